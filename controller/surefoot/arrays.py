@@ -1,0 +1,29 @@
+"""Array types, and checked copying of users' numbers."""
+
+import math
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from surefoot.errors import StateError
+
+Array: TypeAlias = NDArray[np.float64]
+# The annotation is the C-contiguous type that a compiled kernel is built for.
+Vector: TypeAlias = Annotated[NDArray[np.float64], "float64[::1]"]
+Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64[:, ::1]"]
+Indices: TypeAlias = Annotated[NDArray[np.int64], "int64[::1]"]
+
+
+def checked(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
+    """`value` as floats. Raises `StateError`, naming `what`, unless it is finite and of `shape`."""
+    try:
+        array = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise StateError(f"{what} must be an array of numbers of shape {shape}.") from None
+    if array.shape != shape:
+        raise StateError(f"{what} has shape {array.shape}; it must have shape {shape}.")
+    if not math.isfinite(sum(array.ravel().tolist())):  # for short arrays, faster than np.isfinite
+        index = int(np.argmax(np.abs(np.nan_to_num(array, nan=np.inf))))
+        raise StateError(f"{what} must be finite, but entry {index} is {array.flat[index]}.")
+    return array

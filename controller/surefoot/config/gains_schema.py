@@ -1,0 +1,132 @@
+"""The gains file. Weights are normalised by the robot's mass and size, so one file suits any robot."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from surefoot.config.document import Document
+from surefoot.config.schema import NonNegative, Positive, Schema, validate
+from surefoot.solvers import check_solver_name
+
+PerAxis: TypeAlias = NonNegative | list[NonNegative]
+Fraction: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
+ConeRows: TypeAlias = Literal["full", "zmp", "none"]
+FrictionModel: TypeAlias = Literal["inner", "paper"]
+YawTarget: TypeAlias = Literal["tau_safe", "zero"]
+
+
+class TaskGains(Schema):
+    weight: PerAxis = 1.0
+    """Multiplies the task's residual before it is squared: one number, or one per axis. 0 is off."""
+    kp: PerAxis = 100.0
+    """Stiffness: one number, or one per axis. [1/s²]"""
+    kd: PerAxis | None = None
+    """Damping. Default: critical, 2√kp. [1/s]"""
+
+
+_AXES = {"com": 3, "pelvis": 3, "torso": 3, "swing_foot": 6, "hand": 6, "posture": 0, "angular_momentum": 3}
+
+
+class Tasks(Schema):
+    com: TaskGains = TaskGains(weight=10.0, kp=[40.0, 40.0, 100.0])
+    """The centre of mass: world x, y, z."""
+    pelvis: TaskGains = TaskGains(weight=0.7, kp=100.0)
+    """The pelvis's orientation, about world x, y, z."""
+    torso: TaskGains = TaskGains(weight=1.0, kp=100.0)
+    """The torso's orientation, about world x, y, z."""
+    swing_foot: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
+    """A foot in the air: position, then orientation, in world axes."""
+    hand: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
+    """A hand or pad that has a target: position, then orientation, in world axes."""
+    posture: TaskGains = TaskGains(weight=0.15, kp=50.0)
+    """Every joint. Single numbers only."""
+    angular_momentum: TaskGains = TaskGains(weight=1.0, kp=0.0, kd=5.0)
+    """Damping of the angular momentum about the centre of mass, in world axes. It has no use for `kp`."""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _keep_other_defaults(cls, value: Any, info: ValidationInfo) -> Any:
+        default = cls.model_fields[str(info.field_name)].default
+        return default.model_dump() | value if isinstance(value, dict) else value
+
+    @field_validator("*")
+    @classmethod
+    def _count_axes(cls, gains: TaskGains, info: ValidationInfo) -> TaskGains:
+        axes = _AXES[str(info.field_name)]
+        for key, value in gains:
+            if isinstance(value, list) and (len(value) != axes or not value):
+                raise ValueError(f"'{key}' has {len(value)} numbers. Give one{f', or {axes}' if axes else ''}.")
+        return gains
+
+
+class ContactGains(Schema):
+    damping: NonNegative = 30.0
+    """How fast the velocity of a sole in contact is brought to zero. [1/s]"""
+    ramp: NonNegative = 0.15
+    """Time over which a contact takes up or gives up its load. [s]"""
+    min_force: Fraction = 0.005
+    """Least normal force of a contact. [body weights]"""
+    max_force: Annotated[float, Field(ge=1, le=100)] = 3.0
+    """Greatest normal force of a contact. [body weights]"""
+    regularisation: Annotated[float, Field(ge=1e-4, le=100)] = 0.01
+    """Weight that keeps wrenches small, and so shares the load between contacts."""
+
+
+class ConeGains(Schema):
+    rows: ConeRows = "full"
+    """`full`: all 16 rows. `zmp`: friction and centre of pressure, with no yaw rows. `none`."""
+    friction_model: FrictionModel = "inner"
+    """`inner`: μ/√2, a pyramid inside Coulomb's cone. `paper`: μ, a pyramid around it."""
+    sole_margin: Fraction = 0.1
+    """The share of each half size that the controller leaves unused."""
+
+
+class YawLawGains(Schema):
+    weight: NonNegative = 30.0
+    """Strength of the pull on the yaw torque. 0 is off."""
+    target: YawTarget = "tau_safe"
+    """What it pulls toward: the paper's `tau_safe`, or `zero`."""
+    dead_band: Fraction = 0.5
+    """The share of the admissible yaw band, around the target, in which there is no pull."""
+    release_time: Positive = 1.0
+    """A yaw torque needed for about this long is let through, so that momentum cannot pile up. [s]"""
+
+
+class LimitGains(Schema):
+    braking: Positive = 40.0
+    """Deceleration that a joint plans on as it nears a position limit. [rad/s²]"""
+    horizon: Positive = 0.015
+    """Time in which a joint is brought back to an allowed speed. At least two control periods are used. [s]"""
+
+
+class Gains(Schema):
+    """A Surefoot gains file."""
+
+    version: Literal[1] = 1
+    """The file format's version."""
+    solver: str = "daqp"
+    """`daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP."""
+    max_iterations: Annotated[int, Field(ge=1, le=10**7)] | None = None
+    """The iteration cap of `daqp` (default 1,000) or `osqp` (default 10,000)."""
+    tasks: Tasks = Tasks()
+    """Weights and feedback gains."""
+    contact: ContactGains = ContactGains()
+    """How contacts are held and switched."""
+    cone: ConeGains = ConeGains()
+    """The wrench cone."""
+    yaw_law: YawLawGains = YawLawGains()
+    """The pull of each yaw torque toward τ_safe."""
+    limits: LimitGains = LimitGains()
+    """How joints brake before their limits."""
+
+    @field_validator("solver")
+    @classmethod
+    def _installed(cls, name: str) -> str:
+        check_solver_name(name)
+        return name
+
+    @classmethod
+    def load(cls, name: str | Path = "default") -> "Gains":
+        """Read a bundled name or a gains file's path."""
+        return validate(cls, Document.read("gains", name))

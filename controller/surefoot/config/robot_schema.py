@@ -1,0 +1,73 @@
+"""The robot file."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from surefoot.config.schema import NonNegative, Number, Positive, Schema, Triple
+
+
+class ContactConfig(Schema):
+    link: str
+    """The URDF link that carries the rectangle."""
+    xyz: Triple = [0.0, 0.0, 0.0]
+    """The rectangle's centre in the link's frame. [m]"""
+    rpy: Triple = [0.0, 0.0, 0.0]
+    """Its axes in the link's frame: x forward, z from the ground into the robot. [rad]"""
+    half_length: Positive
+    """Half its size along x. [m]"""
+    half_width: Positive
+    """Half its size along y. [m]"""
+    friction: Positive = 0.7
+    """The Coulomb friction coefficient that the controller assumes."""
+
+
+class JointConfig(Schema):
+    lower: Number | None = None
+    """Lower position limit, in place of the URDF's. [rad or m]"""
+    upper: Number | None = None
+    """Upper position limit, in place of the URDF's. [rad or m]"""
+    effort: Positive | None = None
+    """Torque limit, in place of the URDF's. [N·m or N]"""
+    velocity: Positive | None = None
+    """Speed limit, in place of the URDF's. [rad/s or m/s]"""
+    rotor_inertia: NonNegative = 0.0
+    """The rotor's inertia times the gear ratio squared. [kg·m²]"""
+    damping: NonNegative = 0.0
+    """Viscous friction, for the controller and the engines alike. The URDF's is not used. [N·m·s/rad]"""
+
+
+class Roles(Schema):
+    torso: str | None = None
+    """The link that scenarios call `torso`. Without one, the pelvis takes its motion."""
+    pelvis: str | None = None
+    """The link that scenarios call `pelvis`. Default: the one that carries both legs."""
+    left_hand: str | None = None
+    """The last link of the left arm."""
+    right_hand: str | None = None
+    """The last link of the right arm."""
+
+
+class RobotConfig(Schema):
+    """A Surefoot robot file."""
+
+    version: Literal[1] = 1
+    """The file format's version."""
+    name: str = ""
+    """A name for reports. Default: the URDF's."""
+    urdf: str
+    """A URDF file: a path from this file's folder, or `package://NAME/PATH`."""
+    package_dirs: list[str] = []
+    """More folders in which to look for `package://` names."""
+    contacts: Annotated[dict[str, ContactConfig], Field(min_length=1)]
+    """The soles that the robot stands on, by name. Scenarios use `left_foot` and `right_foot`."""
+    pads: dict[str, ContactConfig] = {}
+    """Other rectangles that can take a load, such as palms. Free unless a scenario puts them in contact."""
+    roles: Roles = Roles()
+    """Which link plays which part in scenarios."""
+    home: dict[str, Number] = {}
+    """Joint positions of the standing posture. Others are 0, or their nearest limit. [rad or m]"""
+    locked: dict[str, Number] = {}
+    """Joints to weld, and at which position. A joint that mimics one is welded with it. [rad or m]"""
+    joints: dict[str, JointConfig] = {}
+    """Overrides, by joint name."""

@@ -1,0 +1,51 @@
+"""Turning a user's file into text, whatever editor saved it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from surefoot.errors import ConfigError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+DECIMAL_COMMA = re.compile(r"\d,\d")
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The file's text with Unix line ends. Raises `ConfigError` if it is missing, too large or not text."""
+    try:
+        if not path.is_file():
+            raise ConfigError(f"{path}: {'is not a file' if path.exists() else 'no such file'}. Check the path.")
+        with path.open("rb") as file:
+            raw = file.read(max_bytes + 1)
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read: {error.strerror}.") from None
+    if len(raw) > max_bytes:
+        raise ConfigError(f"{path}: is larger than the limit of {max_bytes // 2**20} MiB. Is it the right file?")
+    encoding = _encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except LookupError:
+        raise ConfigError(f"{path}:1: unknown encoding '{encoding}'. Save the file as UTF-8.") from None
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ConfigError(
+            f"{path}:{line}: byte 0x{raw[error.start]:02x} is not {encoding} text. Save the file as UTF-8."
+        ) from None
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if b"\0" in raw[:2]:  # UTF-16 with no mark: both formats start with an ASCII character
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", raw)
+    # Bytes that matched the ASCII pattern are not UTF-16, whatever the declaration says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "utf-8"

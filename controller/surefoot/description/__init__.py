@@ -1,0 +1,1 @@
+"""One repaired robot description, shared by the controller and every engine."""
