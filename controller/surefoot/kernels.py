@@ -1,0 +1,36 @@
+"""Numba compilation of the tick's numeric kernels, done up front so that no tick waits for it."""
+
+import typing
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_SCALARS = {float: "float64", int: "int64", bool: "boolean"}
+_waiting: list[Any] = []
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that Python calls. It is compiled for exactly its annotated argument types."""
+    dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    _waiting.append(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def subroutine(function: Function) -> Function:
+    """Mark a function that only kernels call."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def compile_kernels() -> None:
+    """Compile every kernel, or load it from Numba's cache on disk."""
+    while _waiting:
+        dispatcher = _waiting.pop()
+        hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
+        del hints["return"]
+        types = (_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
+        dispatcher.compile(f"({', '.join(types)},)")

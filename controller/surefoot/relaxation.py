@@ -1,0 +1,56 @@
+"""Finding the best answer when the hard rows conflict."""
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.qp import QP, Tier
+from surefoot.solvers import Solver
+
+# Cost of a unit of violation. Each tier is dearer than the one before, and all are dearer than tasks.
+_WEIGHTS = {Tier.JOINT_LIMITS: 30.0, Tier.NORMAL_FORCES: 100.0, Tier.KINEMATICS: 1000.0}
+_NOTICEABLE = 1e-3  # of the largest violation
+
+
+def solve_checked(solver: Solver, qp: QP) -> Array | None:
+    """The solver's answer, if it gives one that satisfies every row."""
+    try:
+        answer = solver.solve(qp)
+        x = None if answer is None else np.array(answer, dtype=np.float64)
+    except Exception:  # whatever a solver does, the robot must get torques
+        return None
+    return x if x is not None and x.shape == qp.gradient.shape and qp.admits(x) else None
+
+
+def solve_relaxed(solver: Solver, qp: QP, tiers: Array, weight: float) -> tuple[Array | None, tuple[str, ...]]:
+    """Soften one more tier at a time until there is an answer.
+
+    Args:
+        weight: the robot's, in N. It puts forces on the scale of accelerations.
+
+    Returns:
+        The answer or None, and the rows that gave way, furthest first.
+    """
+    for tier in _WEIGHTS:
+        soft = np.flatnonzero(tiers <= tier)
+        if tier not in tiers:
+            continue
+        costs = np.array([_WEIGHTS[t] / (weight / 10 if t == Tier.NORMAL_FORCES else 1) for t in tiers[soft]])
+        answer = solve_checked(solver, _with_slacks(qp, soft, costs))
+        if answer is not None:
+            x, slacks = np.split(answer, [len(qp.gradient)])
+            given = np.abs(slacks) * costs
+            order = [i for i in np.argsort(-given) if given[i] > _NOTICEABLE * given.max()]
+            return x, () if qp.admits(x) else tuple(qp.row_names[soft[i]] for i in order)
+    return None, ()
+
+
+def _with_slacks(qp: QP, soft: Array, costs: Array) -> QP:
+    n, count = len(qp.gradient), len(soft)
+    names = qp.variable_names + [f"slack/{qp.row_names[row]}" for row in soft]
+    relaxed = QP.zeros(names, qp.row_names, qp.equalities)
+    relaxed.hessian[:n, :n], relaxed.gradient[:n] = qp.hessian, qp.gradient
+    relaxed.matrix[:, :n], relaxed.lower[:], relaxed.upper[:] = qp.matrix, qp.lower, qp.upper
+    columns = n + np.arange(count)
+    relaxed.hessian[columns, columns] = costs**2
+    relaxed.matrix[soft, columns] = 1.0
+    return relaxed

@@ -1,0 +1,71 @@
+"""OSQP, a first-order solver, kept alive and warm between ticks."""
+
+from typing import Any
+
+import numpy as np
+
+from surefoot.arrays import Array, Indices
+from surefoot.solvers.reduced import ReducedSolver
+
+_SMALLEST_CAPACITY = 4
+_ACTIVE = 1e-9  # a multiplier below this share of the largest is noise
+
+
+class OsqpSolver(ReducedSolver):
+    """Keeps a workspace for each number of unknowns and each power of two of rows; spare rows are zero."""
+
+    def __init__(self, max_iterations: int | None = None) -> None:
+        import osqp
+        import scipy.sparse
+
+        super().__init__()
+        self._osqp, self._sparse = osqp, scipy.sparse
+        self._max_iterations = max_iterations or 10_000
+        self._alive: dict[tuple[int, int], Any] = {}
+        self._multipliers: dict[int, float] = {}
+
+    def _workspace(self, capacity: int, unknowns: int) -> Any:
+        if (capacity, unknowns) not in self._alive:
+            problem = self._alive[capacity, unknowns] = self._osqp.OSQP()
+            ones = np.ones(capacity)
+            problem.setup(
+                self._sparse.identity(unknowns, format="csc"),
+                np.zeros(unknowns),
+                self._sparse.csc_matrix(np.ones((capacity, unknowns))),
+                -ones,
+                ones,
+                verbose=False,
+                eps_abs=1e-9,
+                eps_rel=1e-9,
+                scaling=0,  # the rows are of unit length already
+                rho=1.0,
+                adaptive_rho_interval=25,  # by count, not by the clock, so that runs repeat
+                check_termination=5,
+                max_iter=self._max_iterations,
+            )
+        return self._alive[capacity, unknowns]
+
+    def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
+        count, unknowns = normals.shape
+        capacity = max(_SMALLEST_CAPACITY, 1 << (count - 1).bit_length())
+        columns, bounds, warm = np.zeros((unknowns, capacity)), np.ones((2, capacity)), np.zeros(capacity)
+        bounds[0] = -1.0
+        columns[:, :count], bounds[0, :count], bounds[1, :count] = normals.T, lower, upper
+        if not (bounds[0] <= bounds[1]).all() or not np.isfinite(columns).all():
+            return None  # OSQP would keep its old data, or keep the NaN
+        warm[:count] = [self._multipliers.get(row, 0.0) for row in rows.tolist()]
+        problem = self._workspace(capacity, unknowns)
+        problem.update(Ax=columns.ravel(), l=bounds[0], u=bounds[1])
+        problem.warm_start(x=-columns @ warm, y=warm)
+        result = problem.solve(raise_error=False)
+        if result.info.status_val not in (
+            self._osqp.SolverStatus.OSQP_SOLVED,
+            self._osqp.SolverStatus.OSQP_SOLVED_INACCURATE,
+        ):
+            self._multipliers = {}
+            problem.update_settings(rho=1.0)
+            return None
+        multipliers = result.y[:count]
+        multipliers = np.where(np.abs(multipliers) > _ACTIVE * np.abs(multipliers).max(), multipliers, 0.0)
+        self._multipliers = dict(zip(rows.tolist(), multipliers.tolist(), strict=True))
+        return np.array(result.x), multipliers

@@ -1,0 +1,95 @@
+"""What DAQP and OSQP share: equalities eliminated, and the last tick's active set tried first."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from surefoot.arrays import Array, Indices
+from surefoot.qp import QP
+from surefoot.solvers import elimination
+
+_SCREENING_ROUNDS = 4  # after this many, the backend gets every row
+
+
+class _Workspace:
+    """Buffers for QPs of one shape, and the last active set: +1 at an upper bound, −1 at a lower."""
+
+    def __init__(self, rows: int, unknowns: int) -> None:
+        self.factor = np.zeros((unknowns, unknowns))
+        self.basis, self.overlaps = np.zeros((unknowns + 1, unknowns)), np.zeros((unknowns + 1, unknowns + 1))
+        self.y0, self.x = np.zeros(unknowns), np.zeros(unknowns)
+        self.sides = np.zeros(rows, dtype=np.int64)
+
+
+class ReducedSolver(ABC):
+    """Solves exactly, with one factorisation, while the active set stands. Asks a backend when it changes.
+
+    Attributes:
+        reuse_active_set: if false, the backend solves every tick on which a row is active.
+    """
+
+    def __init__(self) -> None:
+        self.reuse_active_set = True
+        self._workspaces: dict[tuple[int, ...], _Workspace] = {}
+
+    @abstractmethod
+    def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
+        """The shortest u with lower ≤ normals u ≤ upper, and its multipliers (positive at an upper bound).
+
+        `rows` are the rows' indices in the QP, for warm starts.
+        """
+
+    def solve(self, qp: QP) -> Array | None:
+        work = self._workspaces.get(qp.matrix.shape)
+        if work is None:
+            work = self._workspaces[qp.matrix.shape] = _Workspace(*qp.matrix.shape)
+        rank = elimination.eliminate(
+            qp.hessian, qp.gradient, qp.matrix, qp.upper, qp.equalities, work.factor, work.basis, work.overlaps, work.y0
+        )
+        if rank == elimination.NOT_CONVEX:
+            return None
+        chosen = work.sides
+        if not self.reuse_active_set:
+            work.sides = np.zeros_like(chosen)
+        if self._try_active_set(qp, work, rank):
+            return work.x
+        return self._search(qp, work, rank, chosen.copy())
+
+    @staticmethod
+    def _try_active_set(qp: QP, work: _Workspace, rank: int) -> bool:
+        return elimination.try_active_set(
+            qp.matrix,
+            qp.lower,
+            qp.upper,
+            qp.equalities,
+            work.sides,
+            work.factor,
+            work.basis,
+            work.overlaps,
+            work.y0,
+            rank,
+            work.x,
+        )
+
+    def _search(self, qp: QP, work: _Workspace, rank: int, chosen: Indices) -> Array | None:
+        """Give the backend the rows that were active or are broken, and more until no other is broken."""
+        elimination.choose_violated(qp.matrix, qp.lower, qp.upper, qp.equalities, work.x, chosen)
+        work.sides[:] = 0
+        for attempt in range(_SCREENING_ROUNDS + 1):
+            if attempt == _SCREENING_ROUNDS:
+                chosen[qp.equalities :] = 1
+            rows = chosen.nonzero()[0]
+            normals, lower, upper = np.empty((len(rows), len(work.x))), np.empty(len(rows)), np.empty(len(rows))
+            elimination.reduce_rows(
+                qp.matrix, qp.lower, qp.upper, rows, work.factor, work.basis, work.y0, rank, normals, lower, upper
+            )
+            answer = self._nearest(rows, normals, lower, upper)
+            if answer is None:
+                return None
+            elimination.recover(work.factor, work.y0, answer[0], work.x)
+            if not elimination.choose_violated(qp.matrix, qp.lower, qp.upper, qp.equalities, work.x, chosen):
+                break
+        assert answer is not None
+        work.sides[rows] = np.sign(answer[1])
+        approximate = work.x.copy()
+        return work.x if self._try_active_set(qp, work, rank) else approximate

@@ -1,0 +1,53 @@
+"""The usual tasks, contacts and limits, built from a gains file."""
+
+from typing import Any
+
+import numpy as np
+
+from surefoot.config.gains_schema import Gains, TaskGains
+from surefoot.contacts import Contact
+from surefoot.limits import JointPositionLimit, JointVelocityLimit, TorqueLimit
+from surefoot.limits.limit import Limit
+from surefoot.robot import Robot
+from surefoot.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task
+
+
+def task_sections(robot: Robot) -> dict[str, str]:
+    """For each usual task of this robot, its section under the gains file's `tasks`."""
+    sections = {name: name for name in ("com", "pelvis", "torso", "posture", "angular_momentum")}
+    if "torso" not in robot.roles:
+        del sections["torso"]
+    sections |= {name: "hand" for name in (*robot.pads, "left_hand", "right_hand") if name in robot.pads | robot.roles}
+    return sections | dict.fromkeys(robot.contacts, "swing_foot")
+
+
+def standard_tasks(robot: Robot, gains: Gains) -> list[Task]:
+    whole_body: dict[str, Any] = {"com": ComTask, "posture": PostureTask, "angular_momentum": AngularMomentumTask}
+    tasks = []
+    for name, section in task_sections(robot).items():
+        task = whole_body[section](robot) if section in whole_body else FrameTask(robot, name)
+        apply_gains(task, section, getattr(gains.tasks, section))
+        task.enabled = section != "hand"
+        tasks.append(task)
+    return tasks
+
+
+def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
+    def rows(value: Any) -> Any:
+        if value is None or section not in ("pelvis", "torso"):
+            return value
+        return np.concatenate([np.zeros(3), np.broadcast_to(value, 3)])  # orientation only
+
+    task.weight, task.kp, task.kd = rows(gains.weight), rows(gains.kp), rows(gains.kd)
+
+
+def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> Contact:
+    return Contact(robot, name, **options, **gains.cone.model_dump(), **gains.contact.model_dump())
+
+
+def standard_limits(robot: Robot, gains: Gains) -> list[Limit]:
+    return [
+        TorqueLimit(robot),
+        JointPositionLimit(robot, **gains.limits.model_dump()),
+        JointVelocityLimit(robot, horizon=gains.limits.horizon),
+    ]
