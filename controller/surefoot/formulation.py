@@ -56,14 +56,13 @@ class Formulation:
         self.dynamics, self.contacts, self.period = dynamics, contacts, period
         robot, nv = dynamics.robot, dynamics.model.nv
         pulled = [contact.name for contact in contacts if contact.name in yaw_bands]
-        mimics = {name: joint.mimic for name, joint in robot._description.joints.items() if joint.mimic}
 
         variables = [f"base/{axis}" for axis in MOTION_AXES] + robot.joint_names
         variables += [f"{contact.name}/{axis}" for contact in contacts for axis in WRENCH_AXES]
         variables += [f"{name}/yaw_slack" for name in pulled]
         groups = [([f"base/{axis}" for axis in WRENCH_AXES], Tier.NEVER)]
         groups += [([f"{c.name}/still/{axis}" for axis in MOTION_AXES], Tier.KINEMATICS) for c in contacts]
-        groups += [([f"mimic/{name}"], Tier.KINEMATICS) for name in mimics]
+        groups += [([f"mimic/{robot.joint_names[follower]}"], Tier.KINEMATICS) for follower, *_ in robot._couplings]
         equalities = sum(len(names) for names, _ in groups)
         groups += [([f"{c.name}/cone/{row}" for row in c.cone.row_names[: c._cone_rows]], Tier.NEVER) for c in contacts]
         groups += [([f"{contact.name}/normal_force"], Tier.NORMAL_FORCES) for contact in contacts]
@@ -82,11 +81,9 @@ class Formulation:
         rows = (qp.rows(start, len(names)) for start, (names, _) in zip(starts, groups, strict=False))
         next(rows)  # the base's, which _motion_rows fills
         self._still_rows = [(contact, next(rows)) for contact in contacts]
-        self._mimic_rows = [
-            (variables.index(name), variables.index(m.leader), m, next(rows)) for name, m in mimics.items()
-        ]
-        for follower, leader, mimic, row in self._mimic_rows:
-            row.matrix[0, [follower, leader]] = 1, -mimic.multiplier
+        self._mimic_rows = [(coupling, next(rows)) for coupling in robot._couplings]
+        for (follower, leader, multiplier, _), row in self._mimic_rows:
+            row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
         for contact in contacts:
             cone_rows, columns = next(rows), self.wrench_columns[contact.name]
             cone_rows.matrix[:, columns], cone_rows.upper[:] = contact.cone.matrix[: contact._cone_rows], 0.0
@@ -114,9 +111,9 @@ class Formulation:
             dynamics.mass_matrix, dynamics.nonlinear_effects, self._damping, dynamics.v, len(self.contacts),
             qp.matrix, qp.lower, qp.upper, self.torque_matrix, self.torque_offset,
         )  # fmt: skip
-        for follower, leader, mimic, row in self._mimic_rows:
-            error = dynamics.q[follower + 1] - mimic.multiplier * dynamics.q[leader + 1] - mimic.offset
-            rate = dynamics.v[follower] - mimic.multiplier * dynamics.v[leader]
+        for (follower, leader, multiplier, offset), row in self._mimic_rows:
+            error = dynamics.q[7 + follower] - multiplier * dynamics.q[7 + leader] - offset
+            rate = dynamics.v[6 + follower] - multiplier * dynamics.v[6 + leader]
             row.lower[0] = row.upper[0] = -_COUPLING_RATE * (_COUPLING_RATE * error + 2 * rate)
         for contact, row in self._force_rows:
             row.upper[0] = contact._cap

@@ -64,6 +64,12 @@ class Robot:
         self.joint_names: list[str] = list(self.model.names)[2:]
         if not self.joint_names:
             raise document.error(("urdf",), "the robot has no joint left to drive.")
+        index = self.joint_names.index
+        self._couplings = [
+            (index(joint.name), index(joint.mimic.leader), joint.mimic.multiplier, joint.mimic.offset)
+            for joint in self._description.joints.values()
+            if joint.mimic
+        ]
         self.effort_limits: Array = self.model.effortLimit[6:].copy()
         self.contacts = {name: self._add_sole(name, sole) for name, sole in config.contacts.items()}
         self.pads = {name: self._add_sole(name, sole) for name, sole in config.pads.items()}
@@ -140,9 +146,8 @@ class Robot:
         q: Array = pin.neutral(self.model)
         q[7:] = [positions.get(name, 0.0) for name in self.joint_names]
         q[7:] = q[7:].clip(self.model.lowerPositionLimit[7:], self.model.upperPositionLimit[7:])
-        for index, name in enumerate(self.joint_names, 7):
-            if mimic := self._description.joints[name].mimic:
-                q[index] = mimic.multiplier * q[7 + self.joint_names.index(mimic.leader)] + mimic.offset
+        for follower, leader, multiplier, offset in self._couplings:
+            q[7 + follower] = multiplier * q[7 + leader] + offset
         soles = [self.frame_pose(name, q) for name in self.contacts]
         left, _, right = np.linalg.svd(sum(sole.rotation for sole in soles))
         mean_rotation = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right

@@ -1,0 +1,1 @@
+"""References for the controller: postures, contact schedules, walking and time-optimal paths."""

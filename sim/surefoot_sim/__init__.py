@@ -1,0 +1,1 @@
+"""Simulation, scenarios, reports and tuning for Surefoot. Its public interface is the `surefoot` command."""

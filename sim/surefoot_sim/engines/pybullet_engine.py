@@ -1,0 +1,118 @@
+"""PyBullet, with every default that would help or hinder the robot turned off."""
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.description.repair import GRAVITY
+from surefoot.description.writer import build_model
+from surefoot_sim.engines.bullet_scene import BulletScene, pybullet
+from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
+from surefoot_sim.engines.rotors import Rotors
+
+
+class PybulletEngine:
+    def __init__(self, stage: Stage) -> None:
+        flags = (
+            pybullet.URDF_USE_SELF_COLLISION | pybullet.URDF_IGNORE_VISUAL_SHAPES | pybullet.URDF_USE_IMPLICIT_CYLINDER
+        )
+        self.scene = scene = BulletScene(stage.description, stage.joint_names, flags)
+        joints = [stage.description.joints[name] for name in stage.joint_names]
+        self._effort = np.array([joint.effort for joint in joints])
+        self._damping = np.array([joint.damping for joint in joints])
+        self._link_names = {index: name for name, index in scene.links.items()}
+        self._sole_rows = {scene.links[link]: row for row, link in enumerate(stage.sole_links)}
+        self._sole_count = len(stage.sole_links)
+        self._pushed = scene.links[stage.pushed_link]
+        has_rotors = any(joint.rotor_inertia for joint in joints)
+        self._rotors = Rotors(build_model(stage.description), stage.timestep) if has_rotors else None
+        self._passive = has_rotors or self._damping.any()
+
+        scene.call("setGravity", 0, 0, -GRAVITY)
+        scene.call(
+            "setPhysicsEngineParameter",
+            fixedTimeStep=stage.timestep,
+            numSolverIterations=50,
+            solverResidualThreshold=1e-12,
+            deterministicOverlappingPairs=1,
+        )
+        for box in stage.terrain:
+            scene.call("changeDynamics", scene.add_box(box), -1, lateralFriction=stage.friction)
+        for link in scene.links.values():
+            # Friction coefficients multiply, so 1 leaves the terrain's.
+            scene.call(
+                "changeDynamics",
+                scene.body,
+                link,
+                lateralFriction=1.0,
+                linearDamping=0,
+                angularDamping=0,
+                jointDamping=0,
+                maxJointVelocity=1e4,
+            )
+        # Each joint starts with a velocity motor that would resist our torques.
+        scene.call(
+            "setJointMotorControlArray", scene.body, scene.joints, pybullet.VELOCITY_CONTROL, forces=[0.0] * len(joints)
+        )
+        self.set_state(stage.q, np.zeros(len(stage.q) - 1))
+        self._ignore_neighbours(stage)
+
+    def _ignore_neighbours(self, stage: Stage) -> None:
+        scene = self.scene
+        pairs = {(scene.links[first], scene.links[second]) for first, second in neighbours(stage.description)}
+        pairs |= {point[3:5] for point in scene.call("getClosestPoints", scene.body, scene.body, TOUCHING_AT_START)}
+        for first, second in pairs:
+            if first != second:
+                scene.call("setCollisionFilterPair", scene.body, scene.body, first, second, 0)
+
+    def state(self) -> tuple[Array, Array]:
+        return self.scene.state()
+
+    def set_state(self, q: Array, v: Array) -> None:
+        self.scene.set_state(q, v)
+        if self._rotors:
+            self._rotors.forget()
+
+    def step(self, torques: Array) -> None:
+        scene = self.scene
+        torques = np.minimum(np.maximum(torques, -self._effort), self._effort)  # torque mode ignores the limits
+        if self._passive:
+            q, v = self.state()
+            torques = torques - self._damping * v[6:]
+            torques = self._rotors.link_torques(q, v, torques) if self._rotors else torques
+        pybullet.setJointMotorControlArray(
+            scene.body, scene.joints, pybullet.TORQUE_CONTROL, forces=torques.tolist(), physicsClientId=scene.client
+        )
+        pybullet.stepSimulation(scene.client)
+
+    def push(self, force: Array, point: Array) -> None:
+        self.scene.call("applyExternalForce", self.scene.body, self._pushed, force, point, pybullet.WORLD_FRAME)
+
+    def touch(self) -> Touch:
+        body = self.scene.body
+        wrenches = [[0.0] * 6 for _ in range(self._sole_count)]
+        grounded = collision = None
+        for _, _, other, link, other_link, point, _, n, _, normal, f1, d1, f2, d2 in pybullet.getContactPoints(
+            body, physicsClientId=self.scene.client
+        ):
+            if normal <= 0:
+                continue
+            if other == body:
+                collision = self._link_names[link], self._link_names[other_link]
+            elif link in self._sole_rows:
+                add_force(
+                    wrenches[self._sole_rows[link]],
+                    point,
+                    normal * n[0] + f1 * d1[0] + f2 * d2[0],
+                    normal * n[1] + f1 * d1[1] + f2 * d2[1],
+                    normal * n[2] + f1 * d1[2] + f2 * d2[2],
+                )
+            else:
+                grounded = self._link_names[link]
+        return Touch(wrenches, grounded, collision)
+
+    def mass(self) -> float:
+        scene = self.scene
+        return float(sum(scene.call("getDynamicsInfo", scene.body, link)[0] for link in scene.links.values()))
+
+    def close(self) -> None:
+        self.scene.close()

@@ -1,0 +1,89 @@
+"""A run's log: everything that metrics and reports know of it."""
+
+import json
+import zipfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surefoot import ConfigError
+from surefoot.arrays import Array
+
+LOG_VERSION = 1
+STATUSES = ("ok", "relaxed", "failed")
+NO_TICK = -1
+
+
+@dataclass
+class Log:
+    """One row for each engine step: the state before it, and the forces during it. SI units.
+
+    Attributes:
+        meta: names, limits, the resolved scenario, and how the run ended.
+        q, v: the engine's state, in Pinocchio's convention.
+        torques: (N, joints), as applied.
+        status: an index into `STATUSES`, or `NO_TICK` between ticks.
+        tick_us: the time in `Controller.step`; NaN between ticks.
+        held: (N, soles), whether the controller held each of `meta["soles"]`.
+        wrench_planned, wrench_measured: (N, soles, 6), the QP's and the engine's, in each sole's frame.
+        com, com_target: (N, 3). `com` is of the true links, without the payload.
+        position, position_target: (N, frames, 3), for `meta["frames"]`: the soles, then other tasks' frames.
+        rotation, rotation_target: (N, frames, 4), quaternions (x, y, z, w).
+        joint_target: (N, joints).
+        push: (N, 3), the force on the pelvis.
+        filmstrip: (pictures, height, width, 3), taken at `meta["filmstrip_times"]`.
+    """
+
+    meta: dict[str, Any]
+    time: Array
+    q: Array
+    v: Array
+    torques: Array
+    status: Any
+    tick_us: Array
+    held: Any
+    wrench_planned: Array
+    wrench_measured: Array
+    com: Array
+    com_target: Array
+    position: Array
+    position_target: Array
+    rotation: Array
+    rotation_target: Array
+    joint_target: Array
+    push: Array
+    filmstrip: Any
+
+    @property
+    def timestep(self) -> float:
+        return 1 / float(self.meta["scenario"]["world"]["physics_rate"])
+
+    @property
+    def feet(self) -> range:
+        """The indices of the soles that the robot stands on, which come before the pads."""
+        return range(len(self.meta["scenario"]["robot"]["contacts"]))
+
+    def channels(self) -> dict[str, Array]:
+        """The arrays that have a row for each step."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in ("meta", "filmstrip")}
+
+    def save(self, path: Path) -> None:
+        arrays: dict[str, Any] = self.channels() | {"filmstrip": self.filmstrip}
+        np.savez(path, version=LOG_VERSION, meta=json.dumps(self.meta), **arrays)
+
+    @classmethod
+    def load(cls, path: Path) -> "Log":
+        try:
+            with np.load(path, allow_pickle=False) as file:
+                if file["version"] != LOG_VERSION:
+                    raise ConfigError(f"{path}: log version {file['version']} needs a newer Surefoot.")
+                arrays = {f.name: file[f.name] for f in fields(cls) if f.name != "meta"}
+                return cls(meta=json.loads(str(file["meta"])), **arrays)
+        except ConfigError:
+            raise
+        except FileNotFoundError:
+            raise ConfigError(f"{path}: no such file. Name a folder that 'surefoot run' wrote.") from None
+        except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile) as error:
+            raise ConfigError(f"{path}: not a readable Surefoot log ({error}). Run the scenario again.") from None

@@ -1,0 +1,1 @@
+"""From a scenario's motion to a target for each task on each tick."""

@@ -1,0 +1,78 @@
+"""Feeding a plan to a controller, tick by tick."""
+
+from collections.abc import Collection
+from typing import cast
+
+import numpy as np
+
+from surefoot import ComTask, Controller, FrameTask, PostureTask
+from surefoot.arrays import Array
+from surefoot.planning.curves import minimum_jerk
+from surefoot.planning.schedule import ContactSchedule
+from surefoot.standard import standard_contact
+from surefoot_sim.motion.plan import Plan, Targets
+from surefoot_sim.scenario.loader import Scenario
+
+_EARLY_TOUCHDOWN = 0.25  # s before its planned time from which a touch counts
+_SEARCH_SPEED = 0.1  # CoM heights a second, at which a late foot goes on down
+_SEARCH_DEPTH = 0.08  # CoM heights
+_REJOIN_TIME = 0.25  # s in which a foot that lifts off from an unplanned place rejoins its plan
+
+
+class Follower:
+    """Owns the scenario's controller: sets its targets and switches its contacts."""
+
+    def __init__(self, scenario: Scenario, plan: Plan) -> None:
+        robot, gains, world = scenario.robot, scenario.config.gains, scenario.config.world
+        self.controller = controller = Controller.load(robot, gains, period=world.steps_per_tick / world.physics_rate)
+        for name in plan.soles:
+            active = name in plan.phases[0][1]
+            controller.add_contact(
+                standard_contact(robot, name, gains, active=active, friction=world.believed_friction)
+            )
+        self._schedule = ContactSchedule(
+            controller, plan.phases, gains.contact.ramp, _EARLY_TOUCHDOWN / scenario.config.speed
+        )
+        self._com = cast(ComTask, controller.tasks["com"])
+        self._posture = cast(PostureTask, controller.tasks["posture"])
+        self._frames = {name: cast(FrameTask, controller.tasks[name]) for name in plan.poses(np.zeros(1)).frames}
+        for task in self._frames.values():
+            task.enabled = True
+        self._contacts = dict(controller.contacts)
+        self._held = {name: contact.active for name, contact in self._contacts.items()}
+        self._lift_offs: dict[str, tuple[float, Array]] = {}
+
+    def prepare(self, time: float, targets: Targets, row: int, q: Array, touching: Collection[str]) -> None:
+        """Get the controller ready for the tick at `time`, whose targets are in `row`."""
+        self._schedule.update(time, touching)
+        self._com.set_target(*targets.com[row])
+        self._posture.set_target(*targets.joints[row])
+        for name, task in self._frames.items():
+            contact = self._contacts.get(name)
+            if contact and contact.active:
+                self._held[name] = True
+                continue
+            positions, rotations, velocities, accelerations = targets.frames[name]
+            position, velocity = positions[row], velocities[row]
+            if contact:
+                position, velocity = self._adapt(name, time, q, position, rotations[row], velocity)
+            task.set_target(position, rotations[row], velocity, accelerations[row])
+
+    def _adapt(
+        self, name: str, time: float, q: Array, position: Array, rotation: Array, velocity: Array
+    ) -> tuple[Array, Array]:
+        """Bend a free sole's target to where it really lifted off, and on down if its touchdown is late."""
+        robot = self.controller.robot
+        if self._held[name]:
+            self._held[name] = False
+            self._lift_offs[name] = time, robot.frame_pose(name, q).translation - position
+        if name in self._lift_offs:
+            since, gap = self._lift_offs[name]
+            if time - since < _REJOIN_TIME:
+                position = position + gap * (1 - minimum_jerk((time - since) / _REJOIN_TIME))
+        if late := self._schedule.lateness[name]:
+            down = -rotation[:, 2] * robot.com_height
+            position = position + down * min(_SEARCH_SPEED * late, _SEARCH_DEPTH)
+            if _SEARCH_SPEED * late < _SEARCH_DEPTH:
+                velocity = velocity + np.concatenate([down * _SEARCH_SPEED, np.zeros(3)])
+        return position, velocity

@@ -1,0 +1,73 @@
+"""A scenario's whole motion: where it starts, which contacts hold when, and every target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from surefoot.arrays import Array
+from surefoot.planning.schedule import Phases
+from surefoot_sim.motion.parts import Parts, Poses
+from surefoot_sim.motion.tracks import TrackCurve
+from surefoot_sim.scenario.loader import Scenario
+
+
+@dataclass
+class Targets:
+    """Task targets for N engine steps.
+
+    Attributes:
+        com: (N, 3, 3): position, velocity, acceleration.
+        joints: (N, 3, joints), likewise.
+        frames: by task: position (N, 3), rotation (N, 3, 3), velocity (N, 6), acceleration (N, 6).
+    """
+
+    com: Array
+    joints: Array
+    frames: dict[str, tuple[Array, Array, Array, Array]]
+
+
+class Plan:
+    """Attributes are in real time, with `speed` applied.
+
+    Attributes:
+        start: the starting configuration.
+        duration: in s.
+        phases: which contacts hold when.
+        soles: the robot's soles, then the pads that the scenario uses.
+        notes: what this robot cannot do of the scenario.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        config, robot = scenario.config, scenario.robot
+        self._speed, self._timestep = config.speed, 1 / config.world.physics_rate
+        self._parts = parts = Parts(scenario)
+        curves = {part: TrackCurve(parts, part, track) for part, track in config.motion.items()}
+        self._curves = {part: curve for part, curve in curves.items() if parts.has(part)}
+        self.notes = [f"This robot has no {part}: its motion is left out." for part in curves if not parts.has(part)]
+        self.start, self.duration = parts.start, config.duration / config.speed
+        phases: Phases = [(phase.at, phase.contacts) for phase in config.phases]
+        if not phases or phases[0][0] > 0:
+            phases = [(0.0, list(robot.contacts)), *phases]
+        self.phases: Phases = [(time / config.speed, contacts) for time, contacts in phases]
+        self.soles = [*robot.contacts, *(pad for pad in robot.pads if any(pad in held for _, held in phases))]
+
+    def poses(self, times: Array) -> Poses:
+        return self._parts.poses({part: curve(times * self._speed) for part, curve in self._curves.items()}, len(times))
+
+    def targets(self, first_step: int, count: int) -> Targets:
+        """Poses, with their rates by central differences: whatever can be placed can then be tracked."""
+        step = self._timestep
+        poses = self.poses((first_step + np.arange(-1, count + 1)) * step)
+
+        def rates(differences: Array) -> tuple[Array, Array]:
+            return (differences[1:] + differences[:-1]) / (2 * step), np.diff(differences, axis=0) / step**2
+
+        def with_rates(values: Array) -> Array:
+            return np.stack([values[1:-1], *rates(np.diff(values, axis=0))], axis=1)
+
+        frames = {}
+        for name, (positions, rotations) in poses.frames.items():
+            turns = Rotation.from_matrix(rotations[1:] @ rotations[:-1].swapaxes(1, 2), assume_valid=True).as_rotvec()
+            frames[name] = positions[1:-1], rotations[1:-1], *rates(np.hstack([np.diff(positions, axis=0), turns]))
+        return Targets(with_rates(poses.com), with_rates(poses.joints), frames)

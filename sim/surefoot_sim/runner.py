@@ -1,0 +1,131 @@
+"""The simulation loop."""
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from surefoot import QP, Output
+from surefoot.arrays import Array
+from surefoot_sim import world as physical
+from surefoot_sim.engines import Stage, make_engine
+from surefoot_sim.engines.engine import Touch
+from surefoot_sim.log import Log
+from surefoot_sim.motion.follower import Follower
+from surefoot_sim.motion.plan import Plan
+from surefoot_sim.recorder import Recorder
+from surefoot_sim.scenario.loader import Scenario
+
+_CHUNK = 1000  # engine steps whose targets are computed together
+_WATCH_EVERY = 20  # engine steps
+_TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
+_FALLEN_DROP = 0.45  # CoM heights below its target. This catches robots with no collision shapes but feet
+
+
+@dataclass
+class Snapshot:
+    """What a watcher is shown. `wrenches` are the engine's, about the world's origin."""
+
+    time: float
+    q: Array
+    wrenches: list[list[float]]
+
+
+class Simulation:
+    """One run of a scenario.
+
+    Attributes:
+        failed_qp: the first QP that had no answer, if any.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.plan = scenario, Plan(scenario)
+        config, robot, plan = scenario.config, scenario.robot, self.plan
+        world = config.world
+        masses, self._noise = np.random.default_rng(config.seed).spawn(2)
+        true_robot = physical.with_mass_errors(robot._description, world.mass_error, masses)
+        self.stage = Stage(
+            description=physical.with_payload(true_robot, scenario),
+            joint_names=robot.joint_names,
+            q=plan.start,
+            terrain=physical.terrain(world, scenario.scale),
+            friction=world.friction,
+            timestep=1 / world.physics_rate,
+            sole_links=[robot.sole(name).link for name in plan.soles],
+            pushed_link=robot._description.locate(robot.roles["pelvis"])[0],
+        )
+        self.follower = Follower(scenario, plan)
+        self.failed_qp: QP | None = None
+        self._steps = round(plan.duration * world.physics_rate)
+        pushes = physical.push_forces(scenario, self._steps, lambda time: plan.poses(np.array([time])).com[0, 2])
+        self._recorder = Recorder(scenario, plan, self.follower.controller, true_robot, pushes)
+        self._engine = make_engine(world.engine, self.stage)
+        self._up = physical.floor_rotation(world)[:, 2]
+        self._done = 0
+
+    def run(self, watchers: Iterable[Callable[[Snapshot], None]] = ()) -> Log:
+        """Run to the end, a fall or Ctrl-C, whichever comes first."""
+        with contextlib.closing(self._engine):
+            try:
+                self._loop(list(watchers))
+            except KeyboardInterrupt:
+                if self._done < 2:
+                    raise
+                self._recorder.log.meta["ending"] = "interrupted"
+        return self._recorder.finish(self._done)
+
+    def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
+        engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
+        in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
+        steps_per_tick, pushed = world.steps_per_tick, log.push.any(axis=1)
+        touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
+        for step in range(self._steps):
+            if step % _CHUNK == 0:
+                self._targets = self.plan.targets(step, min(_CHUNK, self._steps - step))
+                recorder.targets(step, self._targets)
+            q, v = engine.state()
+            if step > 1 and (fall := self._fall(step, q, v, touch)):
+                log.meta["ending"], log.meta["fall"] = "fell", fall
+                return
+            if step % steps_per_tick == 0:
+                output = self._tick(step, q, v, touch)
+            in_transit.append(output.torques)
+            if pushed[step]:
+                engine.push(log.push[step], recorder.com(q))
+            engine.step(in_transit[0])
+            touch = engine.touch()
+            log.q[step], log.v[step], log.torques[step], log.wrench_measured[step] = q, v, in_transit[0], touch.wrenches
+            self._done = step + 1
+            if touch.collision and not log.meta["collision"]:
+                log.meta["collision"] = {"time": float(log.time[step]), "links": touch.collision}
+            for watcher in watchers if step % _WATCH_EVERY == 0 else ():
+                watcher(Snapshot(float(log.time[step]), q, touch.wrenches))
+
+    def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Output:
+        robot, controller = self.scenario.robot, self.follower.controller
+        q, v = physical.sense(robot.model, q, v, self.scenario.config.world.noise, self._noise)
+        least = (_TOUCH_FORCE * robot.weight) ** 2
+        felt = zip(self.plan.soles, touch.wrenches, strict=True)
+        touching = [name for name, w in felt if w[0] ** 2 + w[1] ** 2 + w[2] ** 2 > least]
+        self.follower.prepare(step * self.stage.timestep, self._targets, step % _CHUNK, q, touching)
+        held = self._recorder.held()
+        started = time.perf_counter()
+        output = controller.step(q, v)
+        self._recorder.tick(step, held, output, 1e6 * (time.perf_counter() - started))
+        if output.status == "failed" and self.failed_qp is None:
+            self.failed_qp = controller.last_qp()
+        return output
+
+    def _fall(self, step: int, q: Array, v: Array, touch: Touch) -> str | None:
+        if touch.grounded_link:
+            return f"{touch.grounded_link} touched the terrain"
+        if not v @ v < 1e8:
+            return "the engine's state blew up"
+        if step % _WATCH_EVERY == 0:
+            planned = self._targets.com[step % _CHUNK, 0]
+            if (planned - self._recorder.com(q)) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
+                return "the centre of mass sank far below its target"
+        return None

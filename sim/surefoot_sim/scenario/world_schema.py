@@ -1,0 +1,91 @@
+"""The scenario file's `world`: what the engine simulates, and the controller is not told."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import Field, model_validator
+
+from surefoot.config.schema import NonNegative, Number, Positive, Schema, Triple
+
+Friction: TypeAlias = Annotated[float, Field(gt=0, le=10)]
+
+
+class Block(Schema):
+    centre: Triple
+    """Where its centre is. Scales with the robot. [m]"""
+    size: Annotated[list[Positive], Field(min_length=3, max_length=3)]
+    """Its full sides. They scale with the robot. [m]"""
+    rpy_deg: Triple = [0.0, 0.0, 0.0]
+    """How it is turned. [deg]"""
+
+
+class Push(Schema):
+    at: NonNegative
+    """When it starts. [s]"""
+    duration: Positive = 0.05
+    """How long it lasts. [s]"""
+    direction_deg: Number = 0.0
+    """Its horizontal direction: 0 is forward, 90 is left. It acts on the pelvis, through the centre of mass. [deg]"""
+    strength: NonNegative | None = None
+    """Its impulse, in units of m·ω·d: ω = √(g / CoM height), d from the sole's centre to its edge that way."""
+    force: NonNegative | None = None
+    """Its force, in place of `strength`. [N]"""
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if (self.strength is None) == (self.force is None):
+            raise ValueError("give either 'strength' or 'force', and leave the other out or null.")
+        return self
+
+
+class Payload(Schema):
+    mass: NonNegative = 0.0
+    """A mass that the controller does not know of. [kg]"""
+    frame: str = "right_hand"
+    """The role, pad or link that holds it."""
+
+
+class Noise(Schema):
+    position: NonNegative = 0.0
+    """Standard deviation of white noise on the base's pose and on each joint. [m, rad]"""
+    velocity: NonNegative = 0.0
+    """Standard deviation of white noise on each entry of v. [m/s, rad/s]"""
+
+
+class World(Schema):
+    engine: Literal["pybullet", "mujoco"] = "pybullet"
+    """The simulator."""
+    physics_rate: Annotated[float, Field(ge=100, le=20_000)] = 1000.0
+    """Engine steps a second. [Hz]"""
+    control_rate: Annotated[float, Field(ge=10)] | None = None
+    """Controller ticks a second: `physics_rate`, or a whole fraction of it. [Hz]"""
+    friction: Friction = 0.8
+    """Coulomb friction of the floor and blocks."""
+    believed_friction: Friction | None = None
+    """The friction that the controller assumes. Default: the robot file's."""
+    slope_deg: Annotated[float, Field(ge=-45, le=45)] = 0.0
+    """The floor's incline. The robot starts upright, with its soles flat on it. [deg]"""
+    uphill_deg: Number = 0.0
+    """The direction in which the floor rises: 0 is forward, 90 is left. [deg]"""
+    blocks: Annotated[list[Block], Field(max_length=1000)] = []
+    """Fixed boxes: walls, steps and bumps."""
+    pushes: list[Push] = []
+    """Pushes and pulls."""
+    payload: Payload = Payload()
+    """An unknown load."""
+    mass_error: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Each link's mass and inertia are off by a share drawn evenly from ± this."""
+    noise: Noise = Noise()
+    """Noise on the state that the controller reads."""
+    delay: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """Time from a tick until its torques act, rounded to engine steps. [s]"""
+
+    @property
+    def steps_per_tick(self) -> int:
+        return round(self.physics_rate / (self.control_rate or self.physics_rate))
+
+    @model_validator(mode="after")
+    def _whole_ratio(self) -> Self:
+        if self.control_rate and abs(self.steps_per_tick * self.control_rate / self.physics_rate - 1) > 2e-3:
+            nearest = self.physics_rate / max(1, self.steps_per_tick)
+            raise ValueError(f"'control_rate' must be 'physics_rate' divided by a whole number, such as {nearest:.4g}.")
+        return self

@@ -1,0 +1,91 @@
+"""The world as the engine has it: terrain, the true robot, pushes and sensor noise."""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.description.repair import GRAVITY
+from surefoot.description.tree import Description
+from surefoot_sim.scenario.loader import Scenario
+from surefoot_sim.scenario.world_schema import Noise, Push, World
+
+_FLOOR_SIZE = (200.0, 200.0, 1.0)
+_PAYLOAD_DENSITY = 7800.0  # kg/m³: a steel ball
+
+
+@dataclass(frozen=True)
+class Box:
+    """A fixed box: its pose in the world and its full sides, in m."""
+
+    pose: pin.SE3
+    size: Array
+
+
+def floor_rotation(world: World) -> Array:
+    """From the floor's axes, z being its normal, to the world's."""
+    uphill = math.radians(world.uphill_deg)
+    return pin.exp3(math.radians(world.slope_deg) * np.array([math.sin(uphill), -math.cos(uphill), 0.0]))
+
+
+def terrain(world: World, scale: float) -> list[Box]:
+    """The floor, whose top passes through the origin, and then the blocks."""
+    rotation = floor_rotation(world)
+    floor = Box(pin.SE3(rotation, -rotation[:, 2] * _FLOOR_SIZE[2] / 2), np.array(_FLOOR_SIZE))
+    return [floor] + [
+        Box(pin.SE3(pin.rpy.rpyToMatrix(np.radians(b.rpy_deg)), scale * np.array(b.centre)), scale * np.array(b.size))
+        for b in world.blocks
+    ]
+
+
+def with_mass_errors(description: Description, error: float, random: np.random.Generator) -> Description:
+    true = copy.deepcopy(description)
+    for link in true.links.values():
+        factor = 1 + random.uniform(-error, error)
+        link.inertia = pin.Inertia(link.inertia.mass * factor, link.inertia.lever, link.inertia.inertia * factor)
+    return true
+
+
+def with_payload(description: Description, scenario: Scenario) -> Description:
+    payload, model = scenario.config.world.payload, scenario.robot.model
+    if not payload.mass:
+        return description
+    loaded = copy.deepcopy(description)
+    frame = model.frames[scenario.robot.frame_id(payload.frame)]
+    joint = loaded.joints.get(model.names[frame.parentJoint])
+    link = loaded.links[joint.child if joint else loaded.root]
+    radius = (3 * payload.mass / (4 * math.pi * _PAYLOAD_DENSITY)) ** (1 / 3)
+    link.inertia = link.inertia + frame.placement.act(pin.Inertia.FromSphere(payload.mass, radius))
+    return loaded
+
+
+def push_forces(scenario: Scenario, steps: int, com_height_at: Callable[[float], float]) -> Array:
+    """The force on the pelvis during each engine step: (steps, 3), world axes, in N."""
+    config, forces = scenario.config, np.zeros((steps, 3))
+    rate = config.world.physics_rate
+    for push in config.world.pushes:
+        first, count = round(push.at / config.speed * rate), max(1, round(push.duration * rate))
+        angle = math.radians(push.direction_deg)
+        direction = np.array([math.cos(angle), math.sin(angle), 0.0])
+        height = max(com_height_at(first / rate), 0.1 * scenario.robot.com_height)
+        forces[first : first + count] += direction * _push_size(scenario, push, direction, count / rate, height)
+    return forces
+
+
+def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float, com_height: float) -> float:
+    if push.strength is None:
+        return push.force or 0.0
+    sole = next(iter(scenario.robot.contacts.values()))
+    to_edge = 1 / max(abs(direction[0]) / sole.half_length, abs(direction[1]) / sole.half_width)
+    return float(push.strength * scenario.robot.mass * math.sqrt(GRAVITY / com_height) * to_edge / duration)
+
+
+def sense(model: pin.Model, q: Array, v: Array, noise: Noise, random: np.random.Generator) -> tuple[Array, Array]:
+    """The state as noisy sensors would give it."""
+    if noise.position:
+        q = pin.integrate(model, q, random.normal(0, noise.position, len(v)))
+    return q, v + random.normal(0, noise.velocity, len(v)) if noise.velocity else v
