@@ -16,6 +16,7 @@ from surefoot.qp import Rows
 from surefoot.robot import Robot
 
 _CONE_ROWS = {"full": 16, "zmp": 8, "none": 0}
+_GRAZING = 0.002  # body weights, at which ramps start and end. At zero all 16 rows would be active at once
 
 
 class Contact:
@@ -51,35 +52,36 @@ class Contact:
         )
         self._gains = gains
         self._cone_rows = _CONE_ROWS[cone.rows]
-        self._least, self._most = gains.min_force * robot.weight, gains.max_force * robot.weight
-        # A unit of each component costs the same when it uses the same share of the cone.
-        levers = np.array([0.3, 0.3, 1.0, sole.half_width, sole.half_length, 0.3 * sole.half_length])
+        self._grazing, self._most = _GRAZING * robot.weight, gains.max_force * robot.weight
+        self._least = max(gains.min_force * robot.weight, self._grazing / 2)
+        # Torques are dear, so that two feet share a load by their forces and keep their pressure centred.
+        levers = np.array([0.3, 0.3, 1.0, *(0.2 * np.array([sole.half_width, sole.half_length, sole.half_length]))])
         self._regulariser = (gains.regularisation / (robot.mass * robot.com_height * levers)) ** 2
-        self._force = self._cap = self._most if active else self._least
+        self._force = self._cap = self._most if active else self._grazing
         self._ramp: _Ramp | None = None
 
     @property
     def releasing(self) -> bool:
         """Whether it is giving up its load."""
-        return self._ramp is not None and self._ramp.end == self._least
+        return self._ramp is not None and self._ramp.end == self._grazing
 
     def engage(self, duration: float | None = None) -> None:
         """Make contact, and let the normal force grow over `duration` seconds (default: `ramp`)."""
         if self.releasing or not self.active:
-            self._start_ramp(self._cap if self.active else self._least, self._most, duration)
+            self._start_ramp(self._cap if self.active else self._grazing, self._most, duration)
             self.active = True
 
     def release(self, duration: float | None = None) -> None:
         """Bring the normal force down over `duration` seconds (default: `ramp`), then break contact."""
         if self.active and not self.releasing:
-            self._start_ramp(min(self._force, self._cap), self._least, duration)
+            self._start_ramp(min(max(self._force, self._least / 0.9), self._cap), self._grazing, duration)
             self.active = self._ramp is not None
 
     def _start_ramp(self, start: float, end: float, duration: float | None) -> None:
         duration = self._gains.ramp if duration is None else duration
         if not 0 <= duration < math.inf:
             raise ConfigError(f"Contact '{self.name}': a ramp lasts 0 s or more, not {duration}.")
-        self._ramp = _Ramp(max(start, self._least), end, duration) if duration else None
+        self._ramp = _Ramp(max(start, self._grazing), end, duration) if duration else None
         self._cap = self._ramp.start if self._ramp else end
 
     def _advance(self, period: float, normal_force: float) -> None:
@@ -89,6 +91,9 @@ class Contact:
             self._cap = self._ramp.advance(period)
             if self._ramp.finished:
                 self.active, self._ramp = not self.releasing, None
+
+    def _bound_force(self, row: Rows) -> None:
+        row.lower[0], row.upper[0] = min(self._least, 0.9 * self._cap), self._cap
 
     def _hold_still(self, dynamics: Dynamics, rows: Rows) -> None:
         frame = dynamics.frame(self.name)

@@ -54,7 +54,6 @@ class Dynamics:
     Attributes:
         q, v: the state, in Pinocchio's convention.
         model, data: Pinocchio's, after `computeAllTerms`.
-        com: the centre of mass in the world, in m.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -63,14 +62,20 @@ class Dynamics:
         self.data = self.model.createData()
         self.q, self.v = robot.home.copy(), np.zeros(self.model.nv)
         # Views into Pinocchio's column-major storage, taken once. Transposed, they are C-contiguous.
-        self.com: Array = self.data.com[0]
-        self.mass_matrix: Array = self.data.M.T
-        self.nonlinear_effects: Array = self.data.nle
-        self.centroidal_columns: Array = self.data.Ag.T
-        self.centroidal_rate_columns: Array = self.data.dAg.T
+        # They do not keep `data` alive, so they stay private.
+        self._com: Array = self.data.com[0]
+        self._mass_matrix: Array = self.data.M.T
+        self._nonlinear_effects: Array = self.data.nle
+        self._centroidal_columns: Array = self.data.Ag.T
+        self._centroidal_rate_columns: Array = self.data.dAg.T
         self._frames: dict[str, Frame] = {}
         self._tick = 0
         self.update(robot.home, self.v)
+
+    @property
+    def com(self) -> Array:
+        """The centre of mass in the world, in m."""
+        return self._com.copy()
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
         """Move to a new state. Raises `StateError`, and changes nothing, if it is not one."""

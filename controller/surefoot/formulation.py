@@ -90,7 +90,7 @@ class Formulation:
             self._regulariser[columns] = contact._regulariser
         self._force_rows = [(contact, next(rows)) for contact in contacts]
         for contact, row in self._force_rows:
-            row.matrix[0, variables.index(f"{contact.name}/fz")], row.lower[0] = 1, contact._least
+            row.matrix[0, variables.index(f"{contact.name}/fz")] = 1
         self._yaw_rows = [(yaw_bands[name], next(rows)) for name in pulled]
         for name, (_, row) in zip(pulled, self._yaw_rows, strict=True):
             row.matrix[0, [variables.index(f"{name}/tz"), variables.index(f"{name}/yaw_slack")]] = 1, -1
@@ -108,7 +108,7 @@ class Formulation:
         for contact, rows in self._still_rows:
             contact._hold_still(dynamics, rows)
         _motion_rows(
-            dynamics.mass_matrix, dynamics.nonlinear_effects, self._damping, dynamics.v, len(self.contacts),
+            dynamics._mass_matrix, dynamics._nonlinear_effects, self._damping, dynamics.v, len(self.contacts),
             qp.matrix, qp.lower, qp.upper, self.torque_matrix, self.torque_offset,
         )  # fmt: skip
         for (follower, leader, multiplier, offset), row in self._mimic_rows:
@@ -116,7 +116,7 @@ class Formulation:
             rate = dynamics.v[6 + follower] - multiplier * dynamics.v[6 + leader]
             row.lower[0] = row.upper[0] = -_COUPLING_RATE * (_COUPLING_RATE * error + 2 * rate)
         for contact, row in self._force_rows:
-            row.upper[0] = contact._cap
+            contact._bound_force(row)
         for band, row in self._yaw_rows:
             band.bound(row)
         for limit, rows in self._limit_rows:

@@ -16,6 +16,7 @@ from surefoot.config.schema import validate
 from surefoot.description.packages import resolve_path
 from surefoot.description.reader import read_urdf
 from surefoot.description.repair import GRAVITY, lock, repair
+from surefoot.description.solids import with_solids
 from surefoot.description.tree import Description
 from surefoot.description.writer import add_frame, build_model, write_urdf
 from surefoot.errors import ConfigError, suggest
@@ -95,12 +96,18 @@ class Robot:
     @cached_property
     def urdf(self) -> Path:
         """The repaired URDF that matches `model`, for a simulator. It lasts until the process ends."""
-        return write_urdf(self._description)
+        return write_urdf(self._solid)
+
+    @cached_property
+    def _solid(self) -> Description:
+        """The description for engines. Only this reads meshes, which a robot's own loop never needs."""
+        soles = [*self.contacts.values(), *self.pads.values()]
+        return with_solids(self._description, [(s.link, self.model.frames[s.frame_id].placement) for s in soles])
 
     @property
     def repairs(self) -> list[str]:
         """How `model` and `urdf` differ from the original file, in plain words."""
-        return self._description.repair_notes()
+        return self._solid.repair_notes()
 
     @property
     def weight(self) -> float:
@@ -208,5 +215,5 @@ def _override_joints(config: RobotConfig, document: Document, description: Descr
             if not joint.lower - 1e-4 <= position <= joint.upper + 1e-4:
                 raise document.error(
                     (section, name),
-                    f"{position:g} is outside the joint's limits, {joint.lower:g} to {joint.upper:g}. Angles are in radians.",
+                    f"{position:g} is outside the limits, {joint.lower:g} to {joint.upper:g}. Angles are in radians.",
                 )

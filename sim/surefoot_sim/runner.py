@@ -46,11 +46,12 @@ class Simulation:
         config, robot, plan = scenario.config, scenario.robot, self.plan
         world = config.world
         masses, self._noise = np.random.default_rng(config.seed).spawn(2)
-        true_robot = physical.with_mass_errors(robot._description, world.mass_error, masses)
+        true_robot = physical.with_mass_errors(robot._solid, world.mass_error, masses)
         self.stage = Stage(
             description=physical.with_payload(true_robot, scenario),
             joint_names=robot.joint_names,
             q=plan.start,
+            size=robot.com_height,
             terrain=physical.terrain(world, scenario.scale),
             friction=world.friction,
             timestep=1 / world.physics_rate,

@@ -95,3 +95,9 @@ def rotation_error_deg(log: Log, frame: int) -> Array:
 
 def torso_frame(log: Log) -> int:
     return int(log.meta["frames"].index("torso" if "torso" in log.meta["frames"] else "pelvis"))
+
+
+def free_error_mm(log: Log, frame: int) -> Array:
+    """A frame's distance from its target; NaN while a contact holds it."""
+    error = 1000 * np.linalg.norm(log.position[:, frame] - log.position_target[:, frame], axis=1)
+    return np.where(log.held[:, frame], np.nan, error) if frame < log.held.shape[1] else error

@@ -65,11 +65,11 @@ class ContactGains(Schema):
     """How fast the velocity of a sole in contact is brought to zero. [1/s]"""
     ramp: NonNegative = 0.15
     """Time over which a contact takes up or gives up its load. [s]"""
-    min_force: Fraction = 0.005
-    """Least normal force of a contact. [body weights]"""
+    min_force: Annotated[float, Field(ge=0, le=0.2)] = 0.05
+    """Least normal force outside ramps. It keeps a lightly loaded foot from skating. [body weights]"""
     max_force: Annotated[float, Field(ge=1, le=100)] = 3.0
     """Greatest normal force of a contact. [body weights]"""
-    regularisation: Annotated[float, Field(ge=1e-4, le=100)] = 0.01
+    regularisation: Annotated[float, Field(ge=1e-4, le=100)] = 0.003
     """Weight that keeps wrenches small, and so shares the load between contacts."""
 
 

@@ -31,6 +31,8 @@ def mesh_hull(path: Path) -> Array | None:
 
 def local_points(shape: Shape) -> Array:
     """Points whose convex hull is the shape, to within 1% of a radius, in the shape's frame, in m."""
+    if shape.points is not None:
+        return shape.points
     if shape.mesh is not None:
         hull = mesh_hull(shape.mesh)
         return np.empty((0, 3)) if hull is None else hull * shape.size

@@ -12,11 +12,12 @@ from surefoot.arrays import Array
 UNLIMITED = 1e4  # rad or m: the position limit of a joint that has none
 
 
-@dataclass
+@dataclass(eq=False)
 class Shape:
     """A visual or collision shape.
 
     `size` is a box's three sides, a sphere's radius, a cylinder's radius and length, or a mesh's scale.
+    A mesh is a file, or the hull of `points`.
     """
 
     kind: str
@@ -24,6 +25,7 @@ class Shape:
     placement: pin.SE3
     mesh: Path | None = None
     rgba: Array | None = None
+    points: Array | None = None
 
 
 @dataclass

@@ -12,10 +12,8 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from surefoot.description.meshes import local_points, mesh_hull, write_hull
+from surefoot.description.meshes import local_points, write_hull
 from surefoot.description.tree import Description, Joint, Link, Shape
-
-_VISUAL_FORMATS = (".stl", ".obj", ".dae")
 
 
 def build_model(description: Description) -> pin.Model:
@@ -66,20 +64,11 @@ def _xml(description: Description, with_shapes: bool) -> str:
         _add_inertial(element, link)
         for tag, shapes in (("visual", link.visuals), ("collision", link.collisions)) if with_shapes else ():
             for shape in shapes:
-                if shape.mesh and (mesh_hull(shape.mesh) is None if tag == "collision" else not _drawable(shape.mesh)):
-                    description.note(f"Dropped {tag} meshes that could not be read", shape.mesh.name)
-                else:
-                    _add_shape(ET.SubElement(element, tag), shape)
+                _add_shape(ET.SubElement(element, tag), shape)
     for joint in description.joints.values():
         _add_joint(robot, joint)
     ET.indent(robot)  # PyBullet cannot parse a very long line
     return '<?xml version="1.0"?>\n' + ET.tostring(robot, encoding="unicode") + "\n"
-
-
-def _drawable(mesh: Path) -> bool:
-    with mesh.open("rb") as file:
-        start = file.read(100)
-    return mesh.suffix.lower() in _VISUAL_FORMATS and len(start) == 100 and not start.startswith(b"version http")
 
 
 def _add_inertial(element: ET.Element, link: Link) -> None:
@@ -94,7 +83,7 @@ def _add_inertial(element: ET.Element, link: Link) -> None:
 
 def _add_shape(element: ET.Element, shape: Shape) -> None:
     _add_origin(element, shape.placement)
-    if shape.mesh and element.tag == "collision":
+    if shape.points is not None or (shape.mesh and element.tag == "collision"):
         points = local_points(shape)
         hull = _scratch_folder() / f"{hashlib.sha1(points.tobytes()).hexdigest()}.stl"
         if not hull.exists():

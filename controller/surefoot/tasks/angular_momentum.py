@@ -30,8 +30,8 @@ class AngularMomentumTask(Task):
 
     def update(self, dynamics: Dynamics) -> None:
         centroidal_terms(
-            dynamics.centroidal_columns,
-            dynamics.centroidal_rate_columns,
+            dynamics._centroidal_columns,
+            dynamics._centroidal_rate_columns,
             dynamics.v,
             3,
             1.0,

@@ -36,9 +36,9 @@ class ComTask(Task):
 
     def update(self, dynamics: Dynamics) -> None:
         _com_terms(
-            dynamics.com,
-            dynamics.centroidal_columns,
-            dynamics.centroidal_rate_columns,
+            dynamics._com,
+            dynamics._centroidal_columns,
+            dynamics._centroidal_rate_columns,
             dynamics.v,
             self.robot.mass,
             self._target,

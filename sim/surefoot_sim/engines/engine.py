@@ -4,11 +4,14 @@ import itertools
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from surefoot.arrays import Array
 from surefoot.description.tree import Description
 from surefoot_sim.world import Box
 
 TOUCHING_AT_START = 0.002  # m: links this close in the starting posture are taken to overlap by design
+_CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class Stage:
         description: the true robot.
         joint_names: the order of joints in q, v and torques.
         q: the starting configuration, at rest.
+        size: the height of the centre of mass, in m.
         sole_links: the links whose contact wrenches are measured, and that may touch the terrain.
         pushed_link: the link that pushes act on.
     """
@@ -26,6 +30,7 @@ class Stage:
     description: Description
     joint_names: list[str]
     q: Array
+    size: float
     terrain: list[Box]
     friction: float
     timestep: float
@@ -79,14 +84,21 @@ def add_force(wrench: list[float], point: tuple[float, ...], fx: float, fy: floa
     wrench[5] += x * fy - y * fx
 
 
-def neighbours(description: Description) -> list[tuple[str, str]]:
-    """Pairs of solid links that never collide: at most two joints apart, or with nothing solid between them."""
+def neighbours(stage: Stage) -> list[tuple[str, str]]:
+    """Pairs of solid links that never collide.
+
+    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart.
+    """
+    description = stage.description
     solid = [name for name, link in description.links.items() if link.collisions]
-    lines = {name: [description.root, *(joint.child for joint in description.chain(name))] for name in solid}
+    chains = {name: description.chain(name) for name in solid}
     pairs = []
-    for first, second in itertools.combinations(solid, 2):
-        shared = sum(a == b for a, b in zip(lines[first], lines[second], strict=False))
-        between = {*lines[first][shared - 1 :], *lines[second][shared:]} - {first, second}
-        if len(between) <= 1 or not between.intersection(solid):
-            pairs.append((first, second))
+    for near, far in itertools.combinations(sorted(solid, key=lambda name: len(chains[name])), 2):
+        shared = sum(a is b for a, b in zip(chains[near], chains[far], strict=False))
+        joints = chains[near][shared:] + chains[far][shared:]
+        between = {joint.parent for joint in joints} - {near}
+        spread = sum(np.linalg.norm(joint.placement.translation) for joint in joints[1:])
+        clustered = shared == len(chains[near]) and (len(joints) <= 2 or spread < _CLUSTER * stage.size)
+        if clustered or not between.intersection(solid):
+            pairs.append((near, far))
     return pairs

@@ -39,16 +39,9 @@ class PybulletEngine:
             scene.call("changeDynamics", scene.add_box(box), -1, lateralFriction=stage.friction)
         for link in scene.links.values():
             # Friction coefficients multiply, so 1 leaves the terrain's.
-            scene.call(
-                "changeDynamics",
-                scene.body,
-                link,
-                lateralFriction=1.0,
-                linearDamping=0,
-                angularDamping=0,
-                jointDamping=0,
-                maxJointVelocity=1e4,
-            )
+            scene.call("changeDynamics", scene.body, link, lateralFriction=1.0, jointDamping=0)
+        # In a call of their own: these settings make PyBullet ignore the link's index.
+        scene.call("changeDynamics", scene.body, -1, linearDamping=0, angularDamping=0, maxJointVelocity=1e4)
         # Each joint starts with a velocity motor that would resist our torques.
         scene.call(
             "setJointMotorControlArray", scene.body, scene.joints, pybullet.VELOCITY_CONTROL, forces=[0.0] * len(joints)
@@ -58,7 +51,7 @@ class PybulletEngine:
 
     def _ignore_neighbours(self, stage: Stage) -> None:
         scene = self.scene
-        pairs = {(scene.links[first], scene.links[second]) for first, second in neighbours(stage.description)}
+        pairs = {(scene.links[first], scene.links[second]) for first, second in neighbours(stage)}
         pairs |= {point[3:5] for point in scene.call("getClosestPoints", scene.body, scene.body, TOUCHING_AT_START)}
         for first, second in pairs:
             if first != second:

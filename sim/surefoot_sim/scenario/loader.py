@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import yaml
-
 from surefoot import ConfigError, Robot
 from surefoot.config.bundled import locate
 from surefoot.config.document import Document
 from surefoot.config.schema import validate
 from surefoot.config.yaml_reader import KeyPath, parse_yaml
+from surefoot_sim.commented_yaml import dump_yaml
 from surefoot_sim.scenario.schema import MAX_DURATION, MAX_STEPS, ScenarioConfig
 from surefoot_sim.scenario.world_schema import Payload
 
@@ -98,21 +97,3 @@ class Scenario:
                 robot.frame_id(payload.frame)
             except ConfigError as error:
                 raise self.document.error(("world", "payload", "frame"), str(error)) from None
-
-
-class _Dumper(yaml.SafeDumper):
-    """Quotes text that would be read back as something else, and writes no aliases."""
-
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
-    def represent_str(self, data: str) -> yaml.ScalarNode:
-        plain = data.replace("_", "a").isalnum() and parse_yaml(data, "")[0] == data
-        return self.represent_scalar("tag:yaml.org,2002:str", data, style=None if plain else '"')
-
-
-_Dumper.add_representer(str, _Dumper.represent_str)
-
-
-def dump_yaml(data: Any) -> str:
-    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)

@@ -85,7 +85,7 @@ class ScenarioConfig(Schema):
     phases: list[Phase] = []
     """Which contacts hold when. Before the first, all the robot's soles do."""
     motion: dict[str, Track] = {}
-    """By part: `com`, `pelvis`, `torso`, a sole, a pad, `left_hand`, `right_hand`, `left_arm`, `right_arm`, `posture`."""
+    """By part: `com`, `pelvis`, `torso`, `posture`, `left_arm`, `left_hand` (or right), or a sole's or pad's name."""
     world: World = World()
     """The simulated world."""
     criteria: Criteria = Criteria()

@@ -1,0 +1,68 @@
+"""The `surefoot` command. It imports nothing heavy until a subcommand runs."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _add_scenario_options(parser: argparse.ArgumentParser, out_help: str) -> None:
+    parser.add_argument("--robot", metavar="R", help="a bundled robot's name, or a robot file")
+    parser.add_argument("--gains", metavar="G", help="a bundled gains file's name, or a gains file")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="change any key, as in gains.tasks.com.kp=60"
+    )
+    parser.add_argument("--out", type=Path, metavar="PATH", help=out_help)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="surefoot",
+        description="Whole-body QP control for humanoids, in simulation.",
+        epilog="Exit status: 0 the criteria held, 1 they did not, 2 bad input, 130 interrupted.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    folder = "the folder to write (default: a new one under runs/)"
+    scenario = "a bundled scenario's name, a scenario file, or a run's folder"
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    command("list", "Name the bundled scenarios, robots and gains.")
+
+    run = command("run", "Simulate a scenario, and write its log and report.")
+    run.add_argument("scenario", help=scenario)
+    _add_scenario_options(run, folder)
+    run.add_argument("--gui", action="store_true", help="watch it in real time, with sliders for the main gains")
+    run.add_argument(
+        "--video", nargs="?", const="mp4", choices=("mp4", "gif"), help="render a video too (default: mp4)"
+    )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    # The matrices are small: more threads only fight over the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        return _dispatch(arguments)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _dispatch(arguments: argparse.Namespace) -> int:
+    from surefoot import SurefootError
+
+    try:
+        return int(importlib.import_module(f"surefoot_sim.commands.{arguments.command}").main(arguments))
+    except (SurefootError, OSError) as error:
+        print(f"surefoot {arguments.command}: error: {error}", file=sys.stderr)
+        return BAD_INPUT

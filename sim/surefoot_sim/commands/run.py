@@ -1,0 +1,81 @@
+"""surefoot run"""
+
+import contextlib
+import signal
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from surefoot_sim.cli import INTERRUPTED
+from surefoot_sim.commands.common import print_table, settings_from
+from surefoot_sim.log import Log
+from surefoot_sim.report.verdict import headline
+from surefoot_sim.run_folder import claim_run_folder, write_run
+from surefoot_sim.runner import Simulation, Snapshot
+from surefoot_sim.scenario.loader import Scenario
+from surefoot_sim.view.film import write_video
+from surefoot_sim.view.window import Window, require_display
+
+
+def main(arguments: Namespace) -> int:
+    scenario = Scenario.load(arguments.scenario, settings_from(arguments))
+    if arguments.gui:
+        require_display()
+    config = scenario.config
+    print(f"{config.name}: {scenario.robot.name} in {config.world.engine}, solved by {config.gains.solver}", flush=True)
+    simulation = Simulation(scenario)
+    folder = claim_run_folder(arguments.out, config.name)
+    log = _watch(simulation, folder, arguments.gui)
+    with _ctrl_c_ignored():
+        metrics = write_run(folder, scenario, log)
+        if simulation.failed_qp:
+            simulation.failed_qp.save(folder / "failed_qp.npz")
+    _print_verdict(log, metrics)
+    print(f"Report: {folder / 'report.html'}", flush=True)
+    if metrics["interrupted"]:
+        return INTERRUPTED
+    if arguments.video:
+        write_video(scenario, log, folder / f"video.{arguments.video}")
+        print(f"Video: {folder / f'video.{arguments.video}'}")
+    return 0 if metrics["passed"] else 1
+
+
+def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
+    with contextlib.ExitStack() as stack:
+        window = stack.enter_context(contextlib.closing(Window(simulation, folder / "gains.yaml"))) if gui else None
+        layout = "{percentage:3.0f}% |{bar:30}| {n:.1f} of {total:.1f} s"
+        bar = stack.enter_context(tqdm(total=simulation.plan.duration, bar_format=layout, leave=False, mininterval=0.5))
+        watchers: list[Callable[[Snapshot], Any]] = [lambda snapshot: bar.update(snapshot.time - bar.n)]
+        log = simulation.run([*watchers, window] if window else watchers)
+    if window and window.changed:
+        window.save()
+        log.meta["notes"].append(
+            "Sliders were moved during this run: scenario.yaml has the gains that it started with."
+        )
+    return log
+
+
+@contextlib.contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _print_verdict(log: Log, metrics: dict[str, Any]) -> None:
+    print_table(
+        [
+            ("ok" if c["held"] else "MISSED", c["metric"], f"{c['value']:.4g}", f"{c['bound']} {c['limit']:.4g}")
+            for c in metrics["criteria"]
+        ]
+    )
+    ticks = metrics["tick_us"]
+    print(f"  tick: median {ticks['median']:.0f} µs, p99 {ticks['p99']:.0f} µs; {metrics['relaxed_ticks']} relaxed")
+    for note in log.meta["notes"]:
+        print(f"  {note}")
+    print("{}: {}".format(*headline(log, metrics)))

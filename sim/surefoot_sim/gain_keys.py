@@ -1,0 +1,48 @@
+"""Single numbers in a gains file, by dotted key, for sliders and optimisers."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from surefoot.config.gains_schema import Gains
+
+
+def _lookup(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
+    *sections, leaf = key.split(".")
+    return functools.reduce(dict.__getitem__, sections, data), leaf
+
+
+def gain_keys() -> list[str]:
+    """Every key that holds a real number, or one per axis."""
+
+    def walk(data: dict[str, Any], prefix: str) -> list[str]:
+        nested = [
+            inner for key, value in data.items() if isinstance(value, dict) for inner in walk(value, f"{prefix}{key}.")
+        ]
+        return [prefix + key for key, value in data.items() if isinstance(value, float | list) or key == "kd"] + nested
+
+    return walk(Gains().model_dump(), "")
+
+
+def gain_size(gains: Gains, key: str) -> float:
+    """A gain's value; the first non-zero one if it has one per axis; critical damping for a `kd` left out."""
+    section, leaf = _lookup(gains.model_dump(), key)
+    if section[leaf] is None:
+        return 2 * math.sqrt(gain_size(gains, key.removesuffix("kd") + "kp"))
+    return float(next(filter(None, np.atleast_1d(section[leaf])), 0.0))
+
+
+def with_gain_sizes(gains: Gains, sizes: Mapping[str, float]) -> Gains:
+    """`gains` with new sizes, to three figures. Per-axis gains keep their proportions."""
+    data = gains.model_dump()
+    for key, size in sizes.items():
+        section, leaf = _lookup(data, key)
+        old = gain_size(gains, key)
+        if isinstance(section[leaf], list) and old:
+            section[leaf] = [float(f"{value * size / old:.3g}") for value in section[leaf]]
+        else:
+            section[leaf] = float(f"{size:.3g}")
+    return Gains.model_validate(data)

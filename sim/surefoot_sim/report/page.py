@@ -1,0 +1,53 @@
+"""Self-contained HTML pages."""
+
+import functools
+import warnings
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from surefoot_sim.commented_yaml import dump_yaml
+from surefoot_sim.log import Log
+from surefoot_sim.report import body_plots, contact_plots
+from surefoot_sim.report.charts import Plot, embed
+from surefoot_sim.report.verdict import headline
+
+_PLOTS = {
+    "Yaw torque": contact_plots.yaw_band,
+    "Centre of pressure": contact_plots.pressure_paths,
+    "Use of the cone": contact_plots.cone_use,
+    "Foot drift": contact_plots.foot_drift,
+    "Task errors": body_plots.task_errors,
+    "Torques": body_plots.torques,
+    "Tick times": body_plots.tick_times,
+}
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+
+
+def write_page(template: str, path: Path, **contents: Any) -> None:
+    path.write_text(_templates().get_template(template).render(**contents), encoding="utf-8")
+
+
+def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the plots' font lacks
+        plots = [Plot(title, str(draw.__doc__), embed(draw(log))) for title, draw in _PLOTS.items()]
+    verdict, reason = headline(log, metrics)
+    write_page(
+        "run.html",
+        path,
+        meta=log.meta,
+        metrics=metrics,
+        verdict=verdict,
+        reason=reason,
+        diagnoses=[],
+        filmstrip=zip(log.meta["filmstrip_times"], map(embed, log.filmstrip), strict=True),
+        plots=plots,
+        settings=dump_yaml(log.meta["scenario"]),
+    )

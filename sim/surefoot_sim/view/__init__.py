@@ -1,0 +1,1 @@
+"""Pictures of the robot: stills, video and the live window. Nothing here touches the physics."""

@@ -1,0 +1,48 @@
+"""A run's filmstrip and video, replayed from its log."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from surefoot_sim.log import Log
+from surefoot_sim.scenario.loader import Scenario
+from surefoot_sim.view.viewer import Viewer
+from surefoot_sim.world import terrain
+
+_FILMSTRIP_PICTURES = 8
+_FRAME_RATE = 25
+_VIDEO_SIZE = (368, 448)
+
+
+def replay(scenario: Scenario, log: Log, rows: Any, width: int, height: int) -> Iterator[Any]:
+    """A picture for each of the log's `rows`."""
+    boxes = terrain(scenario.config.world, scenario.scale)
+    with contextlib.closing(Viewer(scenario.robot, boxes, log.com[rows])) as viewer:
+        for row in rows:
+            yield viewer.portrait(log.q[row], log.com[row], width, height)
+
+
+def add_filmstrip(scenario: Scenario, log: Log) -> None:
+    rows = np.linspace(0, len(log.time) - 1, _FILMSTRIP_PICTURES, dtype=int)
+    log.filmstrip = np.array(list(replay(scenario, log, rows, 220, 250)))
+    log.meta["filmstrip_times"] = log.time[rows].tolist()
+
+
+def write_video(scenario: Scenario, log: Log, path: Path) -> None:
+    """Write an MP4 or a GIF, as the path's suffix says, in real time."""
+    import imageio_ffmpeg
+
+    rows = np.arange(0, len(log.time), 1 / (_FRAME_RATE * log.timestep)).astype(int)
+    palette = ["-vf", "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none"]
+    gif: dict[str, Any] = {"codec": "gif", "pix_fmt_out": "pal8", "quality": None, "output_params": palette}
+    options = gif if path.suffix == ".gif" else {"quality": 7}
+    with contextlib.closing(
+        imageio_ffmpeg.write_frames(str(path.absolute()), _VIDEO_SIZE, fps=_FRAME_RATE, **options)
+    ) as writer:
+        writer.send(None)
+        for picture in tqdm(replay(scenario, log, rows, *_VIDEO_SIZE), "video", len(rows), leave=False, disable=None):
+            writer.send(np.ascontiguousarray(picture))

@@ -1,0 +1,115 @@
+"""A PyBullet client that only draws."""
+
+import copy
+import dataclasses
+import itertools
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+from PIL import Image
+
+from surefoot import Robot
+from surefoot.arrays import Array
+from surefoot.description.tree import Description, Shape
+from surefoot_sim.engines.bullet_scene import BulletScene, pybullet
+from surefoot_sim.world import Box
+
+_TILES = ((0.95, 0.95, 0.96, 1.0), (0.83, 0.85, 0.88, 1.0))
+_BLOCK = (0.85, 0.74, 0.58, 1.0)
+_STICK = np.array([0.55, 0.6, 0.68, 1.0])
+_SOLE = np.array([0.95, 0.35, 0.1, 1.0])
+_FIELD_OF_VIEW = 28.0  # degrees
+
+
+class Viewer:
+    """Shows a robot on a tiled floor.
+
+    Args:
+        terrain: the floor, then any blocks.
+        visited: (N, 3), points around which the floor is drawn.
+        mark_soles: draw each sole's rectangle.
+    """
+
+    def __init__(
+        self, robot: Robot, terrain: list[Box], visited: Array, *, gui: bool = False, mark_soles: bool = False
+    ) -> None:
+        self._size = robot.com_height
+        self.scene = BulletScene(
+            _dressed(robot, mark_soles), robot.joint_names, pybullet.URDF_USE_MATERIAL_COLORS_FROM_MTL, gui
+        )
+        self._rest = np.zeros(robot.model.nv)
+        for block in terrain[1:]:
+            self.scene.add_box(block, _BLOCK)
+        if terrain:
+            self._lay_tiles(terrain[0].pose.rotation, visited)
+
+    def _lay_tiles(self, rotation: Array, visited: Array) -> None:
+        side, thickness = self._size / 2, self._size / 100
+        under = np.unique(np.round((visited @ rotation)[:, :2] / side).astype(int), axis=0)[:300]
+        around = list(itertools.product(range(-2, 3), repeat=2))
+        for x, y in {(x + dx, y + dy) for x, y in under.tolist() for dx, dy in around}:
+            pose = pin.SE3(rotation, rotation @ [x * side, y * side, -thickness / 2])
+            self.scene.add_box(Box(pose, np.array([side, side, thickness])), _TILES[(x + y) % 2])
+
+    def show(self, q: Array) -> None:
+        self.scene.set_state(q, self._rest)
+
+    def picture(
+        self, centre: Array, width: int, height: int, *, yaw: float = 50, pitch: float = -12, span: float = 2.5
+    ) -> Any:
+        """An RGB image of `span` CoM heights from top to bottom, with no display. Yaw 90° looks at the robot's face."""
+        distance = span * self._size / 2 / np.tan(np.radians(_FIELD_OF_VIEW / 2))
+        view = pybullet.computeViewMatrixFromYawPitchRoll(list(centre), distance, yaw, pitch, 0, 2)
+        lens = pybullet.computeProjectionMatrixFOV(_FIELD_OF_VIEW, width / height, distance / 20, distance * 20)
+        light = [2, -1.2, 3 if pitch < 0 else -3]
+        pixels = self.scene.call(
+            "getCameraImage",
+            width,
+            height,
+            view,
+            lens,
+            lightDirection=light,
+            lightAmbientCoeff=0.5,
+            lightDiffuseCoeff=0.5,
+            lightSpecularCoeff=0.02,
+            renderer=pybullet.ER_TINY_RENDERER,
+            flags=pybullet.ER_NO_SEGMENTATION_MASK,
+        )[2]
+        return np.asarray(pixels, np.uint8).reshape(height, width, 4)[:, :, :3]
+
+    def portrait(self, q: Array, com: Array, width: int, height: int) -> Any:
+        """The whole robot, followed by the camera, smoothed by drawing it larger."""
+        self.show(q)
+        large = self.picture(np.array([com[0], com[1], 0.92 * self._size]), width * 3 // 2, height * 3 // 2)
+        return np.asarray(Image.fromarray(large).resize((width, height), Image.Resampling.LANCZOS))
+
+    def close(self) -> None:
+        self.scene.close()
+
+
+def _dressed(robot: Robot, mark_soles: bool) -> Description:
+    """The description, with collision shapes or sticks standing in where visuals are missing."""
+    description = copy.deepcopy(robot._solid)
+    radius = robot.com_height / 40
+    for link in description.links.values():
+        if not link.visuals:
+            link.visuals = [dataclasses.replace(shape, rgba=_STICK) for shape in link.collisions]
+            ends = [j.placement.translation for j in description.joints.values() if j.parent == link.name]
+            if not any(sole.link == link.name for sole in robot.contacts.values()):
+                link.visuals += [shape for end in ends or [1.5 * link.inertia.lever] for shape in _stick(end, radius)]
+        link.collisions = []
+    for sole in (robot.contacts | robot.pads).values() if mark_soles else ():
+        size = np.array([2 * sole.half_length, 2 * sole.half_width, radius / 5])
+        description.links[sole.link].visuals.append(
+            Shape("box", size, robot.model.frames[sole.frame_id].placement, rgba=_SOLE)
+        )
+    return description
+
+
+def _stick(end: Array, radius: float) -> list[Shape]:
+    shapes = [Shape("sphere", np.array([1.3 * radius]), pin.SE3.Identity(), rgba=_STICK)]
+    if (length := float(np.linalg.norm(end))) > radius:
+        rotation = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), end).matrix()
+        shapes.append(Shape("cylinder", np.array([radius, length]), pin.SE3(rotation, end / 2), rgba=_STICK))
+    return shapes

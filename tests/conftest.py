@@ -1,0 +1,33 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+import pytest
+
+import surefoot
+
+
+@pytest.fixture(scope="session")
+def robot():
+    return surefoot.Robot.load("hrp4_class")
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(2015)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder. Returns its exit status and all that it printed."""
+    from surefoot_sim.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return status, printed.out + printed.err
+
+    return call

@@ -1,0 +1,41 @@
+import runpy
+
+import numpy as np
+import pinocchio as pin
+import pytest
+
+from helpers import ROOT
+from surefoot.description.solids import placed_points
+
+URDF = ROOT / "models/hrp4_class.urdf"
+
+
+def test_the_urdf_is_what_its_script_writes():
+    assert URDF.read_text() == runpy.run_path(ROOT / "models/build_hrp4_class.py")["build"]()
+
+
+def test_published_figures(robot):
+    model = pin.buildModelFromUrdf(str(URDF), pin.JointModelFreeFlyer())
+    assert model.nv - 6 == 34
+    assert pin.computeTotalMass(model) == pytest.approx(39)
+    assert len(robot.joint_names) == 30
+    assert robot.com_height == pytest.approx(0.78, abs=0.01)
+    upright = pin.neutral(robot.model)
+    links = robot._description.links.values()
+    points = np.vstack(
+        [
+            placed_points(k.collisions, robot.frame_pose(k.name, upright).inverse())
+            for k in links
+            if k.name not in robot.contacts | robot.pads
+        ]
+    )
+    assert points[:, 2].max() - robot.frame_pose("left_foot", upright).translation[2] == pytest.approx(1.51, abs=1e-3)
+
+
+def test_no_inertia_needs_repair(robot):
+    assert robot.repairs == []
+
+
+def test_soles_lie_on_the_floor_at_home(robot):
+    for name, y in (("left_foot", 0.09), ("right_foot", -0.09)):
+        assert robot.frame_pose(name).isApprox(pin.SE3(np.eye(3), np.array([0, y, 0])), 1e-9)

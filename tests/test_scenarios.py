@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from helpers import JVRC, TALOS, assert_passes, simulate
+
+DEMANDS = {
+    "stand": {},
+    "single_support": {"single_support_s": 6, "foot_lift_mm": 100, "cop_reach_x": 0.6, "cop_reach_y": 0.6},
+    "arabesque": {"torso_pitch_deg": 45},
+    "kick": {"foot_speed_m_s": 2},
+}
+
+
+@pytest.mark.parametrize("solver", ["daqp", "osqp"])
+@pytest.mark.parametrize("name", DEMANDS)
+def test_core_scenarios_pass_and_are_demanding(name, solver):
+    metrics = assert_passes(name, f"gains.solver={solver}")
+    assert metrics["foot_yaw_deg"] < 0.5
+    assert metrics["foot_slip_mm"] < 2
+    assert metrics["foot_tilt_deg"] < 1
+    assert metrics["com_rms_mm"] < 10
+    assert metrics["wrench_error"] < 0.02
+    assert metrics["failed_ticks"] == 0
+    for metric, least in DEMANDS[name].items():
+        assert metrics[metric] >= least
+
+
+@pytest.mark.parametrize("robot_file", [TALOS, JVRC], ids=["talos", "jvrc1"])
+@pytest.mark.parametrize("name", ["stand", "single_support"])
+def test_other_robots_need_only_a_robot_file(name, robot_file):
+    assert_passes(name, f"robot={robot_file}")
+
+
+def test_torques_do_not_jump_at_lift_off_or_touchdown():
+    log, _ = simulate("single_support", "gains.solver=daqp")
+    switches = np.flatnonzero(np.diff(log.held[:, 1]))
+    assert len(switches) == 2
+    for row in switches:
+        jumps = np.abs(np.diff(log.torques[row - 200 : row + 200], axis=0))
+        assert (jumps / log.meta["effort"]).max() < 0.03
+
+
+def test_lifting_a_foot_without_shifting_the_weight_is_a_fall():
+    log, metrics = simulate("single_support", "motion.com.waypoints=[]", "phases.0.at=0.3")
+    assert metrics["fell"]
+    assert not metrics["passed"]
+    assert metrics["duration_s"] < 6
+    assert log.meta["fall"]
