@@ -4,9 +4,9 @@ import sys
 import numpy as np
 import pinocchio as pin
 import pytest
+from helpers import motion_residual, random_state
 
 import surefoot
-from helpers import motion_residual, random_state
 from surefoot import Contact, Controller, PostureTask
 from surefoot.config.gains_schema import Gains
 

@@ -3,8 +3,8 @@ import contextlib
 import numpy as np
 import pinocchio as pin
 import pytest
-
 from helpers import JVRC, TALOS, empty_stage, load, random_state, simulate
+
 from surefoot import Robot
 from surefoot_sim.engines import make_engine
 from surefoot_sim.engines.agreement import free_flight_error

@@ -3,8 +3,8 @@ import runpy
 import numpy as np
 import pinocchio as pin
 import pytest
-
 from helpers import ROOT
+
 from surefoot.description.solids import placed_points
 
 URDF = ROOT / "models/hrp4_class.urdf"

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from helpers import JVRC, TALOS, assert_passes, simulate
 
 DEMANDS = {

@@ -1,9 +1,9 @@
 import numpy as np
 import pinocchio as pin
 import pytest
+from helpers import random_state
 
 import surefoot
-from helpers import random_state
 from surefoot import AngularMomentumTask, ComTask, Controller, Dynamics, FrameTask, PostureTask, WrenchTask
 
 STEP = 1e-6

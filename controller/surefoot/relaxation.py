@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surefoot.arrays import Array
+from surefoot.arrays import Array, Indices
 from surefoot.qp import QP, Tier
 from surefoot.solvers import Solver
 
@@ -44,7 +44,7 @@ def solve_relaxed(solver: Solver, qp: QP, tiers: Array, weight: float) -> tuple[
     return None, ()
 
 
-def _with_slacks(qp: QP, soft: Array, costs: Array) -> QP:
+def _with_slacks(qp: QP, soft: Indices, costs: Array) -> QP:
     n, count = len(qp.gradient), len(soft)
     names = qp.variable_names + [f"slack/{qp.row_names[row]}" for row in soft]
     relaxed = QP.zeros(names, qp.row_names, qp.equalities)

@@ -19,6 +19,24 @@ def _add_scenario_options(parser: argparse.ArgumentParser, out_help: str) -> Non
     parser.add_argument("--out", type=Path, metavar="PATH", help=out_help)
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1, got '{text}'")
+    return int(text)
+
+
+def _add_batch_options(parser: argparse.ArgumentParser, vary: bool) -> None:
+    if vary:
+        parser.add_argument(
+            "--vary",
+            action="append",
+            required=True,
+            metavar="KEY=A,B",
+            help="a key and its values; several make a grid",
+        )
+    parser.add_argument("--jobs", type=_count, metavar="N", help="how many runs at once (default: one for each core)")
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="surefoot",
@@ -41,6 +59,15 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--video", nargs="?", const="mp4", choices=("mp4", "gif"), help="render a video too (default: mp4)"
     )
+
+    compare = command("compare", "Run variants of one scenario, and show them in one table and one page.")
+    compare.add_argument("scenario", help=scenario)
+    _add_scenario_options(compare, folder)
+    _add_batch_options(compare, vary=True)
+
+    retime = command("retime", "Time a scenario's key postures optimally, under the cone and the robot's limits.")
+    retime.add_argument("scenario", help=f"{scenario}, with a 'path'")
+    _add_scenario_options(retime, folder)
     return parser
 
 

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
@@ -11,6 +12,7 @@ from surefoot_sim import signals
 from surefoot_sim.log import NO_TICK, STATUSES, Log
 
 METRICS_VERSION = 1
+_SWITCHING = 0.25  # s around a lift-off or touchdown in which a free sole may still touch
 _SETTLING = 0.5  # s at the end of a run over which it should be at rest
 
 
@@ -80,11 +82,13 @@ def _rms(values: Array) -> float:
 def _stance(log: Log) -> dict[str, float]:
     drifts = np.abs([signals.drift(log, sole) for sole in range(len(log.meta["soles"]))])
     feet, pads = drifts[log.feet], drifts[len(log.feet) :]
+    mid_swing = ~maximum_filter1d(log.held, round(2 * _SWITCHING / log.timestep), axis=0)
     mismatch = (log.wrench_measured - log.wrench_planned)[log.held]
     measured = signals.loaded(log, signals.smoothed(log, log.wrench_measured))
     yaw_use = [signals.cone_use(signals.true_cone(log, foot), measured[:, foot])["yaw"] for foot in log.feet]
     return {
         **{f"foot_{name}": _largest(feet[:, index]) for index, name in enumerate(signals.Drift._fields)},
+        "stray_touch_s": float((signals.touching(log) & mid_swing).sum() * log.timestep),
         "pad_slip_mm": _largest(pads[:, 1]),
         "yaw_margin": 1 - _largest(yaw_use),
         "wrench_error": _rms(np.linalg.norm(mismatch, axis=1)) / signals.weight(log),

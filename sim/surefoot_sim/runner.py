@@ -81,7 +81,7 @@ class Simulation:
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
         engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
         in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
-        steps_per_tick, pushed = world.steps_per_tick, log.push.any(axis=1)
+        steps_per_tick, pushed = world.steps_per_tick, np.abs(log.push).sum(axis=1) > 0
         touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
         for step in range(self._steps):
             if step % _CHUNK == 0:

@@ -33,7 +33,7 @@ class Tasks(Schema):
     """The centre of mass: world x, y, z."""
     pelvis: TaskGains = TaskGains(weight=0.7, kp=100.0)
     """The pelvis's orientation, about world x, y, z."""
-    torso: TaskGains = TaskGains(weight=1.0, kp=100.0)
+    torso: TaskGains = TaskGains(weight=[1.0, 1.0, 2.5], kp=100.0)
     """The torso's orientation, about world x, y, z."""
     swing_foot: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
     """A foot in the air: position, then orientation, in world axes."""
@@ -83,7 +83,7 @@ class ConeGains(Schema):
 
 
 class YawLawGains(Schema):
-    weight: NonNegative = 30.0
+    weight: NonNegative = 200.0
     """Strength of the pull on the yaw torque. 0 is off."""
     target: YawTarget = "tau_safe"
     """What it pulls toward: the paper's `tau_safe`, or `zero`."""

@@ -58,7 +58,7 @@ class _Reader:
             documents = [
                 (event.start_mark.line + 1, self._value(next(self.events), ()))
                 for event in self.events
-                if isinstance(event, yaml.DocumentStartEvent)
+                if type(event) is yaml.DocumentStartEvent and event.start_mark
             ]
         except yaml.MarkedYAMLError as error:
             raise self._syntax_error(error) from None

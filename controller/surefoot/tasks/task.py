@@ -40,7 +40,7 @@ class _Term:
             error = ConfigError if self.is_gain else StateError
             raise error(f"Task '{task.name}': {self.name} must be a number or have shape {buffer.shape}.") from None
         if self.is_gain and not (np.isfinite(values) & (values >= 0)).all():
-            raise ConfigError(f"Task '{task.name}': {self.name} must be finite and not negative; got {value}.")
+            raise ConfigError(f"Task '{task.name}': {self.name} must be finite and not negative; got {value!r}.")
         buffer[:] = values
 
 

@@ -3,6 +3,9 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
+from surefoot_sim.batch.grid import Variant
+from surefoot_sim.batch.job import Result
+from surefoot_sim.report.tables import results_table
 from surefoot_sim.scenario.loader import Setting
 
 
@@ -19,3 +22,13 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
     widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  " + "  ".join(str(cell).ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def print_results(cases: Sequence[Variant], results: Sequence[Result]) -> list[list[str]]:
+    """Print a table of runs, and why any crashed. Returns the table."""
+    table = results_table([case.values for case in cases], results)
+    print_table(table)
+    for case, result in zip(cases, results, strict=True):
+        if "error" in result:
+            print(f"{case.label}: {result['error']}")
+    return table

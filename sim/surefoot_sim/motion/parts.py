@@ -19,7 +19,7 @@ ARMS = {"left_arm": "left_hand", "right_arm": "right_hand"}
 _LIMB_KEYS = ("xyz", "rpy_deg", "absolute")
 _KEYS = {
     "com": ("xyz", "sole", "over"),
-    "posture": ("joints",),
+    "posture": ("joints", "absolute"),
     **dict.fromkeys(("pelvis", "torso", *ARMS), ("rpy_deg",)),
     **dict.fromkeys(ARMS.values(), _LIMB_KEYS),
 }
@@ -77,7 +77,11 @@ class Parts:
         if part == "posture":
             for name in offset.joints or ():
                 document.require((*path, "joints", name), name, robot.joint_names, "driven joint")
-            return np.array([(offset.joints or {}).get(name, 0.0) for name in robot.joint_names])
+            origin = self.start[7:] * getattr(offset, "absolute", False)
+            return (
+                np.array([(offset.joints or {}).get(*pair) for pair in zip(robot.joint_names, origin, strict=True)])
+                - origin
+            )
         shift = self.scenario.scale * np.array(offset.xyz or [0.0] * 3)
         turn = np.radians(offset.rpy_deg or [0.0] * 3)
         if offset.sole:

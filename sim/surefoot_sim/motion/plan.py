@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from surefoot.arrays import Array
 from surefoot.planning.schedule import Phases
+from surefoot_sim.motion.key_postures import TimedPath
 from surefoot_sim.motion.parts import Parts, Poses
 from surefoot_sim.motion.tracks import TrackCurve
 from surefoot_sim.scenario.loader import Scenario
@@ -45,20 +46,29 @@ class Plan:
         curves = {part: TrackCurve(parts, part, track) for part, track in config.motion.items()}
         self._curves = {part: curve for part, curve in curves.items() if parts.has(part)}
         self.notes = [f"This robot has no {part}: its motion is left out." for part in curves if not parts.has(part)]
-        self.start, self.duration = parts.start, config.duration / config.speed
+        self._path = TimedPath(parts, config.path) if config.path else None
+        self.start, duration = parts.start, config.duration
         phases: Phases = [(phase.at, phase.contacts) for phase in config.phases]
+        if self._path:
+            self.start, duration = self._path.start, duration or self._path.duration
+            phases = [(0.0, [self._path.path.support])]
+        assert duration  # the loader requires one of them
+        scenario.check_length(duration)
+        self.duration = duration / config.speed
         if not phases or phases[0][0] > 0:
             phases = [(0.0, list(robot.contacts)), *phases]
         self.phases: Phases = [(time / config.speed, contacts) for time, contacts in phases]
         self.soles = [*robot.contacts, *(pad for pad in robot.pads if any(pad in held for _, held in phases))]
 
     def poses(self, times: Array) -> Poses:
+        if self._path:
+            return self._path.poses(times * self._speed)
         return self._parts.poses({part: curve(times * self._speed) for part, curve in self._curves.items()}, len(times))
 
     def targets(self, first_step: int, count: int) -> Targets:
         """Poses, with their rates by central differences: whatever can be placed can then be tracked."""
         step = self._timestep
-        poses = self.poses((first_step + np.arange(-1, count + 1)) * step)
+        poses = self.poses(np.arange(first_step - 1, first_step + count + 1, dtype=np.float64) * step)
 
         def rates(differences: Array) -> tuple[Array, Array]:
             return (differences[1:] + differences[:-1]) / (2 * step), np.diff(differences, axis=0) / step**2

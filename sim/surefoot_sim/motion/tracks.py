@@ -10,6 +10,18 @@ from surefoot_sim.motion.parts import Parts
 from surefoot_sim.scenario.motion_schema import Placement, Track
 
 
+def carried_over(before: Placement, given: Placement) -> Placement:
+    """`given`, with the keys that it leaves out taken from `before`."""
+    changes = given.model_dump(include=set(Placement.model_fields), exclude_none=True)
+    if not (given.xyz or given.rpy_deg or given.joints):
+        del changes["absolute"]
+    elif given.absolute != before.absolute:  # what was kept would change its meaning
+        before = Placement()
+    if given.joints and before.joints:
+        changes["joints"] = before.joints | given.joints
+    return before.model_copy(update=changes)
+
+
 class TrackCurve:
     """One part's vector over time."""
 
@@ -21,14 +33,7 @@ class TrackCurve:
         placement = Placement()
         values = [parts.vector(path, part, placement)]
         for index, waypoint in enumerate(track.waypoints):
-            given = waypoint.model_dump(exclude={"at"}, exclude_none=True)
-            if not (waypoint.xyz or waypoint.rpy_deg):
-                del given["absolute"]
-            elif waypoint.absolute != placement.absolute:  # what was kept would change its meaning
-                placement = Placement()
-            if waypoint.joints and placement.joints:
-                given["joints"] = placement.joints | waypoint.joints
-            placement = placement.model_copy(update=given)
+            placement = carried_over(placement, waypoint)
             values.append(parts.vector((*path, "waypoints", index), part, placement))
         self._values = np.array(values)
         self._oscillations = [

@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from surefoot.arrays import Array
@@ -25,7 +26,7 @@ matplotlib.rcParams.update(
         "axes.grid": True,
         "axes.axisbelow": True,
         "axes.xmargin": 0.0,
-        "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY, "#17a2b8", "#b5651d"]),
+        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY, "#17a2b8", "#b5651d"]),
         "axes.formatter.useoffset": False,
         "grid.color": "#e8eaee",
         "lines.linewidth": 1.1,

@@ -86,7 +86,13 @@ class Scenario:
 
     def _check(self) -> None:
         config, robot, require = self.config, self.robot, self.document.require
-        self.check_length(config.duration)
+        if config.duration:
+            self.check_length(config.duration)
+        elif not config.path:
+            raise self.document.error(("duration",), "this key is required. Add it.")
+        for first, second in (("path", "phases"), ("path", "motion")):
+            if getattr(config, first) and getattr(config, second):
+                raise self.document.error((second,), f"'{first}' decides this already. Remove one of the two.")
         self.check_order(("phases",), [phase.at for phase in config.phases])
         for index, phase in enumerate(config.phases):
             for position, name in enumerate(phase.contacts):

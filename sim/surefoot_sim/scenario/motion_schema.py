@@ -29,7 +29,7 @@ class Placement(Offset):
     over: list[str] | None = None
     """For `com`: measure x and y from the middle of these soles, where they started."""
     absolute: bool = False
-    """For feet and hands: `xyz` and `rpy_deg` are the pose in the world, not a change from the start."""
+    """For feet, hands and `posture`: the values are the world pose or joint positions, not a change."""
 
 
 class Waypoint(Placement):
@@ -61,3 +61,16 @@ class Track(Schema):
     """Changes from the starting pose, joined by minimum-jerk moves."""
     oscillations: list[Oscillation] = []
     """Sines added to the waypoints."""
+
+
+class PathConfig(Schema):
+    support: str = "left_foot"
+    """The sole that stays fixed. The robot starts on it alone, in the first posture."""
+    sole_scale: Annotated[float, Field(gt=0, le=2)] = 0.45
+    """The share of each half size of the sole that the timing may use."""
+    friction: Annotated[float, Field(gt=0, le=10)] = 0.4
+    """The paper's μ that the timing may use."""
+    pause: NonNegative = 0.5
+    """Rest before and after the path. [s]"""
+    postures: Annotated[list[dict[str, Placement]], Field(min_length=2, max_length=200)]
+    """Each places parts, as waypoints do. What a posture leaves out stays as in the one before."""

@@ -7,7 +7,7 @@ from pydantic import Field
 from surefoot.config.gains_schema import Gains
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.schema import NonNegative, Positive, Schema
-from surefoot_sim.scenario.motion_schema import Phase, Track
+from surefoot_sim.scenario.motion_schema import PathConfig, Phase, Track
 from surefoot_sim.scenario.world_schema import World
 
 MAX_DURATION = 3600.0
@@ -27,6 +27,8 @@ class Ceilings(Schema):
     """Ticks with no answer."""
     relaxed_ticks: NonNegative | None = None
     """Ticks on which rows gave way."""
+    stray_touch_s: NonNegative | None = None
+    """Time for which a sole touches something in mid-swing: an unplanned step. [s]"""
     twist_error: NonNegative | None = None
     """RMS error of the torso's yaw while it twists, as a share of the twist's amplitude."""
     final_com_error_mm: NonNegative | None = None
@@ -74,8 +76,8 @@ class ScenarioConfig(Schema):
     """A bundled name, a robot file's path, or a robot file's keys. Default: `hrp4_class`."""
     gains: Gains = Gains()
     """A bundled name, a gains file's path, or a gains file's keys."""
-    duration: Annotated[float, Field(gt=0, le=MAX_DURATION)]
-    """How long it runs at speed 1. [s]"""
+    duration: Annotated[float, Field(gt=0, le=MAX_DURATION)] | None = None
+    """How long it runs at speed 1. Required, unless a `path` or a `walk` sets it. [s]"""
     speed: Annotated[float, Field(ge=0.01, le=100)] = 1.0
     """Plays the motion this much faster: every time but a push's `duration` is divided by it."""
     seed: Annotated[int, Field(ge=0)] = 0
@@ -86,6 +88,8 @@ class ScenarioConfig(Schema):
     """Which contacts hold when. Before the first, all the robot's soles do."""
     motion: dict[str, Track] = {}
     """By part: `com`, `pelvis`, `torso`, `posture`, `left_arm`, `left_hand` (or right), or a sole's or pad's name."""
+    path: PathConfig | None = None
+    """Key postures on one foot, joined and timed optimally. In place of `phases` and `motion`."""
     world: World = World()
     """The simulated world."""
     criteria: Criteria = Criteria()

@@ -1,0 +1,1 @@
+"""Many runs at once, for compare, sweep and tune."""

@@ -1,0 +1,56 @@
+"""The variants that `--vary` describes."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from surefoot import ConfigError
+from surefoot.config.yaml_reader import parse_yaml
+from surefoot_sim.commented_yaml import inline_yaml
+from surefoot_sim.motion.plan import Plan
+from surefoot_sim.scenario.loader import Scenario, Setting
+
+MAX_VARIANTS = 10_000
+
+
+@dataclass
+class Variant:
+    values: dict[str, str]  # by varied key, as text
+    scenario: Scenario
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key.removeprefix('gains.')}={value}" for key, value in self.values.items())
+
+
+def parse_axis(text: str) -> list[Setting]:
+    key, _, written = text.partition("=")
+    label = f"--vary {text}"
+    values = parse_yaml(f"[{written}]", label)[0]
+    if not key.strip() or not values:
+        raise ConfigError(f"{label}: expected KEY=A,B, such as world.friction=0.2,0.5.")
+    if any(value in values[:index] for index, value in enumerate(values)):
+        raise ConfigError(f"{label}: a value is given twice. Commas separate values, so write 0.5, not 0,5.")
+    return [Setting(key.strip(), value, label) for value in values]
+
+
+def variants(name: str, settings: Sequence[Setting], axes: Sequence[Sequence[Setting]]) -> list[Variant]:
+    """Every combination, each checked now: a mistake should not wait for its turn to be found."""
+    keys = [axis[0].key for axis in axes]
+    if len(set(keys)) < len(keys):
+        raise ConfigError("--vary: a key is varied twice. Give all its values in one --vary.")
+    if math.prod(map(len, axes)) > MAX_VARIANTS:
+        raise ConfigError(f"--vary: the grid has more than the limit of {MAX_VARIANTS:,} runs. Split it.")
+    found = []
+    for combination in itertools.product(*axes):
+        scenario = Scenario.load(name, [*settings, *combination])
+        if not scenario.config.path:  # timing a path is most of its run's work; a failure is then that run's result
+            Plan(scenario)
+        found.append(Variant({setting.key: _text(setting.value) for setting in combination}, scenario))
+    return found
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else inline_yaml(value)

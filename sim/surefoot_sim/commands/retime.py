@@ -1,0 +1,38 @@
+"""surefoot retime"""
+
+from argparse import Namespace
+
+import numpy as np
+
+from surefoot.formulation import WRENCH_AXES
+from surefoot_sim.commands.common import print_table, settings_from
+from surefoot_sim.motion.key_postures import TimedPath
+from surefoot_sim.motion.parts import Parts
+from surefoot_sim.report.retiming_plot import retiming_plot, use_by_kind
+from surefoot_sim.report.tables import write_csv
+from surefoot_sim.run_folder import make_folder
+from surefoot_sim.scenario.loader import Scenario
+
+SATURATED = 0.99
+
+
+def main(arguments: Namespace) -> int:
+    scenario = Scenario.load(arguments.scenario, settings_from(arguments))
+    if not scenario.config.path:
+        raise scenario.document.error(("path",), "there are no key postures to time. Add a 'path', as in 'paper'.")
+    timed = TimedPath(Parts(scenario), scenario.config.path)
+    timing, joints = timed.timing, scenario.robot.joint_names
+    print(f"{scenario.config.name}: {timing.s[-1] + 1:.0f} postures take {timing.duration:.3f} s.")
+    print(f"Share of the {len(timing.s)} grid points at which a row is saturated:")
+    uses = {"any": timing.use.max(axis=1)} | use_by_kind(timing)
+    print_table([(kind, f"{np.mean(use >= SATURATED):6.1%}") for kind, use in uses.items()])
+
+    out = make_folder(arguments.out, f"retime-{scenario.config.name}")
+    speeds = timed.path.spline(timing.s, 1) * timing.progress(timing.time, 1)[:, None]
+    header = ["time", "s", *(f"{kind}/{joint}" for kind in ("q", "v") for joint in joints)]
+    header += [*(f"wrench/{axis}" for axis in WRENCH_AXES), *(f"torque/{joint}" for joint in joints)]
+    table = np.column_stack([timing.time, timing.s, timed.path.spline(timing.s), speeds, timing.efforts])
+    write_csv(out / "trajectory.csv", header, table.tolist())
+    retiming_plot(timing).savefig(out / "retiming.png", dpi=100)
+    print(f"Wrote trajectory.csv and retiming.png in {out}")
+    return 0
