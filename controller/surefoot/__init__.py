@@ -5,7 +5,7 @@ from surefoot.contacts import Contact
 from surefoot.controller import Controller, Output
 from surefoot.dynamics import Dynamics
 from surefoot.errors import ConfigError, PlanningError, StateError, SurefootError
-from surefoot.limits import JointPositionLimit, JointVelocityLimit, TorqueLimit
+from surefoot.limits import JointPositionLimit, JointVelocityLimit, MomentumReflex, TorqueLimit
 from surefoot.qp import QP
 from surefoot.robot import Robot, Sole
 from surefoot.solvers import Solver
@@ -23,6 +23,7 @@ __all__ = [
     "FrameTask",
     "JointPositionLimit",
     "JointVelocityLimit",
+    "MomentumReflex",
     "Output",
     "PlanningError",
     "PostureTask",

@@ -103,11 +103,12 @@ class Controller:
             gains: a bundled name, or a gains file's path.
         """
         gains = gains if isinstance(gains, Gains) else Gains.load(gains)
+        tasks = standard_tasks(robot, gains)
         return cls(
             robot,
-            standard_tasks(robot, gains),
+            tasks,
             contacts=[standard_contact(robot, name, gains) for name in robot.contacts],
-            limits=standard_limits(robot, gains),
+            limits=standard_limits(robot, gains, tasks),
             yaw_law=YawLaw(**gains.yaw_law.model_dump()),
             solver=make_solver(gains.solver, gains.max_iterations),
             period=period,

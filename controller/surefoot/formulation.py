@@ -60,6 +60,7 @@ class Formulation:
         variables = [f"base/{axis}" for axis in MOTION_AXES] + robot.joint_names
         variables += [f"{contact.name}/{axis}" for contact in contacts for axis in WRENCH_AXES]
         variables += [f"{name}/yaw_slack" for name in pulled]
+        variables += [f"slack/{name}" for limit in limits if limit._slack_weight for name in limit._row_names]
         groups = [([f"base/{axis}" for axis in WRENCH_AXES], Tier.NEVER)]
         groups += [([f"{c.name}/still/{axis}" for axis in MOTION_AXES], Tier.KINEMATICS) for c in contacts]
         groups += [([f"mimic/{robot.joint_names[follower]}"], Tier.KINEMATICS) for follower, *_ in robot._couplings]
@@ -95,8 +96,11 @@ class Formulation:
         for name, (_, row) in zip(pulled, self._yaw_rows, strict=True):
             row.matrix[0, [variables.index(f"{name}/tz"), variables.index(f"{name}/yaw_slack")]] = 1, -1
         self._limit_rows = [(limit, next(rows)) for limit in limits]
-        for _, limit_rows in self._limit_rows:
-            limit_rows.matrix[:, 6:nv] = np.eye(nv - 6)
+        for limit, limit_rows in self._limit_rows:
+            limit._lay_out(limit_rows)
+            for index, name in enumerate(limit._row_names if limit._slack_weight else ()):
+                slack = variables.index(f"slack/{name}")
+                limit_rows.matrix[index, slack], self._regulariser[slack] = -1, limit._slack_weight**2
 
     def update(self, tasks: Iterable[Task]) -> None:
         """Fill the QP for the state that `dynamics` holds."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from surefoot.config.gains_schema import Gains, TaskGains
 from surefoot.contacts import Contact
-from surefoot.limits import JointPositionLimit, JointVelocityLimit, TorqueLimit
+from surefoot.limits import JointPositionLimit, JointVelocityLimit, MomentumReflex, TorqueLimit
 from surefoot.limits.limit import Limit
 from surefoot.robot import Robot
 from surefoot.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task
@@ -45,9 +45,11 @@ def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> C
     return Contact(robot, name, **options, **gains.cone.model_dump(), **gains.contact.model_dump())
 
 
-def standard_limits(robot: Robot, gains: Gains) -> list[Limit]:
+def standard_limits(robot: Robot, gains: Gains, tasks: list[Task]) -> list[Limit]:
+    reflexes = [MomentumReflex(task, **gains.reflex.model_dump()) for task in tasks if isinstance(task, ComTask)]
     return [
         TorqueLimit(robot),
         JointPositionLimit(robot, **gains.limits.model_dump()),
         JointVelocityLimit(robot, horizon=gains.limits.horizon),
+        *(reflexes if gains.reflex.weight else ()),
     ]

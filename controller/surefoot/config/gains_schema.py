@@ -93,6 +93,17 @@ class YawLawGains(Schema):
     """A yaw torque needed for about this long is let through, so that momentum cannot pile up. [s]"""
 
 
+class ReflexGains(Schema):
+    weight: NonNegative = 30.0
+    """How strongly the body swings when the capture point leaves the support. 0 is off."""
+    gain: Annotated[float, Field(ge=1, le=100)] = 2.0
+    """Angular momentum asked for, in multiples of what would just hold the capture point still."""
+    rate: Positive = 20.0
+    """How fast that momentum is built up. [1/s]"""
+    reach: Annotated[float, Field(gt=0, le=2)] = 0.8
+    """The share of the usable support within which the reflex rests."""
+
+
 class LimitGains(Schema):
     braking: Positive = 40.0
     """Deceleration that a joint plans on as it nears a position limit. [rad/s²]"""
@@ -117,6 +128,8 @@ class Gains(Schema):
     """The wrench cone."""
     yaw_law: YawLawGains = YawLawGains()
     """The pull of each yaw torque toward τ_safe."""
+    reflex: ReflexGains = ReflexGains()
+    """Recovery from pushes that the ankles alone cannot take."""
     limits: LimitGains = LimitGains()
     """How joints brake before their limits."""
 

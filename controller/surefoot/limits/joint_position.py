@@ -10,7 +10,7 @@ from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
 from surefoot.errors import ConfigError
 from surefoot.kernels import kernel, subroutine
-from surefoot.limits.limit import Limit
+from surefoot.limits.limit import JointLimit
 from surefoot.qp import Rows, Tier
 from surefoot.robot import Robot
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _RETURN_SPEED = 0.5  # rad/s: the most that a joint beyond its limit is made to come back at
 
 
-class JointPositionLimit(Limit):
+class JointPositionLimit(JointLimit):
     """Keeps q̇ + horizon q̈ below the speed from which a joint can still stop before its limit.
 
     Args:

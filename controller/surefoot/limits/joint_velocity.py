@@ -8,7 +8,7 @@ from surefoot.arrays import Vector
 from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
 from surefoot.kernels import kernel
-from surefoot.limits.limit import Limit
+from surefoot.limits.limit import JointLimit
 from surefoot.qp import Rows, Tier
 from surefoot.robot import Robot
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from surefoot.formulation import Formulation
 
 
-class JointVelocityLimit(Limit):
+class JointVelocityLimit(JointLimit):
     """|q̇ + horizon q̈| ≤ speed.
 
     Args:

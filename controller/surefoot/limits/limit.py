@@ -16,17 +16,36 @@ if TYPE_CHECKING:
 
 
 class Limit(ABC):
-    """One row of the QP for each joint, named `KIND/JOINT`."""
+    """Some inequality rows of the QP.
 
-    _kind: ClassVar[str]
+    Args:
+        row_names: one for each row.
+        slack_weight: if not zero the rows are soft, and (slack_weight × excess)² joins the cost.
+    """
+
     _tier: ClassVar[Tier]
 
-    def __init__(self, robot: Robot) -> None:
-        self._row_names = [f"{self._kind}/{joint}" for joint in robot.joint_names]
+    def __init__(self, row_names: list[str], slack_weight: float = 0.0) -> None:
+        self._row_names, self._slack_weight = row_names, slack_weight
+
+    def _lay_out(self, rows: Rows) -> None:  # noqa: B027 (not every limit has a constant part)
+        """Fill in what never changes."""
 
     @abstractmethod
     def _update(self, formulation: "Formulation", rows: Rows) -> None:
-        """Fill the rows for this tick. Their matrix starts out selecting each joint's acceleration."""
+        """Fill the rows for this tick."""
+
+
+class JointLimit(Limit):
+    """One row for each joint, named `KIND/JOINT`, that starts out selecting the joint's acceleration."""
+
+    _kind: ClassVar[str]
+
+    def __init__(self, robot: Robot) -> None:
+        super().__init__([f"{self._kind}/{joint}" for joint in robot.joint_names])
+
+    def _lay_out(self, rows: Rows) -> None:
+        np.fill_diagonal(rows.matrix[:, 6:], 1.0)
 
     def _per_joint(self, what: str, value: ArrayLike | None, default: Array, positive: bool = True) -> Array:
         value = default if value is None else value

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Matrix, Vector
 from surefoot.kernels import kernel
-from surefoot.limits.limit import Limit
+from surefoot.limits.limit import JointLimit
 from surefoot.qp import Rows, Tier
 from surefoot.robot import Robot
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from surefoot.formulation import Formulation
 
 
-class TorqueLimit(Limit):
+class TorqueLimit(JointLimit):
     """|τ| ≤ effort, τ being the actuated rows of M q̈ + h − Σ JᵀW. These rows never give way.
 
     Args:
