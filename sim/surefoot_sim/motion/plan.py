@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from surefoot.arrays import Array
 from surefoot.planning.schedule import Phases
+from surefoot_sim.motion.gait import Gait
 from surefoot_sim.motion.key_postures import TimedPath
 from surefoot_sim.motion.parts import Parts, Poses
 from surefoot_sim.motion.tracks import TrackCurve
@@ -52,6 +53,9 @@ class Plan:
         if self._path:
             self.start, duration = self._path.start, duration or self._path.duration
             phases = [(0.0, [self._path.path.support])]
+        self._gait = Gait(parts, config.walk) if config.walk else None
+        if self._gait:
+            phases, duration = self._gait.walk.phases, duration or self._gait.walk.duration
         assert duration  # the loader requires one of them
         scenario.check_length(duration)
         self.duration = duration / config.speed
@@ -63,7 +67,10 @@ class Plan:
     def poses(self, times: Array) -> Poses:
         if self._path:
             return self._path.poses(times * self._speed)
-        return self._parts.poses({part: curve(times * self._speed) for part, curve in self._curves.items()}, len(times))
+        vectors = self._gait.vectors(times * self._speed) if self._gait else {}
+        for part, curve in self._curves.items():
+            vectors[part] = vectors.get(part, 0.0) + curve(times * self._speed)
+        return self._parts.poses(vectors, len(times))
 
     def targets(self, first_step: int, count: int) -> Targets:
         """Poses, with their rates by central differences: whatever can be placed can then be tracked."""

@@ -88,9 +88,9 @@ class Scenario:
         config, robot, require = self.config, self.robot, self.document.require
         if config.duration:
             self.check_length(config.duration)
-        elif not config.path:
+        elif not (config.path or config.walk):
             raise self.document.error(("duration",), "this key is required. Add it.")
-        for first, second in (("path", "phases"), ("path", "motion")):
+        for first, second in (("path", "phases"), ("path", "motion"), ("path", "walk"), ("walk", "phases")):
             if getattr(config, first) and getattr(config, second):
                 raise self.document.error((second,), f"'{first}' decides this already. Remove one of the two.")
         self.check_order(("phases",), [phase.at for phase in config.phases])

@@ -74,3 +74,31 @@ class PathConfig(Schema):
     """Rest before and after the path. [s]"""
     postures: Annotated[list[dict[str, Placement]], Field(min_length=2, max_length=200)]
     """Each places parts, as waypoints do. What a posture leaves out stays as in the one before."""
+
+
+class FootstepConfig(Schema):
+    foot: str
+    """The sole that steps. It lands beside a point midway between the feet, which the keys below move."""
+    forward: Number = 0.0
+    """Along the new heading. Scales with the robot. [m]"""
+    left: Number = 0.0
+    """Across it. Scales with the robot. [m]"""
+    up: Number = 0.0
+    """Onto a block. Scales with the robot. [m]"""
+    turn_deg: Number = 0.0
+    """Change of heading, to the left. [deg]"""
+
+
+class WalkConfig(Schema):
+    footsteps: Annotated[list[FootstepConfig], Field(min_length=1)]
+    """In order."""
+    single_support: Annotated[float, Field(ge=0.05, le=30)] = 0.7
+    """Time on one foot, for each step. [s]"""
+    double_support: Annotated[float, Field(ge=0.01, le=30)] = 0.25
+    """Time on both feet between steps. [s]"""
+    clearance: Positive = 0.05
+    """How high a swinging foot rises. Scales with the robot. [m]"""
+    crouch: Annotated[float, Field(ge=0, le=0.3)] = 0.02
+    """How far the centre of mass is lowered first, to give the legs reach. Scales with the robot. [m]"""
+    pause: Annotated[float, Field(ge=0.1, le=30)] = 1.0
+    """Rest before and after the walk. [s]"""

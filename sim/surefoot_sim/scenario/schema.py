@@ -7,7 +7,7 @@ from pydantic import Field
 from surefoot.config.gains_schema import Gains
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.schema import NonNegative, Positive, Schema
-from surefoot_sim.scenario.motion_schema import PathConfig, Phase, Track
+from surefoot_sim.scenario.motion_schema import PathConfig, Phase, Track, WalkConfig
 from surefoot_sim.scenario.world_schema import World
 
 MAX_DURATION = 3600.0
@@ -90,6 +90,8 @@ class ScenarioConfig(Schema):
     """By part: `com`, `pelvis`, `torso`, `posture`, `left_arm`, `left_hand` (or right), or a sole's or pad's name."""
     path: PathConfig | None = None
     """Key postures on one foot, joined and timed optimally. In place of `phases` and `motion`."""
+    walk: WalkConfig | None = None
+    """A walk from footsteps. In place of `phases`; `motion` adds to it."""
     world: World = World()
     """The simulated world."""
     criteria: Criteria = Criteria()

@@ -1,0 +1,11 @@
+version: 1
+extends: walk
+description: The same walk, brisker, on a floor where the swinging leg would twist the stance foot.
+
+walk:
+  single_support: 0.5
+  double_support: 0.2
+
+world:
+  friction: 0.14
+  believed_friction: 0.14
