@@ -11,9 +11,9 @@ motion:
   right_foot:
     waypoints: [{at: 1.3}, {at: 2.2, xyz: [0, -0.1, 0.18]}]
   left_arm:
-    waypoints: [{at: 2.2, rpy_deg: [35, 0, 0]}]
+    waypoints: [{at: 2.2, rpy_deg: [45, 0, 0]}]
   right_arm:
-    waypoints: [{at: 2.2, rpy_deg: [-35, 0, 0]}]
+    waypoints: [{at: 2.2, rpy_deg: [-45, 0, 0]}]
 
 # Strength 1 carries the capture point to the sole's edge.
 world:

@@ -4,7 +4,7 @@ description: The twist on a slope, with the pressure toward a corner of the sole
 
 world:
   friction: 0.3
-  believed_friction: 0.36
+  believed_friction: 0.42
   slope_deg: 8
   uphill_deg: 90
 
@@ -13,3 +13,6 @@ motion:
     waypoints:
       - {at: 1.9, over: [left_foot], xyz: [0, 0, -0.02]}
       - {at: 3.0, sole: [0.55, 0.4]}
+
+criteria:
+  max: {foot_yaw_deg: 0.5}

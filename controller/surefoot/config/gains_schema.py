@@ -29,17 +29,17 @@ _AXES = {"com": 3, "pelvis": 3, "torso": 3, "swing_foot": 6, "hand": 6, "posture
 
 
 class Tasks(Schema):
-    com: TaskGains = TaskGains(weight=10.0, kp=[40.0, 40.0, 100.0])
+    com: TaskGains = TaskGains(weight=[8.0, 8.0, 10.0], kp=[40.0, 40.0, 150.0])
     """The centre of mass: world x, y, z."""
-    pelvis: TaskGains = TaskGains(weight=0.7, kp=100.0)
+    pelvis: TaskGains = TaskGains(weight=0.5, kp=100.0)
     """The pelvis's orientation, about world x, y, z."""
-    torso: TaskGains = TaskGains(weight=[1.0, 1.0, 2.5], kp=100.0)
+    torso: TaskGains = TaskGains(weight=[0.6, 0.6, 2.0], kp=100.0)
     """The torso's orientation, about world x, y, z."""
-    swing_foot: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
+    swing_foot: TaskGains = TaskGains(weight=[1.5, 1.5, 2.0, 1.0, 1.0, 1.0], kp=400.0)
     """A foot in the air: position, then orientation, in world axes."""
     hand: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
     """A hand or pad that has a target: position, then orientation, in world axes."""
-    posture: TaskGains = TaskGains(weight=0.15, kp=50.0)
+    posture: TaskGains = TaskGains(weight=0.19, kp=50.0)
     """Every joint. Single numbers only."""
     angular_momentum: TaskGains = TaskGains(weight=1.0, kp=0.0, kd=5.0)
     """Damping of the angular momentum about the centre of mass, in world axes. It has no use for `kp`."""
@@ -78,7 +78,7 @@ class ConeGains(Schema):
     """`full`: all 16 rows. `zmp`: friction and centre of pressure, with no yaw rows. `none`."""
     friction_model: FrictionModel = "inner"
     """`inner`: μ/√2, a pyramid inside Coulomb's cone. `paper`: μ, a pyramid around it."""
-    sole_margin: Fraction = 0.1
+    sole_margin: Fraction = 0.08
     """The share of each half size that the controller leaves unused."""
 
 
@@ -96,11 +96,11 @@ class YawLawGains(Schema):
 class ReflexGains(Schema):
     weight: NonNegative = 30.0
     """How strongly the body swings when the capture point leaves the support. 0 is off."""
-    gain: Annotated[float, Field(ge=1, le=100)] = 2.0
+    gain: Annotated[float, Field(ge=1, le=100)] = 2.7
     """Angular momentum asked for, in multiples of what would just hold the capture point still."""
     rate: Positive = 20.0
     """How fast that momentum is built up. [1/s]"""
-    reach: Annotated[float, Field(gt=0, le=2)] = 0.8
+    reach: Annotated[float, Field(gt=0, le=2)] = 0.87
     """The share of the usable support within which the reflex rests."""
 
 

@@ -1,0 +1,34 @@
+"""What the simulation studies share."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from surefoot_sim.batch.job import Job, Result
+from surefoot_sim.scenario.loader import Scenario, Setting
+from surefoot_sim.scenario.schema import Ceilings
+
+FIGURES = Path("docs/figures")
+NO_YAW_ROWS = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
+
+
+def scenario(name: str, changes: dict[str, Any]) -> Scenario:
+    return Scenario.load(name, [Setting(key, value, key) for key, value in changes.items()])
+
+
+def job(name: str, changes: dict[str, Any]) -> Job:
+    return Job.of(scenario(name, changes))
+
+
+def foot_held(result: Result) -> bool:
+    """No fall, and the stance foot within the usual 0.5° of yaw, 2 mm of slip and 1° of tilt."""
+    if "error" in result:
+        raise RuntimeError(result["error"])
+    limits = Ceilings().model_dump()
+    return not result["fell"] and all(result[key] <= limits[key] for key in limits if key.startswith("foot_"))
+
+
+def print_markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)

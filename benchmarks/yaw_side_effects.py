@@ -1,0 +1,25 @@
+"""What the yaw law costs in every bundled scenario: off, as shipped, and at ten times the weight.
+
+Run `python benchmarks/yaw_side_effects.py`: about 2 minutes on two cores.
+"""
+
+from study import job, print_markdown
+
+from surefoot.config.bundled import bundled
+from surefoot.config.gains_schema import Gains
+from surefoot_sim.batch.batch import Batch
+from surefoot_sim.report.tables import outcome
+
+
+def main() -> None:
+    names, shipped = list(bundled("scenarios")), Gains.load().yaw_law.weight
+    with Batch() as batch:
+        columns = [batch.run([job(name, {"gains.yaw_law.weight": k * shipped}) for name in names]) for k in (0, 1, 10)]
+    cells = [
+        [f"{r['com_rms_mm']:.2f}{'' if r['passed'] else f' ({outcome(r)})'}" for r in column] for column in columns
+    ]
+    print_markdown(["CoM RMS, mm", "law off", "as shipped", "ten times"], zip(names, *cells, strict=True))
+
+
+if __name__ == "__main__":
+    main()
