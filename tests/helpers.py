@@ -4,7 +4,6 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from surefoot_sim.engines import Stage
 from surefoot_sim.metrics import measure
 from surefoot_sim.runner import Simulation
 from surefoot_sim.scenario.loader import Scenario, Setting
@@ -35,13 +34,6 @@ def random_state(robot, random, spread=0.1, speed=0.3):
     q = pin.integrate(model, robot.home, random.normal(0, spread, model.nv))
     q[7:] = q[7:].clip(model.lowerPositionLimit[7:] + 0.02, model.upperPositionLimit[7:] - 0.02)
     return q, random.normal(0, speed, model.nv)
-
-
-def empty_stage(robot, q=None):
-    """The robot with nothing to touch."""
-    description = robot._solid
-    q = robot.home if q is None else q
-    return Stage(description, robot.joint_names, q, robot.com_height, [], 1.0, 1e-3, [], description.root)
 
 
 def motion_residual(robot, q, v, output):

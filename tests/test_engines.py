@@ -3,21 +3,20 @@ import contextlib
 import numpy as np
 import pinocchio as pin
 import pytest
-from helpers import JVRC, TALOS, empty_stage, load, random_state, simulate
+from helpers import JVRC, TALOS, load, random_state, simulate
 
 from surefoot import Robot
-from surefoot_sim.engines import make_engine
+from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.agreement import free_flight_error
 from surefoot_sim.runner import Simulation
 
-ENGINES = ["pybullet"]
-pytestmark = pytest.mark.parametrize("engine", ENGINES)
+pytestmark = pytest.mark.parametrize("engine", ["pybullet", "mujoco"])
 
 
 @pytest.mark.parametrize("name", ["hrp4_class", TALOS, JVRC])
 def test_a_free_flight_step_agrees_with_pinocchio(engine, name, random):
     robot = Robot.load(name)
-    with contextlib.closing(make_engine(engine, empty_stage(robot))) as simulator:
+    with contextlib.closing(make_engine(engine, Stage.empty(robot, 1e-3))) as simulator:
         assert simulator.mass() == pytest.approx(robot.mass, rel=1e-6)
         assert free_flight_error(robot, simulator, random) < 1e-5
 
@@ -25,7 +24,7 @@ def test_a_free_flight_step_agrees_with_pinocchio(engine, name, random):
 def test_rotor_inertia_and_damping_reach_the_engine(engine, robot, random):
     overrides = {name: {"rotor_inertia": 0.05, "damping": 0.3} for name in robot.joint_names}
     geared = load("stand", f"robot.joints={overrides}").robot
-    with contextlib.closing(make_engine(engine, empty_stage(geared))) as simulator:
+    with contextlib.closing(make_engine(engine, Stage.empty(geared, 1e-3))) as simulator:
         assert free_flight_error(geared, simulator, random) < 1e-5
         assert free_flight_error(robot, simulator, random) > 1e-3
     assert simulate("stand", f"robot.joints={overrides}", "duration=2", f"world.engine={engine}")[1]["passed"]
@@ -33,7 +32,7 @@ def test_rotor_inertia_and_damping_reach_the_engine(engine, robot, random):
 
 def test_state_survives_the_round_trip(engine, robot, random):
     q, v = random_state(robot, random, 0.5, 2.0)
-    with contextlib.closing(make_engine(engine, empty_stage(robot))) as simulator:
+    with contextlib.closing(make_engine(engine, Stage.empty(robot, 1e-3))) as simulator:
         simulator.set_state(q, v)
         read_q, read_v = simulator.state()
     assert pin.difference(robot.model, q, read_q) == pytest.approx(0, abs=1e-9)
@@ -44,7 +43,7 @@ def test_torques_are_clipped_and_last_one_step(engine, robot):
     elbow = np.eye(len(robot.joint_names))[robot.joint_names.index("left_elbow")]
     speeds = []
     for torque in (30, 3000):
-        with contextlib.closing(make_engine(engine, empty_stage(robot))) as simulator:
+        with contextlib.closing(make_engine(engine, Stage.empty(robot, 1e-3))) as simulator:
             for torques in (torque * elbow, 0 * elbow):
                 simulator.step(torques)
                 speeds.append(simulator.state()[1][6:] @ elbow)

@@ -45,7 +45,7 @@ def test_the_support_is_fixed_and_its_wrench_is_the_momentum_rate(paper):
 
 
 def test_joint_speed_and_torque_limits_slow_the_motion(paper):
-    weak = timed_path("robot.joints={right_shoulder_roll: {velocity: 1.5}, left_knee: {effort: 75}}")
+    weak = timed_path("robot.joints={right_shoulder_roll: {velocity: 1.5}, left_knee: {effort: 80}}")
     assert weak.timing.duration > paper.timing.duration
     uses = use_by_kind(weak.timing)
     assert [uses["joint speed"].max(), uses["torque"].max()] == pytest.approx([1, 1], abs=1e-3)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from helpers import assert_passes, simulate
 
-from surefoot import ComTask, Contact, Controller, FrameTask, PostureTask, WrenchCone, YawLaw
+from surefoot import ComTask, Contact, Controller, PostureTask, WrenchCone, YawLaw
 
 LAW_OFF = "gains.yaw_law.weight=0"
 
@@ -55,13 +55,11 @@ def test_a_held_yaw_torque_does_not_wind_the_body_up(target):
 
 def test_with_no_dead_band_the_yaw_torque_goes_to_tau_safe(robot):
     com = ComTask(robot, weight=10)
-    com.set_target([0.03, 0.12, 0.78], acceleration=[1, -2, 0])
+    com.set_target([0.0, 0.0, 0.78], acceleration=[1, -2, 0])
     contact = Contact(robot, "left_foot")
     gaps = []
     for law in (None, YawLaw(weight=1e4, dead_band=0, release_time=1e6)):
-        controller = Controller(
-            robot, [com, FrameTask(robot, "torso"), PostureTask(robot)], contacts=[contact], yaw_law=law
-        )
+        controller = Controller(robot, [com, PostureTask(robot)], contacts=[contact], yaw_law=law)
         for _ in range(30):
             wrench = controller.step(robot.home, np.zeros(robot.model.nv)).wrenches["left_foot"]
         gaps.append(abs(wrench[5] - contact.cone.tau_safe(wrench)))

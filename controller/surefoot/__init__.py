@@ -5,10 +5,12 @@ from surefoot.contacts import Contact
 from surefoot.controller import Controller, Output
 from surefoot.dynamics import Dynamics
 from surefoot.errors import ConfigError, PlanningError, StateError, SurefootError
+from surefoot.integrator import Integrator, JointTargets
 from surefoot.limits import JointPositionLimit, JointVelocityLimit, MomentumReflex, TorqueLimit
 from surefoot.qp import QP
 from surefoot.robot import Robot, Sole
 from surefoot.solvers import Solver
+from surefoot.state import build_state
 from surefoot.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task, WrenchTask
 from surefoot.yaw_law import YawLaw
 
@@ -21,7 +23,9 @@ __all__ = [
     "Controller",
     "Dynamics",
     "FrameTask",
+    "Integrator",
     "JointPositionLimit",
+    "JointTargets",
     "JointVelocityLimit",
     "MomentumReflex",
     "Output",
@@ -37,4 +41,5 @@ __all__ = [
     "WrenchCone",
     "WrenchTask",
     "YawLaw",
+    "build_state",
 ]

@@ -14,6 +14,14 @@ from surefoot.robot import Robot
 QUATERNION_TOLERANCE = 0.02
 
 
+def quaternion_norm(quaternion: Array, what: str) -> float:
+    """Its norm. Raises `StateError` if that is further from 1 than rounding or a filter explains."""
+    norm = math.hypot(*quaternion.tolist())
+    if abs(norm - 1) > QUATERNION_TOLERANCE:
+        raise StateError(f"{what} must be a unit quaternion, but its norm is {norm:.4g}.")
+    return norm
+
+
 class Frame:
     """A frame's kinematics, in world axes at the frame's origin: linear parts first, then angular.
 
@@ -81,9 +89,7 @@ class Dynamics:
         """Move to a new state. Raises `StateError`, and changes nothing, if it is not one."""
         q = checked(q, self.q.shape, "q (base position, quaternion xyzw, then robot.joint_names)")
         v = checked(v, self.v.shape, "v (base linear and angular velocity, then robot.joint_names)")
-        norm = math.hypot(*q[3:7].tolist())
-        if abs(norm - 1) > QUATERNION_TOLERANCE:
-            raise StateError(f"q[3:7] must be a unit quaternion (x, y, z, w), but its norm is {norm:.4g}.")
+        norm = quaternion_norm(q[3:7], "q[3:7], the base's (x, y, z, w),")
         self.q[:], self.v[:] = q, v
         if abs(norm - 1) > 1e-12:
             self.q[3:7] /= norm

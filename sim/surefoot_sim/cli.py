@@ -68,6 +68,25 @@ def build_parser() -> argparse.ArgumentParser:
     retime = command("retime", "Time a scenario's key postures optimally, under the cone and the robot's limits.")
     retime.add_argument("scenario", help=f"{scenario}, with a 'path'")
     _add_scenario_options(retime, folder)
+
+    init = command("init", "Write a robot file for a URDF or xacro file.")
+    init.add_argument("urdf", type=Path, help="it is never changed")
+    init.add_argument("--out", type=Path, default=Path("robot.yaml"), metavar="FILE", help="default: robot.yaml")
+    init.add_argument("--feet", nargs=2, metavar=("LEFT", "RIGHT"), help="the feet's links, if they are not found")
+    init.add_argument(
+        "--package-dir",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="look here too for package:// names",
+    )
+    init.add_argument("--arg", action="append", default=[], metavar="NAME=VALUE", help="an argument for xacro")
+    init.add_argument("--force", action="store_true", help="replace the robot file if it exists")
+
+    check = command("check", "Say whether a robot is fit to run, and draw it with its soles marked.")
+    check.add_argument("robot", help="a bundled robot's name, or a robot file")
+    check.add_argument("--out", type=Path, metavar="PATH", help=folder)
     return parser
 
 

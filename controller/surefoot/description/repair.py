@@ -57,9 +57,7 @@ def lock(description: Description, locked: Mapping[str, float]) -> None:
 
 def massless_joints(description: Description) -> list[str]:
     """Joints beyond which there is no mass to speak of. They would make the mass matrix singular."""
-    carried = {name: link.inertia.mass for name, link in description.links.items()}
-    for joint in reversed(description.joints.values()):
-        carried[joint.parent] += carried[joint.child]
+    carried = description.carried_masses()
     least = NEGLIGIBLE_MASS * description.mass
     return [joint.name for joint in description.joints.values() if carried[joint.child] < least]
 

@@ -22,20 +22,40 @@ def placed_points(shapes: Iterable[Shape], frame: pin.SE3) -> Array:
     return np.vstack([np.empty((0, 3)), *(points @ pose.rotation.T + pose.translation for pose, points in placed)])
 
 
-def patch_depth(points: Array) -> float:
+def _lowest_points(shape: Shape, frame: pin.SE3) -> Array:
+    """The points that can touch the plane below. A curved side touches at one, however finely it is sampled."""
+    pose, radius = frame.actInv(shape.placement), shape.size[0]
+    down, axis = np.array([0.0, 0.0, -1.0]), pose.rotation[:, 2]
+    if shape.kind == "sphere":
+        return np.array([pose.translation + radius * down])
+    if shape.kind == "cylinder" and abs(axis[2]) < 0.99:
+        sideways = down + axis * axis[2]
+        rim = pose.translation + radius * sideways / np.linalg.norm(sideways)
+        return rim + np.outer([0.5, -0.5], shape.size[1] * axis)
+    return placed_points([shape], frame)
+
+
+def _patch_depth(points: Array) -> float:
     """How far above its lowest point a foot still counts as touching: 0.5% of its length, 1 mm at least."""
     return max(0.001, 0.005 * float(np.ptp(points[:, :2], axis=0).max()))
 
 
-def patch_outline(points: Array) -> Array:
-    """(N, 2): the convex outline of the lowest of `points`, anticlockwise. Empty if they lie on a line."""
+def contact_patch(shapes: Iterable[Shape], frame: pin.SE3) -> tuple[Array, float]:
+    """Where shapes would touch a plane that rises along the z of `frame`.
+
+    Returns:
+        The convex outline, (N, 2), anticlockwise and empty for a point or a line; and the plane's z, in m.
+    """
     from scipy.spatial import ConvexHull, QhullError
 
-    lowest = points[points[:, 2] <= points[:, 2].min() + patch_depth(points), :2]
+    points = np.vstack([_lowest_points(shape, frame) for shape in shapes])
+    ground = float(points[:, 2].min())
+    lowest = points[points[:, 2] <= ground + _patch_depth(points), :2]
     try:
-        return lowest[ConvexHull(lowest).vertices]
+        hull = ConvexHull(lowest)
     except QhullError:
-        return lowest[:0]
+        return lowest[:0], ground
+    return lowest[hull.vertices if hull.volume > 1e-8 else []], ground
 
 
 def with_solids(description: Description, soles: Iterable[tuple[str, pin.SE3]]) -> Description:
@@ -67,12 +87,14 @@ def _drawable(mesh: Path) -> bool:
 
 def _stud(link: Link, frame: pin.SE3) -> bool:
     """Stand a curved or faceted foot on small spheres. They follow its own outline, never the stated sole."""
-    points = placed_points(link.collisions, frame)
-    if not len(points) or not len(outline := patch_outline(points)):
+    if not link.collisions:
         return False
-    ground = points[:, 2].min()
+    outline, ground = contact_patch(link.collisions, frame)
+    if not len(outline):
+        return False
+    depth = _patch_depth(placed_points(link.collisions, frame))
     clouds = [(s, placed_points([s], frame)) for s in link.collisions if s.kind in ("mesh", "cylinder")]
-    touching = [(shape, cloud) for shape, cloud in clouds if cloud[:, 2].min() <= ground + patch_depth(points)]
+    touching = [(shape, cloud) for shape, cloud in clouds if cloud[:, 2].min() <= ground + depth]
     for shape, cloud in touching:
         cloud[:, 2] = np.maximum(cloud[:, 2], ground + _CLEARANCE)
         link.collisions.remove(shape)

@@ -89,6 +89,13 @@ class Description:
     def mass(self) -> float:
         return float(sum(link.inertia.mass for link in self.links.values()))
 
+    def carried_masses(self) -> dict[str, float]:
+        """For each link, its mass and that of all beyond it, in kg."""
+        carried = {name: link.inertia.mass for name, link in self.links.items()}
+        for joint in reversed(self.joints.values()):
+            carried[joint.parent] += carried[joint.child]
+        return carried
+
     def note(self, repair: str, name: str) -> None:
         if name not in self.repairs.setdefault(repair, []):
             self.repairs[repair].append(name)

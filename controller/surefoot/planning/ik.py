@@ -20,8 +20,8 @@ class PoseGoal(NamedTuple):
     """A frame's wanted pose in the world, and weights for its position and orientation."""
 
     pose: pin.SE3
-    position_weight: float = FIRM
-    rotation_weight: float = FIRM
+    position_weight: Array | float = FIRM
+    rotation_weight: Array | float = FIRM
 
 
 def solve_posture(

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from surefoot import Robot
 from surefoot.arrays import Array
 from surefoot.description.tree import Description
 from surefoot_sim.world import Box
@@ -36,6 +37,12 @@ class Stage:
     timestep: float
     sole_links: list[str]
     pushed_link: str
+
+    @classmethod
+    def empty(cls, robot: Robot, timestep: float) -> "Stage":
+        """The robot with nothing to touch."""
+        solid = robot._solid
+        return cls(solid, robot.joint_names, robot.home, robot.com_height, [], 1.0, timestep, [], solid.root)
 
 
 class Touch(NamedTuple):

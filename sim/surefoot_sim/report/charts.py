@@ -42,11 +42,17 @@ class Plot(NamedTuple):
     source: str  # a data URI
 
 
-def grid(rows: int, columns: int, row_height: float = 1.9, **options: Any) -> tuple[Figure, Any]:
+def grid(rows: int, columns: int, row_height: float = 1.9, headroom: float = 0.0, **options: Any) -> tuple[Figure, Any]:
     """A page-wide figure. Margins are fixed, in inches: measuring the labels would double the drawing time."""
-    height = rows * row_height + 0.55
+    height = rows * row_height + 0.55 + headroom
     figure = Figure(figsize=(10, height))
-    spacing = {"left": 0.07, "right": 0.985, "bottom": 0.45 / height, "top": 1 - 0.3 / height, "wspace": 0.22}
+    spacing = {
+        "left": 0.07,
+        "right": 0.985,
+        "bottom": 0.45 / height,
+        "top": 1 - (0.3 + headroom) / height,
+        "wspace": 0.22,
+    }
     axes = figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing | {"hspace": 0.6 / row_height}, **options)
     return figure, axes
 

@@ -12,7 +12,8 @@ from surefoot_sim.report.charts import GREY, grid, trace
 
 def overlay(logs: Mapping[str, Log]) -> Figure:
     """From the engine's state. The foot is the one that bears most load. A line ends early where the robot fell."""
-    figure, axes = grid(3, 2, sharex=True)
+    columns = max(1, 150 // (10 + max(map(len, logs))))
+    figure, axes = grid(3, 2, headroom=0.1 + 0.2 * -(-len(logs) // columns), sharex=True)
     yaw, torque, tilt, com, twist, torso = axes.ravel()
     for label, log in logs.items():
         foot, frame = int(log.wrench_measured[:, log.feet, 2].sum(axis=0).argmax()), signals.torso_frame(log)
@@ -42,5 +43,5 @@ def overlay(logs: Mapping[str, Log]) -> Figure:
         ax.set_ylim(0, max(ax.get_ylim()[1], linear))
     for ax in axes[-1]:
         ax.set_xlabel("time (s)")
-    yaw.legend(loc="upper left", fontsize=8)
+    figure.legend(loc="upper center", ncols=columns)
     return figure

@@ -1,0 +1,55 @@
+"""surefoot check"""
+
+import contextlib
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from surefoot import Robot
+from surefoot_sim.onboarding.checks import check_robot
+from surefoot_sim.run_folder import make_folder
+from surefoot_sim.view.viewer import Viewer
+
+# Camera yaw and pitch in degrees, the height looked at and the span, in CoM heights.
+_VIEWS = {"front": (90, -5, 0.92, 2.4), "right side": (0, -5, 0.92, 2.4), "soles, from below": (60, 55, 0.1, 0.95)}
+
+
+def main(arguments: Namespace) -> int:
+    robot = Robot.load(arguments.robot)
+    picture = make_folder(arguments.out, f"check-{robot.name}") / "robot.png"
+    print(f"{robot.name}: {robot.mass:.2f} kg, {len(robot.joint_names)} driven joints")
+    for note in robot.repairs:
+        _print("repaired", note)
+    levels = set()
+    for level, text in check_robot(robot):
+        levels.add(level)
+        _print(level, text)
+    _draw(robot, picture)
+    print(f"Picture, with the soles in orange: {picture}")
+    if "FAIL" in levels:
+        print("NOT FIT to run: mend the lines marked FAIL.")
+    else:
+        print("FIT for two feet only: see the lines marked 'one foot'." if "one foot" in levels else "FIT to run.")
+    return int(bool(levels & {"FAIL", "one foot"}))
+
+
+def _print(label: str, text: str) -> None:
+    print(
+        textwrap.fill(text, 120, initial_indent=f"  {label:10}", subsequent_indent=" " * 12, break_long_words=False),
+        flush=True,
+    )
+
+
+def _draw(robot: Robot, path: Path) -> None:
+    panels = []
+    with contextlib.closing(Viewer(robot, [], np.zeros((1, 3)), mark_soles=True)) as viewer:
+        viewer.show(robot.home)
+        for title, (yaw, pitch, height, span) in _VIEWS.items():
+            centre = np.array([0, 0, height * robot.com_height])
+            panel = Image.fromarray(viewer.picture(centre, 720, 960, yaw=yaw, pitch=pitch, span=span)).reduce(2)
+            ImageDraw.Draw(panel).text((10, 8), title, fill="black", font_size=15, stroke_width=3, stroke_fill="white")
+            panels.append(np.asarray(panel))
+    Image.fromarray(np.hstack(panels)).save(path)

@@ -1,0 +1,84 @@
+"""surefoot init"""
+
+import os
+import shlex
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from surefoot import ConfigError, Robot
+from surefoot.config.robot_schema import RobotConfig
+from surefoot.config.text import read_text
+from surefoot.description.reader import is_xacro, read_urdf
+from surefoot.description.repair import repair
+from surefoot.description.xml_reader import MAX_BYTES, XmlFile
+from surefoot_sim.commented_yaml import commented_yaml
+from surefoot_sim.onboarding.anatomy import Anatomy
+from surefoot_sim.onboarding.infer import infer_home, infer_settings
+from surefoot_sim.onboarding.skeleton import Skeleton
+from surefoot_sim.onboarding.xacro_files import expand_xacro
+
+
+def main(arguments: Namespace) -> int:
+    source, out = arguments.urdf, arguments.out
+    folders = [folder.resolve() for folder in arguments.package_dir]
+    _claim(out, source, arguments.force)
+    text, urdf = read_text(source, MAX_BYTES), source
+    if is_xacro(XmlFile(source, text)):
+        text = expand_xacro(source, text, folders, _xacro_arguments(arguments.arg))
+        urdf = out.with_suffix(".expanded.urdf")
+        _claim(urdf, source, arguments.force)
+
+    description = read_urdf(source, folders, text)
+    repair(description)
+    anatomy = Anatomy(Skeleton(description), arguments.feet)
+    settings, found = infer_settings(anatomy)
+    with tempfile.TemporaryDirectory() as scratch:  # nothing is written beside the user's files until all has worked
+        draft = source
+        if urdf != source:
+            (draft := Path(scratch, urdf.name)).write_text(text, encoding="utf-8")
+        located = settings | {"package_dirs": list(map(str, folders))}
+        settings["home"] = infer_home(Robot.from_urdf(draft, **located), anatomy)
+        robot = Robot.from_urdf(draft, **located, home=settings["home"])
+
+    paths = {"urdf": _path_from(out, urdf), "package_dirs": [_path_from(out, folder) for folder in folders]}
+    header = "\n".join(
+        [f"Inferred by 'surefoot init' from {source.name}. Edit freely, then run 'surefoot check'.", *found]
+    )
+    out.parent.mkdir(parents=True, exist_ok=True)
+    if urdf != source:
+        urdf.write_text(text, encoding="utf-8")
+        found.append(f"Expanded the xacro into {urdf}. Run init again when the xacro changes.")
+    out.write_text(commented_yaml(RobotConfig.model_validate(settings | paths), header), encoding="utf-8")
+
+    print(
+        f"{robot.name}: {robot.mass:.2f} kg, {len(robot.joint_names)} driven joints, CoM {robot.com_height:.3f} m high."
+    )
+    print("Inferred", *found, sep="\n  ")
+    if robot.repairs:
+        print("Repaired on loading (the URDF itself is untouched)", *robot.repairs, sep="\n  ")
+    name = shlex.quote(str(out))
+    print(f"Wrote {out}. Next:\n  surefoot check {name}\n  surefoot run single_support --robot {name}")
+    return 0
+
+
+def _claim(path: Path, source: Path, force: bool) -> None:
+    if path.exists() and source.exists() and path.samefile(source):
+        raise ConfigError(f"{path}: this is the URDF itself. Give --out a new name, such as robot.yaml.")
+    if path.is_dir() or path.suffix.lower() == ".xacro":
+        raise ConfigError(f"{path}: --out must name a YAML file, such as robot.yaml.")
+    if path.exists() and not force:
+        raise ConfigError(f"{path}: exists already. Give --out another name, or --force to replace it.")
+
+
+def _xacro_arguments(pairs: list[str]) -> dict[str, str]:
+    if bad := [pair for pair in pairs if "=" not in pair]:
+        raise ConfigError(f"--arg {bad[0]}: expected NAME=VALUE.")
+    return {name.removesuffix(":"): value for name, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def _path_from(out: Path, path: Path) -> str:
+    """Relative if it is close by, so that the two can move together."""
+    target, folder = path.resolve(), out.resolve().parent
+    near = target.is_relative_to(folder) or (target.is_relative_to(folder.parent) and len(folder.parts) > 2)
+    return Path(os.path.relpath(target, folder)).as_posix() if near else str(target)

@@ -1,0 +1,176 @@
+"""Whether a robot is fit to run, and what to change if not."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot import Dynamics, Robot
+from surefoot.config.document import Document
+from surefoot.description import repair
+from surefoot.description.solids import contact_patch, placed_points
+from surefoot.description.tree import brief_list
+from surefoot.planning.ik import PoseGoal, solve_posture
+from surefoot.planning.retiming import SupportedPath
+from surefoot_sim.engines import Stage, installed_engines, make_engine
+from surefoot_sim.engines.agreement import TIMESTEP, free_flight_error
+from surefoot_sim.metrics import measure
+from surefoot_sim.report.verdict import headline
+from surefoot_sim.runner import Simulation
+from surefoot_sim.scenario.loader import Scenario
+
+_OFF_FLOOR = 0.001  # m
+_HUGE_EFFORT = 10  # times weight × CoM height
+
+
+class Finding(NamedTuple):
+    """`one foot` marks what only rules out single support."""
+
+    level: Literal["ok", "note", "one foot", "FAIL"]
+    text: str
+
+
+def check_robot(robot: Robot) -> Iterator[Finding]:
+    yield from _engines_agree(robot)
+    for name in robot.contacts:
+        yield _sole_on_floor(robot, name)
+    yield _holds_home(robot)
+    for name in robot.contacts:
+        yield _one_foot(robot, name)
+    yield from _limits(robot)
+
+
+def _engines_agree(robot: Robot) -> Iterator[Finding]:
+    for name in installed_engines():
+        with contextlib.closing(make_engine(name, Stage.empty(robot, TIMESTEP))) as engine:
+            mass, error = engine.mass(), free_flight_error(robot, engine, np.random.default_rng(0))
+        agrees = abs(mass / robot.mass - 1) < 1e-3 and error < 1e-4
+        mend = "" if agrees else " Look for tiny links or overlapping collision shapes, and lock their joints."
+        yield Finding(
+            "ok" if agrees else "FAIL",
+            f"{name} has {mass:.4f} kg to the model's {robot.mass:.4f}; a step in free flight differs by {error:.0e}.{mend}",
+        )
+
+
+def _sole_on_floor(robot: Robot, name: str) -> Finding:
+    sole, pose = robot.contacts[name], robot.frame_pose(name)
+    tilt = np.degrees(np.arccos(min(1.0, pose.rotation[2, 2])))
+    if abs(pose.translation[2]) > _OFF_FLOOR or tilt > 0.3:
+        return Finding(
+            "FAIL",
+            f"{name} is {1000 * pose.translation[2]:+.1f} mm off the floor at home, tilted {tilt:.1f}°. "
+            f"Mend the leg's joints under 'home', or contacts.{name}.rpy.",
+        )
+    shapes, frame = robot._solid.links[sole.link].collisions, robot.model.frames[sole.frame_id].placement
+    if not len(placed_points(shapes, frame)):
+        return Finding(
+            "FAIL",
+            f"{name}: link {sole.link} has no collision geometry. Add a <collision> box, or mend its mesh's path.",
+        )
+    outline, lowest = contact_patch(shapes, frame)
+    if abs(lowest) > _OFF_FLOOR:
+        mended = ", ".join(f"{value + 0.0:.4f}" for value in _in_stated_link(robot, name, np.array([0, 0, lowest])))
+        return Finding(
+            "FAIL",
+            f"{name}: the foot's underside is {1000 * lowest:+.1f} mm from the sole. Set contacts.{name}.xyz to [{mended}].",
+        )
+    if not len(outline):
+        return Finding(
+            "FAIL", f"{name} is a point foot or a line foot, or contacts.{name}.rpy tilts the sole off its underside."
+        )
+    corners = np.array([[x * sole.half_length, y * sole.half_width] for x in (1, -1) for y in (1, -1)])
+    edges = np.roll(outline, -1, axis=0) - outline
+    outward = edges[:, ::-1] * [1, -1] / np.linalg.norm(edges, axis=1, keepdims=True)
+    overhang = float((corners @ outward.T - (outline * outward).sum(axis=1)).max())
+    if overhang > 0.15 * min(sole.half_length, sole.half_width):
+        return Finding(
+            "FAIL",
+            f"{name} overhangs the foot by {1000 * overhang:.0f} mm. Reduce contacts.{name}.half_length or half_width: they are half sizes.",
+        )
+    return Finding("ok", f"{name} lies on the floor, within the foot's underside.")
+
+
+def _in_stated_link(robot: Robot, name: str, point: np.ndarray) -> np.ndarray:
+    stated = robot._config.contacts[name]
+    return np.array(stated.xyz) + pin.rpy.rpyToMatrix(*stated.rpy) @ point
+
+
+def _holds_home(robot: Robot) -> Finding:
+    log = Simulation(Scenario.build(Document.of({"duration": 1.5, "robot": robot._config.model_dump()}, "check"))).run()
+    metrics = measure(log)
+    if metrics["passed"]:
+        return Finding("ok", "It holds its home posture in simulation.")
+    x, y, _ = 1000 * Dynamics(robot).com
+    busiest = robot.joint_names[int((np.abs(log.torques) / robot.effort_limits).mean(axis=0).argmax())]
+    return Finding(
+        "FAIL",
+        f"It cannot hold its home posture. {headline(log, metrics)[1]} At home the centre of mass is {x:+.0f} mm ahead and "
+        f"{y:+.0f} mm left of the soles' middle, and {busiest} works hardest. Mend 'home', or joints.{busiest}.effort.",
+    )
+
+
+def _one_foot(robot: Robot, name: str) -> Finding:
+    dynamics, size = Dynamics(robot), robot.com_height
+    sole = dynamics.frame(name)
+    # A joint near the ground moves the sole's centre little for each radian that it turns it.
+    ankle = np.linalg.norm(sole.jacobian[:3, 6:], axis=0) < 0.35 * size
+    for axis, motion, way in ((0, "roll", "sideways"), (1, "pitch", "forward or back")):
+        if np.abs(sole.jacobian[3 + axis, 6:][ankle]).max(initial=0) < 0.3:
+            return Finding(
+                "one foot",
+                f"{name} has no ankle {motion} joint, so it cannot move its weight {way} with the sole flat and the body "
+                "upright. It can stand on two feet, but not shift onto one, balance there or walk.",
+            )
+    lift = pin.SE3(np.eye(3), np.array([0, 0, 0.08 * size]))
+    goals = {other: PoseGoal(lift * robot.frame_pose(other), 3.0, 1.0) for other in robot.contacts}
+    goals |= {name: PoseGoal(robot.frame_pose(name)), "pelvis": PoseGoal(robot.frame_pose("pelvis"), 0.0, 3.0)}
+    com = np.array([*sole.position[:2], 0.97 * size])
+    q = solve_posture(robot, goals, com, robot.home[7:], com_weight=np.array([100.0, 100.0, 3.0]), margin=0.0)
+    dynamics.update(q, dynamics.v)
+    if (miss := float(np.linalg.norm((dynamics.com - com)[:2]))) > 0.5 * robot.contacts[name].half_width:
+        return Finding(
+            "one foot",
+            f"Its joint limits keep the centre of mass {1000 * miss:.0f} mm from over {name}. Narrow the stance under 'home'.",
+        )
+    rest = np.zeros(len(robot.joint_names))
+    torques = np.abs(SupportedPath(robot, name, robot.frame_pose(name), [q[7:]] * 2).efforts(q[7:], rest, rest)[6:])
+    use = torques / robot.effort_limits
+    joint = robot.joint_names[int(use.argmax())]
+    text = f"Standing on {name} takes {torques[use.argmax()]:.3g} N·m at {joint}, {use.max():.0%} of its limit."
+    if use.max() > 1:
+        return Finding("one foot", f"{text} Raise joints.{joint}.effort, or bend the knees less under 'home'.")
+    return Finding("ok" if use.max() < 0.85 else "note", text)
+
+
+def _limits(robot: Robot) -> Iterator[Finding]:
+    names, stated, efforts = robot.joint_names, robot._config.joints, robot.effort_limits
+    doubts = []
+    guesses = ((repair.GUESSED_EFFORT, "effort"), (repair.GUESSED_SPEED, "velocity"), (repair.GUESSED_RANGE, "upper"))
+    for note, key in guesses:
+        missing = [
+            n
+            for n in robot._description.repairs.get(note, ())
+            if n in names and getattr(stated.get(n), key, None) is None
+        ]
+        if missing:
+            doubts.append(f"The '{key}' limit is missing for {brief_list(missing)}. Set joints.NAME.{key}.")
+    huge = [
+        name
+        for name, effort in zip(names, efforts, strict=True)
+        if effort > _HUGE_EFFORT * robot.weight * robot.com_height
+    ]
+    if huge or len(set(efforts)) == 1:
+        which = f"are far beyond a robot of this size for {brief_list(huge)}" if huge else f"are all {efforts[0]:g}"
+        doubts.append(f"Torque limits {which}: placeholders? The real robot may be weaker. Set joints.NAME.effort.")
+    decay = (
+        robot.model.damping[6:]
+        * TIMESTEP
+        * np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))[6:]
+    )
+    if stiff := [name for name, share in zip(names, decay, strict=True) if share > 1]:
+        doubts.append(
+            f"Damping is too strong to simulate at 1 kHz for {brief_list(stiff)}. Set joints.NAME.rotor_inertia."
+        )
+    yield from [Finding("note", doubt) for doubt in doubts] or [Finding("ok", "Every joint has plausible limits.")]
