@@ -9,6 +9,6 @@ motion:
       - {at: 4.0}
       - {at: 5.5, xyz: [0, 0, -0.08]}
       - {at: 7.0, xyz: [0, 0, 0]}
-    oscillations:
-      - {xyz: [0, 0.035, 0], frequency: 0.5, start: 0.3, stop: 4.3}
-      - {sole: [0.2, 0], frequency: 0.5, phase_deg: 90, start: 0.3, stop: 4.3} # in half sizes of the sole
+    oscillations: # `sole` is in half sizes of the sole
+      - {sole: [0, 0.55], frequency: 0.5, start: 0.3, stop: 4.3}
+      - {sole: [0.2, 0], frequency: 0.5, phase_deg: 90, start: 0.3, stop: 4.3}

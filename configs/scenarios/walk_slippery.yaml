@@ -7,5 +7,5 @@ walk:
   double_support: 0.2
 
 world:
-  friction: 0.14
-  believed_friction: 0.14
+  friction: 0.17
+  believed_friction: 0.17

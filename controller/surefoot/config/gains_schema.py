@@ -29,7 +29,7 @@ _AXES = {"com": 3, "pelvis": 3, "torso": 3, "swing_foot": 6, "hand": 6, "posture
 
 
 class Tasks(Schema):
-    com: TaskGains = TaskGains(weight=[8.0, 8.0, 10.0], kp=[40.0, 40.0, 150.0])
+    com: TaskGains = TaskGains(weight=12.0, kp=[40.0, 40.0, 150.0])
     """The centre of mass: world x, y, z."""
     pelvis: TaskGains = TaskGains(weight=0.5, kp=100.0)
     """The pelvis's orientation, about world x, y, z."""

@@ -14,7 +14,7 @@ from surefoot_sim.run_folder import make_folder
 from surefoot_sim.view.viewer import Viewer
 
 # Camera yaw and pitch in degrees, the height looked at and the span, in CoM heights.
-_VIEWS = {"front": (90, -5, 0.92, 2.4), "right side": (0, -5, 0.92, 2.4), "soles, from below": (60, 55, 0.1, 0.95)}
+_VIEWS = {"front": (90, -5, 0.92, 2.4), "right side": (0, -5, 0.92, 2.4), "soles, from below": (60, 55, 0.1, 1.25)}
 
 
 def main(arguments: Namespace) -> int:

@@ -13,7 +13,7 @@ from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_for
 
 _CONTACT_STEPS = 4  # a contact's time constant, in timesteps. The default 20 ms lets a sole sink and tip
 _IMPEDANCE = (0.99, 0.99, 0.001, 0.5, 2)
-_FRICTION_IMPEDANCE = 10.0  # friction is this much stiffer than the normal, which slows creep
+_FRICTION_IMPEDANCE = 50.0  # friction is this much stiffer than the normal, which slows creep
 
 
 def _wxyz(pose: pin.SE3) -> Array:

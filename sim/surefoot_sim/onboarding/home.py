@@ -9,12 +9,26 @@ from surefoot.planning.ik import FIRM, PoseGoal, solve_posture
 from surefoot_sim.onboarding.anatomy import KNEE_BEND, Anatomy
 
 _HANGING = np.array([0.2, 0.32, -0.88])  # from a left shoulder to its hand, in arm lengths: clear of the hips
-_LEAST_STANCE = 1.25  # from the middle to each sole's centre, in half widths
+# From the middle to each sole's centre. A wide stance takes more roll than hips have, to get onto one foot.
+_LEAST_STANCE = 1.35  # half widths
+_WIDEST_STANCE = 0.15  # CoM heights
+_LEAST_BEND = 0.42  # rad
+_KNEE_LOAD = 0.55  # share of its torque that a knee may need on one foot, at rest; weak knees bend less
 _LIMIT_MARGIN = 0.08
 
 
 def solve_home(robot: Robot, anatomy: Anatomy) -> Array:
     """Joint positions with flat soles side by side, bent knees, an upright body and hanging arms."""
+    for bend in np.linspace(KNEE_BEND, _LEAST_BEND, 4):
+        q = _solve(robot, anatomy, bend)
+        knees = [knee.joint for knee in anatomy.knees if knee]
+        levers = [abs(robot.frame_pose(joint.child, q).translation[0]) / joint.effort for joint in knees]
+        if robot.weight * max(levers, default=0.0) <= _KNEE_LOAD:
+            break
+    return q[7:]
+
+
+def _solve(robot: Robot, anatomy: Anatomy, bend: float) -> Array:
     index = {name: position for position, name in enumerate(robot.joint_names)}
     upright = pin.neutral(robot.model)
     upright[3:7] = pin.Quaternion(anatomy.axes.T).coeffs()
@@ -22,7 +36,7 @@ def solve_home(robot: Robot, anatomy: Anatomy) -> Array:
 
     joints, weights = np.zeros(len(index)), np.full(len(index), 0.1)
     for knee in filter(None, anatomy.knees):
-        joints[index[knee.joint.name]], weights[index[knee.joint.name]] = knee.straight + knee.sign * KNEE_BEND, 3.0
+        joints[index[knee.joint.name]], weights[index[knee.joint.name]] = knee.straight + knee.sign * bend, 3.0
     start = np.concatenate(
         [upright[:7], joints.clip(robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:])]
     )
@@ -34,10 +48,9 @@ def solve_home(robot: Robot, anatomy: Anatomy) -> Array:
         if name in robot.roles
     }
     for (name, sole), side in zip(robot.contacts.items(), (1, -1), strict=True):
-        y = side * max(abs(robot.frame_pose(name, upright).translation[1]), _LEAST_STANCE * sole.half_width)
-        goals[name] = PoseGoal(
-            pin.SE3(np.eye(3), np.array([0, y, 0])), np.array([100, 10, FIRM]), np.array([FIRM, FIRM, 10])
-        )
+        natural = abs(robot.frame_pose(name, upright).translation[1])
+        y = side * max(min(natural, _WIDEST_STANCE * robot.com_height), _LEAST_STANCE * sole.half_width)
+        goals[name] = PoseGoal(pin.SE3(np.eye(3), np.array([0, y, 0])), np.array([100, 2, FIRM]), np.array([FIRM, FIRM, 10]))
 
     def solve(guess: Array) -> Array:
         balance = np.array([100.0, 1.0, 0.0])
@@ -64,4 +77,4 @@ def solve_home(robot: Robot, anatomy: Anatomy) -> Array:
         arms = [index[joint.name] for limb in anatomy.arms.limbs for joint in limb if joint.name in index]
         joints[arms], weights[arms], goals = q[7:][arms], 10.0, body
         q = solve(q)
-    return q[7:]
+    return q

@@ -77,7 +77,7 @@ def infer_settings(anatomy: Anatomy) -> tuple[dict[str, Any], list[str]]:
 
 
 def infer_home(robot: Robot, anatomy: Anatomy) -> dict[str, float]:
-    return dict(zip(robot.joint_names, _rounded(solve_home(robot, anatomy)), strict=True))
+    return dict(zip(robot.joint_names, _rounded(solve_home(robot, anatomy), 4), strict=True))
 
 
 def _direction(vector: Array) -> str:

@@ -96,8 +96,11 @@ def _dressed(robot: Robot, mark_soles: bool) -> Description:
         if not link.visuals:
             link.visuals = [dataclasses.replace(shape, rgba=_STICK) for shape in link.collisions]
             ends = [j.placement.translation for j in description.joints.values() if j.parent == link.name]
-            if not any(sole.link == link.name for sole in robot.contacts.values()):
-                link.visuals += [shape for end in ends or [1.5 * link.inertia.lever] for shape in _stick(end, radius)]
+            soles = [s for s in robot.contacts.values() if s.link == link.name]
+            ends += [0.7 * robot.model.frames[sole.frame_id].placement.translation for sole in soles]
+            if not soles:
+                ends.append(link.inertia.lever * (1.0 if ends else 1.5))
+            link.visuals += [shape for end in ends for shape in _stick(end, radius)]
         link.collisions = []
     for sole in (robot.contacts | robot.pads).values() if mark_soles else ():
         size = np.array([2 * sole.half_length, 2 * sole.half_width, radius / 5])
