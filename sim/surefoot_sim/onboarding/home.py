@@ -50,7 +50,9 @@ def _solve(robot: Robot, anatomy: Anatomy, bend: float) -> Array:
     for (name, sole), side in zip(robot.contacts.items(), (1, -1), strict=True):
         natural = abs(robot.frame_pose(name, upright).translation[1])
         y = side * max(min(natural, _WIDEST_STANCE * robot.com_height), _LEAST_STANCE * sole.half_width)
-        goals[name] = PoseGoal(pin.SE3(np.eye(3), np.array([0, y, 0])), np.array([100, 2, FIRM]), np.array([FIRM, FIRM, 10]))
+        goals[name] = PoseGoal(
+            pin.SE3(np.eye(3), np.array([0, y, 0])), np.array([100, 2, FIRM]), np.array([FIRM, FIRM, 10])
+        )
 
     def solve(guess: Array) -> Array:
         balance = np.array([100.0, 1.0, 0.0])
