@@ -67,7 +67,7 @@ def test_the_qp_has_six_unknowns_a_contact_and_named_rows(robot):
 
 
 def test_default_cone_is_inside_coulombs_and_the_sole(robot):
-    assert Contact(robot, "left_foot").cone == surefoot.WrenchCone(0.9 * 0.112, 0.9 * 0.065, 0.7 / np.sqrt(2))
+    assert Contact(robot, "left_foot").cone == surefoot.WrenchCone(0.92 * 0.112, 0.92 * 0.065, 0.7 / np.sqrt(2))
     as_in_paper = Contact(robot, "left_foot", friction_model="paper", sole_margin=0)
     assert as_in_paper.cone == surefoot.WrenchCone(0.112, 0.065, 0.7)
 

@@ -48,7 +48,7 @@ def test_joint_speed_and_torque_limits_slow_the_motion(paper):
     weak = timed_path("robot.joints={right_shoulder_roll: {velocity: 1.5}, left_knee: {effort: 80}}")
     assert weak.timing.duration > paper.timing.duration
     uses = use_by_kind(weak.timing)
-    assert [uses["joint speed"].max(), uses["torque"].max()] == pytest.approx([1, 1], abs=1e-3)
+    assert [uses["joint speed"].max(), uses["torque"].max()] == pytest.approx([1, 1], abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ motion:
   com:
     waypoints: [{at: 1.3, over: [left_foot], xyz: [0, 0, -0.02]}]
   right_foot:
-    waypoints: [{at: 1.3}, {at: 2.2, xyz: [0, -0.1, 0.18]}]
+    waypoints: [{at: 1.3}, {at: 2.2, xyz: [0, -0.04, 0.12]}]
   left_arm:
     waypoints: [{at: 2.2, rpy_deg: [45, 0, 0]}]
   right_arm:

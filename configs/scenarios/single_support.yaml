@@ -10,12 +10,12 @@ phases:
 motion:
   com:
     waypoints:
-      - {at: 1.7, over: [left_foot], xyz: [0, 0, -0.025]}
+      - {at: 1.7, over: [left_foot], xyz: [0, 0, -0.018]}
       - {at: 10.5}
       - {at: 12.1, over: [left_foot, right_foot], xyz: [0, 0, 0]}
     oscillations: # `sole` is in half sizes of the sole
       - {sole: [0.36, 0], frequency: 0.5, start: 2.8, stop: 9.4, fade: 1.5}
-      - {sole: [0, 0.36], xyz: [0, 0, 0.012], frequency: 0.5, phase_deg: 90, start: 2.8, stop: 9.4, fade: 1.5}
+      - {sole: [0, 0.36], xyz: [0, 0, 0.01], frequency: 0.5, phase_deg: 90, start: 2.8, stop: 9.4, fade: 1.5}
   right_foot:
     waypoints:
       - {at: 1.8}

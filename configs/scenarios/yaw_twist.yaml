@@ -15,13 +15,13 @@ motion:
   right_foot:
     waypoints: [{at: 2.0}, {at: 3.0, xyz: [0, -0.05, 0.1]}]
   left_arm:
-    waypoints: [{at: 2.5, rpy_deg: [35, 0, 0]}]
+    waypoints: [{at: 2.5, rpy_deg: [55, 0, 0]}]
   right_arm:
-    waypoints: [{at: 2.5, rpy_deg: [-35, 0, 0]}]
+    waypoints: [{at: 2.5, rpy_deg: [-55, 0, 0]}]
   torso:
-    oscillations: [{rpy_deg: [0, 0, 20], frequency: 1.5, start: 3.0, stop: 8.0}]
+    oscillations: [{rpy_deg: [0, 0, 17], frequency: 1.5, start: 3.0, stop: 8.0}]
   pelvis:
-    oscillations: [{rpy_deg: [0, 0, 10], frequency: 1.5, start: 3.0, stop: 8.0}]
+    oscillations: [{rpy_deg: [0, 0, 8], frequency: 1.5, start: 3.0, stop: 8.0}]
 
 criteria:
   max: {foot_yaw_deg: 0.1, twist_error: 0.1}

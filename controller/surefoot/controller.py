@@ -22,7 +22,7 @@ from surefoot.limits.limit import Limit
 from surefoot.qp import QP
 from surefoot.relaxation import solve_checked, solve_relaxed
 from surefoot.robot import Robot
-from surefoot.solvers import Solver, make_solver
+from surefoot.solvers import DaqpSolver, Solver, make_solver
 from surefoot.standard import standard_contact, standard_limits, standard_tasks
 from surefoot.tasks import Task
 from surefoot.yaw_law import YawBand, YawLaw
@@ -76,6 +76,8 @@ class Controller:
             raise ConfigError(f"Controller: period must be a positive time in seconds, not {period}.")
         self.robot, self._period = robot, float(period)
         self._solver = make_solver(solver) if isinstance(solver, str) else solver
+        # Relaxed QPs are badly scaled on purpose, which only an active-set solver takes well.
+        self._referee = self._solver if isinstance(self._solver, DaqpSolver) else DaqpSolver()
         self._dynamics = Dynamics(robot)
         usual_limits = (TorqueLimit(robot), JointPositionLimit(robot), JointVelocityLimit(robot))
         self._limits = list(usual_limits if limits is None else limits)
@@ -174,8 +176,9 @@ class Controller:
         formulation.update(self._tasks.values())
         x = solve_checked(self._solver, formulation.qp)
         relaxed_rows: tuple[str, ...] = ()
-        if x is None:
-            x, relaxed_rows = solve_relaxed(self._solver, formulation.qp, formulation.tiers, self.robot.weight)
+        # If the referee can solve what the solver could not, no rows conflict: the solver has failed.
+        if x is None and (self._referee is self._solver or solve_checked(self._referee, formulation.qp) is None):
+            x, relaxed_rows = solve_relaxed(self._referee, formulation.qp, formulation.tiers, self.robot.weight)
         self._last = formulation, x
         nv = len(self._dynamics.v)
         if x is None:

@@ -31,6 +31,7 @@ from surefoot.yaw_law import YawBand
 WRENCH_AXES = ("fx", "fy", "fz", "tx", "ty", "tz")
 MOTION_AXES = ("x", "y", "z", "roll", "pitch", "yaw")
 _ACCELERATION_REGULARISER = 1e-6  # keeps the cost strictly convex whatever the tasks
+_CONE_INSET = 1e-6  # body weights: more than a solver's tolerance, so that no wrench is outside by rounding
 _COUPLING_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
 
 
@@ -67,6 +68,7 @@ class Formulation:
         equalities = sum(len(names) for names, _ in groups)
         groups += [([f"{c.name}/cone/{row}" for row in c.cone.row_names[: c._cone_rows]], Tier.NEVER) for c in contacts]
         groups += [([f"{contact.name}/normal_force"], Tier.NORMAL_FORCES) for contact in contacts]
+        groups += [([f"{contact.name}/max_force"], Tier.NEVER) for contact in contacts]
         groups += [([f"{name}/yaw_law"], Tier.NEVER) for name in pulled]
         groups += [(limit._row_names, limit._tier) for limit in limits]
 
@@ -85,13 +87,17 @@ class Formulation:
         self._mimic_rows = [(coupling, next(rows)) for coupling in robot._couplings]
         for (follower, leader, multiplier, _), row in self._mimic_rows:
             row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
+        inset = _CONE_INSET * (robot.weight + 1)
         for contact in contacts:
             cone_rows, columns = next(rows), self.wrench_columns[contact.name]
-            cone_rows.matrix[:, columns], cone_rows.upper[:] = contact.cone.matrix[: contact._cone_rows], 0.0
+            cone_rows.matrix[:, columns], cone_rows.upper[:] = contact.cone.matrix[: contact._cone_rows], -inset
             self._regulariser[columns] = contact._regulariser
         self._force_rows = [(contact, next(rows)) for contact in contacts]
         for contact, row in self._force_rows:
             row.matrix[0, variables.index(f"{contact.name}/fz")] = 1
+        for contact in contacts:
+            row = next(rows)
+            row.matrix[0, variables.index(f"{contact.name}/fz")], row.upper[0] = 1, contact._most
         self._yaw_rows = [(yaw_bands[name], next(rows)) for name in pulled]
         for name, (_, row) in zip(pulled, self._yaw_rows, strict=True):
             row.matrix[0, [variables.index(f"{name}/tz"), variables.index(f"{name}/yaw_slack")]] = 1, -1

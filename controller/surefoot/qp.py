@@ -10,7 +10,7 @@ import numpy as np
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.kernels import kernel, subroutine
 
-TOLERANCE = 1e-6  # how far an answer may exceed a row, relative to one plus the size of the row's terms
+TOLERANCE = 1e-7  # how far an answer may exceed a row, relative to one plus the size of the row's terms
 
 
 class Tier(IntEnum):

@@ -7,7 +7,8 @@ from surefoot.qp import QP, Tier
 from surefoot.solvers import Solver
 
 # Cost of a unit of violation. Each tier is dearer than the one before, and all are dearer than tasks.
-_WEIGHTS = {Tier.JOINT_LIMITS: 30.0, Tier.NORMAL_FORCES: 100.0, Tier.KINEMATICS: 1000.0}
+_WEIGHTS = {Tier.JOINT_LIMITS: 30.0, Tier.NORMAL_FORCES: 60.0, Tier.KINEMATICS: 200.0}
+_FORCE_COST = 10.0  # of one body weight. Nearly free forces beside such dear slacks would be lost to rounding
 _NOTICEABLE = 1e-3  # of the largest violation
 
 
@@ -35,7 +36,7 @@ def solve_relaxed(solver: Solver, qp: QP, tiers: Array, weight: float) -> tuple[
         if tier not in tiers:
             continue
         costs = np.array([_WEIGHTS[t] / (weight / 10 if t == Tier.NORMAL_FORCES else 1) for t in tiers[soft]])
-        answer = solve_checked(solver, _with_slacks(qp, soft, costs))
+        answer = solve_checked(solver, _with_slacks(qp, soft, costs, (_FORCE_COST / weight) ** 2))
         if answer is not None:
             x, slacks = np.split(answer, [len(qp.gradient)])
             given = np.abs(slacks) * costs
@@ -44,12 +45,13 @@ def solve_relaxed(solver: Solver, qp: QP, tiers: Array, weight: float) -> tuple[
     return None, ()
 
 
-def _with_slacks(qp: QP, soft: Indices, costs: Array) -> QP:
+def _with_slacks(qp: QP, soft: Indices, costs: Array, ridge: float) -> QP:
     n, count = len(qp.gradient), len(soft)
     names = qp.variable_names + [f"slack/{qp.row_names[row]}" for row in soft]
     relaxed = QP.zeros(names, qp.row_names, qp.equalities)
     relaxed.hessian[:n, :n], relaxed.gradient[:n] = qp.hessian, qp.gradient
     relaxed.matrix[:, :n], relaxed.lower[:], relaxed.upper[:] = qp.matrix, qp.lower, qp.upper
+    relaxed.hessian[:n, :n] += ridge * np.eye(n)
     columns = n + np.arange(count)
     relaxed.hessian[columns, columns] = costs**2
     relaxed.matrix[soft, columns] = 1.0

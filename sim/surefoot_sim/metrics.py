@@ -13,6 +13,7 @@ from surefoot_sim.log import NO_TICK, STATUSES, Log
 
 METRICS_VERSION = 1
 _SWITCHING = 0.25  # s around a lift-off or touchdown in which a free sole may still touch
+_SOFT_SLIP = 2.5  # MuJoCo's contacts are soft, and creep under a load that would stick
 _SETTLING = 0.5  # s at the end of a run over which it should be at rest
 
 
@@ -56,6 +57,7 @@ def measure(log: Log) -> dict[str, Any]:
 def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
     scenario, scale = log.meta["scenario"], log.meta["scale"]
     factors = {
+        "foot_slip_mm": _SOFT_SLIP if scenario["world"]["engine"] == "mujoco" else 1,
         "single_support_s": 1 / scenario["speed"],
         "foot_lift_mm": scale,
         "foot_speed_m_s": scale * scenario["speed"],

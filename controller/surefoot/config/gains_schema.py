@@ -29,19 +29,19 @@ _AXES = {"com": 3, "pelvis": 3, "torso": 3, "swing_foot": 6, "hand": 6, "posture
 
 
 class Tasks(Schema):
-    com: TaskGains = TaskGains(weight=12.0, kp=[40.0, 40.0, 150.0])
+    com: TaskGains = TaskGains(weight=13.0, kp=[40.0, 40.0, 150.0])
     """The centre of mass: world x, y, z."""
-    pelvis: TaskGains = TaskGains(weight=0.5, kp=100.0)
+    pelvis: TaskGains = TaskGains(weight=0.4, kp=100.0)
     """The pelvis's orientation, about world x, y, z."""
-    torso: TaskGains = TaskGains(weight=[0.6, 0.6, 2.0], kp=100.0)
+    torso: TaskGains = TaskGains(weight=[0.9, 0.9, 3.0], kp=100.0)
     """The torso's orientation, about world x, y, z."""
     swing_foot: TaskGains = TaskGains(weight=[1.5, 1.5, 2.0, 1.0, 1.0, 1.0], kp=400.0)
     """A foot in the air: position, then orientation, in world axes."""
     hand: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
     """A hand or pad that has a target: position, then orientation, in world axes."""
-    posture: TaskGains = TaskGains(weight=0.19, kp=50.0)
+    posture: TaskGains = TaskGains(weight=0.28, kp=32.0)
     """Every joint. Single numbers only."""
-    angular_momentum: TaskGains = TaskGains(weight=1.0, kp=0.0, kd=5.0)
+    angular_momentum: TaskGains = TaskGains(weight=4.0, kp=0.0, kd=5.0)
     """Damping of the angular momentum about the centre of mass, in world axes. It has no use for `kp`."""
 
     @field_validator("*", mode="before")
@@ -83,7 +83,7 @@ class ConeGains(Schema):
 
 
 class YawLawGains(Schema):
-    weight: NonNegative = 200.0
+    weight: NonNegative = 400.0
     """Strength of the pull on the yaw torque. 0 is off."""
     target: YawTarget = "tau_safe"
     """What it pulls toward: the paper's `tau_safe`, or `zero`."""
@@ -96,11 +96,11 @@ class YawLawGains(Schema):
 class ReflexGains(Schema):
     weight: NonNegative = 30.0
     """How strongly the body swings when the capture point leaves the support. 0 is off."""
-    gain: Annotated[float, Field(ge=1, le=100)] = 2.7
+    gain: Annotated[float, Field(ge=1, le=100)] = 3.4
     """Angular momentum asked for, in multiples of what would just hold the capture point still."""
-    rate: Positive = 20.0
+    rate: Positive = 13.0
     """How fast that momentum is built up. [1/s]"""
-    reach: Annotated[float, Field(gt=0, le=2)] = 0.87
+    reach: Annotated[float, Field(gt=0, le=2)] = 0.86
     """The share of the usable support within which the reflex rests."""
 
 
@@ -119,7 +119,7 @@ class Gains(Schema):
     solver: str = "daqp"
     """`daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP."""
     max_iterations: Annotated[int, Field(ge=1, le=10**7)] | None = None
-    """The iteration cap of `daqp` (default 1,000) or `osqp` (default 10,000)."""
+    """A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP."""
     tasks: Tasks = Tasks()
     """Weights and feedback gains."""
     contact: ContactGains = ContactGains()

@@ -28,4 +28,4 @@ def make_solver(name: str, max_iterations: int | None = None) -> Solver:
     return _NATIVE[name](max_iterations) if name in _NATIVE else QpsolversSolver(name.removeprefix(_PREFIX))
 
 
-__all__ = ["Solver"]
+__all__ = ["DaqpSolver", "Solver"]

@@ -23,4 +23,4 @@ class DaqpSolver(ReducedSolver):
         u, _, flag, info = daqp.solve(
             *_distance_cost(normals.shape[1]), normals, upper, lower, iter_limit=self._max_iterations, primal_tol=1e-10
         )
-        return (np.asarray(u), info["lam"]) if flag == 1 else None
+        return (np.asarray(u), info["lam"]) if flag > 0 else None

@@ -14,6 +14,7 @@ from surefoot.kernels import kernel, subroutine
 from surefoot.qp import dot, exceeds
 
 _DEPENDENT = 1e-10  # a row with less than this share left, once earlier rows are removed, repeats them
+_CANCELLED = 0.01  # with less than this share left, rounding has spoilt it, and a second pass mends that
 _FEASIBLE = 1e-9
 NOT_CONVEX = -1
 
@@ -55,13 +56,19 @@ def _unwhiten(factor: Array, y: Array, x: Array) -> None:
 def _orthonormalise(basis: Array, count: int, normal: Array, overlaps: Array) -> float:
     """Remove the first `count` basis vectors from `normal`. Returns the length left; 0 if it was dependent."""
     n = len(normal)
-    before = dot(normal, normal, n)
-    for k in range(count):
-        vector = basis[k]
-        overlap = overlaps[k] = dot(vector, normal, n)
-        for i in range(n):
-            normal[i] -= overlap * vector[i]
-    after = dot(normal, normal, n)
+    before = after = dot(normal, normal, n)
+    overlaps[:count] = 0.0
+    for _ in range(2):
+        start = after
+        for k in range(count):
+            vector = basis[k]
+            overlap = dot(vector, normal, n)
+            overlaps[k] += overlap
+            for i in range(n):
+                normal[i] -= overlap * vector[i]
+        after = dot(normal, normal, n)
+        if after > _CANCELLED**2 * start:
+            break
     if not after > _DEPENDENT**2 * before:
         return 0.0
     length = math.sqrt(after)
@@ -185,6 +192,8 @@ def reduce_rows(
 
 
 @kernel
-def recover(factor: Matrix, y0: Vector, u: Vector, x: Vector) -> None:
-    """The unknowns at y₀ + u."""
-    _unwhiten(factor, y0 + u, x)
+def recover(factor: Matrix, basis: Matrix, y0: Vector, rank: int, u: Vector, x: Vector) -> None:
+    """The unknowns at y₀ + u, with u cleared of any rounding that would leave the equalities."""
+    direction = u.copy()
+    length = _orthonormalise(basis, rank, direction, np.empty(len(basis)))
+    _unwhiten(factor, y0 + length * direction, x)

@@ -5,14 +5,24 @@ from typing import Any
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.solvers.reduced import ReducedSolver
+from surefoot.qp import QP
+from surefoot.solvers.daqp_solver import DaqpSolver
+from surefoot.solvers.reduced import ReducedSolver, Workspace
 
+_PATIENCE = 1000  # iterations
 _SMALLEST_CAPACITY = 4
 _ACTIVE = 1e-9  # a multiplier below this share of the largest is noise
 
 
 class OsqpSolver(ReducedSolver):
-    """Keeps a workspace for each number of unknowns and each power of two of rows; spare rows are zero."""
+    """Keeps a workspace for each number of unknowns and each power of two of rows; spare rows are zero.
+
+    Near a cone's apex many rows are almost parallel, and ADMM needs tens of thousands of iterations. Unless
+    `max_iterations` sets a hard cap, DAQP finishes a problem on which OSQP has stalled.
+
+    Attributes:
+        solved, stalled: how many problems OSQP finished, and how many it did not.
+    """
 
     def __init__(self, max_iterations: int | None = None) -> None:
         import osqp
@@ -20,7 +30,9 @@ class OsqpSolver(ReducedSolver):
 
         super().__init__()
         self._osqp, self._sparse = osqp, scipy.sparse
-        self._max_iterations = max_iterations or 10_000
+        self._max_iterations = max_iterations or _PATIENCE
+        self._finisher = None if max_iterations else DaqpSolver()
+        self.solved = self.stalled = 0
         self._alive: dict[tuple[int, int], Any] = {}
         self._multipliers: dict[int, float] = {}
 
@@ -45,6 +57,14 @@ class OsqpSolver(ReducedSolver):
             )
         return self._alive[capacity, unknowns]
 
+    def _search(self, qp: QP, work: Workspace, rank: int, chosen: Indices) -> Array | None:
+        x = super()._search(qp, work, rank, chosen)
+        if x is not None and qp.admits(x):
+            self.solved += 1
+            return x
+        self.stalled += 1
+        return self._finisher._search(qp, work, rank, chosen) if self._finisher else None
+
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
         count, unknowns = normals.shape
         capacity = max(_SMALLEST_CAPACITY, 1 << (count - 1).bit_length())
@@ -58,10 +78,7 @@ class OsqpSolver(ReducedSolver):
         problem.update(Ax=columns.ravel(), l=bounds[0], u=bounds[1])
         problem.warm_start(x=-columns @ warm, y=warm)
         result = problem.solve(raise_error=False)
-        if result.info.status_val not in (
-            self._osqp.SolverStatus.OSQP_SOLVED,
-            self._osqp.SolverStatus.OSQP_SOLVED_INACCURATE,
-        ):
+        if result.info.status_val != self._osqp.SolverStatus.OSQP_SOLVED:
             self._multipliers = {}
             problem.update_settings(rho=1.0)
             return None

@@ -11,7 +11,7 @@ from surefoot.solvers import elimination
 _SCREENING_ROUNDS = 4  # after this many, the backend gets every row
 
 
-class _Workspace:
+class Workspace:
     """Buffers for QPs of one shape, and the last active set: +1 at an upper bound, −1 at a lower."""
 
     def __init__(self, rows: int, unknowns: int) -> None:
@@ -30,7 +30,7 @@ class ReducedSolver(ABC):
 
     def __init__(self) -> None:
         self.reuse_active_set = True
-        self._workspaces: dict[tuple[int, ...], _Workspace] = {}
+        self._workspaces: dict[tuple[int, ...], Workspace] = {}
 
     @abstractmethod
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
@@ -42,7 +42,7 @@ class ReducedSolver(ABC):
     def solve(self, qp: QP) -> Array | None:
         work = self._workspaces.get(qp.matrix.shape)
         if work is None:
-            work = self._workspaces[qp.matrix.shape] = _Workspace(*qp.matrix.shape)
+            work = self._workspaces[qp.matrix.shape] = Workspace(*qp.matrix.shape)
         rank = elimination.eliminate(
             qp.hessian, qp.gradient, qp.matrix, qp.upper, qp.equalities, work.factor, work.basis, work.overlaps, work.y0
         )
@@ -56,7 +56,7 @@ class ReducedSolver(ABC):
         return self._search(qp, work, rank, chosen.copy())
 
     @staticmethod
-    def _try_active_set(qp: QP, work: _Workspace, rank: int) -> bool:
+    def _try_active_set(qp: QP, work: Workspace, rank: int) -> bool:
         return elimination.try_active_set(
             qp.matrix,
             qp.lower,
@@ -71,7 +71,7 @@ class ReducedSolver(ABC):
             work.x,
         )
 
-    def _search(self, qp: QP, work: _Workspace, rank: int, chosen: Indices) -> Array | None:
+    def _search(self, qp: QP, work: Workspace, rank: int, chosen: Indices) -> Array | None:
         """Give the backend the rows that were active or are broken, and more until no other is broken."""
         elimination.choose_violated(qp.matrix, qp.lower, qp.upper, qp.equalities, work.x, chosen)
         work.sides[:] = 0
@@ -86,7 +86,7 @@ class ReducedSolver(ABC):
             answer = self._nearest(rows, normals, lower, upper)
             if answer is None:
                 return None
-            elimination.recover(work.factor, work.y0, answer[0], work.x)
+            elimination.recover(work.factor, work.basis, work.y0, rank, answer[0], work.x)
             if not elimination.choose_violated(qp.matrix, qp.lower, qp.upper, qp.equalities, work.x, chosen):
                 break
         assert answer is not None

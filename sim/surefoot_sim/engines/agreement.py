@@ -17,7 +17,7 @@ def free_flight_error(robot: Robot, engine: Engine, random: np.random.Generator)
     for _ in range(_TRIALS):
         q = robot.home.copy()
         q[3:7] = pin.Quaternion(random.normal(size=4)).normalized().coeffs()
-        clearance = 0.05 * np.minimum(model.upperPositionLimit - model.lowerPositionLimit, 1.0)[7:]
+        clearance = 0.05 * np.minimum(model.upperPositionLimit[7:] - model.lowerPositionLimit[7:], 1.0)
         q[7:] = q[7:].clip(model.lowerPositionLimit[7:] + clearance, model.upperPositionLimit[7:] - clearance)
         v = random.normal(0, 0.5, model.nv)
         inertias = 1 / np.diag(pin.computeMinverse(model, data, q))[6:]

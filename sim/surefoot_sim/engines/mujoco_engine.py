@@ -12,7 +12,7 @@ from surefoot.description.writer import write_urdf
 from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
 
 _CONTACT_STEPS = 4  # a contact's time constant, in timesteps. The default 20 ms lets a sole sink and tip
-_IMPEDANCE = (0.99, 0.99, 0.001, 0.5, 2)
+_IMPEDANCE = (0.93, 0.93, 0.001, 0.5, 2)
 _FRICTION_IMPEDANCE = 50.0  # friction is this much stiffer than the normal, which slows creep
 
 

@@ -13,7 +13,7 @@ _HANGING = np.array([0.2, 0.32, -0.88])  # from a left shoulder to its hand, in 
 _LEAST_STANCE = 1.35  # half widths
 _WIDEST_STANCE = 0.15  # CoM heights
 _LEAST_BEND = 0.42  # rad
-_KNEE_LOAD = 0.55  # share of its torque that a knee may need on one foot, at rest; weak knees bend less
+_KNEE_LOAD = 0.45  # share of its torque that a knee may need on one foot, at rest; weak knees bend less
 _LIMIT_MARGIN = 0.08
 
 

@@ -18,7 +18,7 @@ class Ceilings(Schema):
     foot_yaw_deg: NonNegative | None = 0.5
     """Worst turn of a stance foot about its normal, since its touchdown. [deg]"""
     foot_slip_mm: NonNegative | None = 2.0
-    """Worst slide of a stance foot's centre, since its touchdown. [mm]"""
+    """Worst slide of a stance foot's centre, since its touchdown. MuJoCo is allowed 2.5 times this. [mm]"""
     foot_tilt_deg: NonNegative | None = 1.0
     """Worst tilt of a stance foot, since its touchdown. [deg]"""
     com_rms_mm: NonNegative | None = 10.0
