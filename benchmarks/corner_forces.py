@@ -1,0 +1,110 @@
+"""The baseline that the paper argues against: twelve corner forces for a sole, in place of one wrench."""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot import QP, Controller
+from surefoot.arrays import Array, Indices, Matrix
+from surefoot.formulation import Formulation
+from surefoot.kernels import compile_kernels, kernel
+from surefoot.solvers import DaqpSolver
+
+_INTERNAL_FORCE_COST = 1e-4  # of the cheapest wrench component's; forces that cancel would otherwise be free
+
+
+class CornerQP:
+    """A formulation's QP with W = G f put in, and each cone replaced by four friction pyramids: 16 rows too."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        stated, nv = formulation.qp, formulation.dynamics.model.nv
+        self.stated, self.nv, count = stated, nv, len(formulation.contacts)
+        unknowns = len(stated.gradient) + 6 * count
+        self.qp = QP.zeros([str(index) for index in range(unknowns)], stated.row_names, stated.equalities)
+        self.expand = np.zeros((len(stated.gradient), unknowns))
+        self.expand[:nv, :nv] = np.eye(nv)
+        self.expand[nv + 6 * count :, nv + 12 * count :] = np.eye(unknowns - nv - 12 * count)
+        for index, contact in enumerate(formulation.contacts):
+            x, y, mu = contact.cone.half_length, contact.cone.half_width, contact.cone.friction
+            corners = [np.array([a * x, b * y, 0]) for a, b in itertools.product((1, -1), repeat=2)]
+            columns = slice(nv + 12 * index, nv + 12 * index + 12)
+            self.expand[formulation.wrench_columns[contact.name], columns] = np.hstack(
+                [np.vstack([np.eye(3), pin.skew(c)]) for c in corners]
+            )
+            first = stated.row_names.index(f"{contact.name}/cone/fx+")
+            self.qp.matrix[first : first + 16, columns] = np.kron(
+                np.eye(4), [[1, 0, -mu], [-1, 0, -mu], [0, 1, -mu], [0, -1, -mu]]
+            )
+        # The wrenches' and slacks' costs are constant, as are most rows: convert them once.
+        self.qp.hessian[:] = self.expand.T @ np.diag(formulation._regulariser) @ self.expand
+        forces = np.arange(nv, nv + 12 * count)
+        self.qp.hessian[forces, forces] += _INTERNAL_FORCE_COST * formulation._regulariser[nv:].min()
+        kept = ["/cone/" not in name for name in stated.row_names]
+        self.qp.matrix[kept] = stated.matrix[kept] @ self.expand
+        self.qp.lower, self.qp.upper = stated.lower, stated.upper
+        self.changing = _rows(stated.row_names, ("base/", "torque/", "reflex/", "/still/"))
+        self.forces = 12 * count
+
+    def refresh(self) -> QP:
+        stated = self.stated
+        _substitute(
+            stated.hessian,
+            stated.matrix,
+            self.changing,
+            self.expand,
+            self.nv,
+            self.forces,
+            self.qp.hessian,
+            self.qp.matrix,
+        )
+        self.qp.gradient[: self.nv] = stated.gradient[: self.nv]
+        return self.qp
+
+
+def _rows(names: list[str], marks: Iterable[str]) -> Indices:
+    return np.flatnonzero([any(mark in name for mark in marks) for name in names])
+
+
+@kernel
+def _substitute(
+    hessian: Matrix,
+    matrix: Matrix,
+    rows: Indices,
+    expand: Matrix,
+    nv: int,
+    forces: int,
+    new_hessian: Matrix,
+    new_matrix: Matrix,
+) -> None:
+    for i in range(nv):
+        for j in range(nv):
+            new_hessian[i, j] = hessian[i, j]
+    for row in rows:
+        for j in range(nv):
+            new_matrix[row, j] = matrix[row, j]
+        for j in range(forces):
+            first, total = nv + j // 12 * 6, 0.0
+            for k in range(first, first + 6):
+                total += matrix[row, k] * expand[k, nv + j]
+            new_matrix[row, nv + j] = total
+
+
+class CornerForceSolver:
+    """The usual solver, on the corner-force form of the same QP."""
+
+    def __init__(self, controller: Controller) -> None:
+        compile_kernels()
+        self._solver = DaqpSolver()
+        self._forms = {id(formulation.qp): CornerQP(formulation) for formulation in controller._formulations.values()}
+
+    def solve(self, qp: QP) -> Array | None:
+        corners = self._forms[id(qp)]
+        answer = self._solver.solve(corners.refresh())
+        return None if answer is None else corners.expand @ answer
+
+
+def with_corner_forces(controller: Controller) -> Controller:
+    controller._solver = CornerForceSolver(controller)
+    return controller

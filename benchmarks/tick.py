@@ -1,0 +1,175 @@
+"""The whole tick, state in to torques out: Surefoot beside TSID, PlaCo and its own baselines.
+
+`make bench` installs the peers and runs this. Passes are interleaved, on one thread and one core.
+"""
+
+import argparse
+import contextlib
+import json
+import os
+import platform
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+from corner_forces import with_corner_forces
+from peers.protocol import REPLY, Tick, time_pass
+from study import print_markdown
+from threadpoolctl import threadpool_limits
+from tick_cases import ROBOTS, Case
+
+from surefoot import Controller
+from surefoot.solvers.reduced import ReducedSolver
+
+Pass = Callable[[list[int]], tuple[list[float], list[Any]]]
+PEERS = {"TSID": "tsid", "PlaCo": "placo"}
+_SLOW_EVERY = 10  # baselines that take milliseconds are timed on every tenth round only
+
+
+def _torques(controller: Controller) -> Tick:
+    step = controller.step
+
+    def tick(q: Any, v: Any) -> Any:
+        output = step(q, v)
+        return None if output.status == "failed" else output.torques
+
+    return tick
+
+
+def _without_reuse(controller: Controller) -> Controller:
+    assert isinstance(controller._solver, ReducedSolver)
+    controller._solver.reuse_active_set = False
+    return controller
+
+
+def ours(case: Case) -> dict[str, Pass]:
+    model, data = case.robot.model, case.robot.model.createData()
+    ticks = {
+        "Surefoot": _torques(case.controller()),
+        "Pinocchio": lambda q, v: pin.computeAllTerms(model, data, q, v),
+        "corner forces": _torques(with_corner_forces(case.controller())),
+        "OSQP": _torques(case.controller(solver="osqp")),
+        "DAQP, no reuse": _torques(_without_reuse(case.controller())),
+        "OSQP, no reuse": _torques(_without_reuse(case.controller(solver="osqp"))),
+        "qpsolvers:daqp": _torques(case.controller(solver="qpsolvers:daqp")),
+    }
+
+    def timed(tick: Tick) -> Pass:
+        return lambda order: time_pass(tick, [case.states[index] for index in order])
+
+    return {name: timed(tick) for name, tick in ticks.items()}
+
+
+@contextlib.contextmanager
+def peer(python: Path, name: str, case_file: Path) -> Iterator[Pass]:
+    script = Path(__file__).parent / "peers" / f"{name}_peer.py"
+    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    with subprocess.Popen(
+        [python, "-W", "ignore", script, case_file],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=environment,
+    ) as process:
+
+        def one_pass(order: list[int]) -> tuple[list[float], list[Any]]:
+            assert process.stdin and process.stdout
+            print(json.dumps(order), file=process.stdin, flush=True)
+            times, torques = json.loads(
+                next(line for line in process.stdout if line.startswith(REPLY)).removeprefix(REPLY)
+            )
+            return times, torques
+
+        yield one_pass
+
+
+def installed_peers(folder: Path) -> dict[str, Path]:
+    found = {}
+    for label, name in PEERS.items():
+        python = folder / name / "bin/python"
+        if (
+            python.exists()
+            and not subprocess.run([python, "-c", f"import {name}"], capture_output=True, check=False).returncode
+        ):
+            found[label] = python
+        else:
+            print(f"{label} is skipped: it is not installed in {folder / name}.")
+    return found
+
+
+def race(case: Case, contenders: dict[str, Pass], rounds: int) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
+    """Each contender's times by group of ticks, and its torques for the states in their order."""
+    in_order = list(range(len(case.states)))
+    shuffled = np.random.default_rng(0).permutation(case.groups["active"]).tolist()
+    times: dict[str, dict[str, Any]] = {
+        group: {name: [] for name in contenders} for group in (*case.groups, "shuffled")
+    }
+    torques = {name: one_pass(in_order)[1] for name, one_pass in contenders.items()}  # this also warms them up
+    for round_ in range(rounds):
+        for name, one_pass in contenders.items():
+            if round_ % _SLOW_EVERY == 0 or not name.startswith(("qpsolvers", "OSQP, no")):
+                measured = np.array(one_pass(in_order)[0])
+                for group, indices in case.groups.items():
+                    times[group][name].extend(measured[indices])
+            if name in ("Surefoot", *PEERS):
+                times["shuffled"][name].extend(one_pass(shuffled)[0])
+    return times, torques
+
+
+def _torque_gap(case: Case, torques: dict[str, Any], name: str) -> str:
+    gaps = [
+        np.abs(np.array(theirs) - mine) / case.robot.effort_limits
+        for mine, theirs in zip(torques["Surefoot"], torques[name], strict=True)
+        if theirs is not None
+    ]
+    failures = len(case.states) - len(gaps)
+    return f"{np.median(np.max(gaps, axis=1)):.1e} / {np.max(gaps):.1e}" + (f", {failures} failed" if failures else "")
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.processor())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="holds an environment for each peer")
+    parser.add_argument("--rounds", type=int, default=7)
+    arguments = parser.parse_args()
+    pythons = installed_peers(arguments.peers)
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print(f"{processor()}, Python {platform.python_version()}. Times are median / p99, in µs.\n")
+    against_peers, baselines, gaps = [], [], []
+    for (label, robot), feet in ((pair, feet) for pair in ROBOTS.items() for feet in (1, 2)):
+        case, title = Case.record(robot, feet), f"{label}, {'one foot' if feet == 1 else 'two feet'}"
+        with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack, threadpool_limits(1):
+            (case_file := Path(folder, "case.json")).write_text(json.dumps(case.for_peers(Path(folder))))
+            own = ours(case)
+            peers = {
+                name: stack.enter_context(peer(python, PEERS[name], case_file)) for name, python in pythons.items()
+            }
+            times, torques = race(case, own | peers, arguments.rounds)
+        for group, measured in times.items():
+            figures = {name: np.percentile(values, [50, 99]) for name, values in measured.items() if values}
+            cells = {name: "{:.0f} / {:.0f}".format(*pair) for name, pair in figures.items()}
+            rival = min(peers, key=lambda name: figures[name][0], default=None)
+            ratio = "{:.2f} / {:.2f}".format(*figures["Surefoot"] / figures[rival]) if rival else ""
+            against_peers.append([title, group, *(cells.get(name, "") for name in ("Surefoot", *PEERS)), ratio])
+            if group in case.groups:
+                baselines.append([title, group, *(cells[name] for name in own)])
+        compared = ["OSQP", "qpsolvers:daqp", "corner forces", *peers]
+        gaps.append([title, *(_torque_gap(case, torques, name) for name in compared)])
+    print_markdown(["case", "ticks", "Surefoot", *PEERS, "ratio to the faster peer"], against_peers)
+    print_markdown(["case", "ticks", *own], baselines)
+    print("Largest torque difference from Surefoot on a tick, as a share of the joint's limit: median / worst.\n")
+    print_markdown(["case", *compared], gaps)
+
+
+if __name__ == "__main__":
+    main()
