@@ -12,6 +12,7 @@ from surefoot.formulation import Formulation
 from surefoot.kernels import compile_kernels, kernel
 from surefoot.solvers import DaqpSolver
 
+_SHRINK = 0.1  # makes the rows' hair of inset keep the summed wrench inside the stated cone's
 _INTERNAL_FORCE_COST = 1e-4  # of the cheapest wrench component's; forces that cancel would otherwise be free
 
 
@@ -35,7 +36,7 @@ class CornerQP:
             )
             first = stated.row_names.index(f"{contact.name}/cone/fx+")
             self.qp.matrix[first : first + 16, columns] = np.kron(
-                np.eye(4), [[1, 0, -mu], [-1, 0, -mu], [0, 1, -mu], [0, -1, -mu]]
+                _SHRINK * np.eye(4), [[1, 0, -mu], [-1, 0, -mu], [0, 1, -mu], [0, -1, -mu]]
             )
         # The wrenches' and slacks' costs are constant, as are most rows: convert them once.
         self.qp.hessian[:] = self.expand.T @ np.diag(formulation._regulariser) @ self.expand

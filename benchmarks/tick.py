@@ -27,7 +27,7 @@ from surefoot.solvers.reduced import ReducedSolver
 
 Pass = Callable[[list[int]], tuple[list[float], list[Any]]]
 PEERS = {"TSID": "tsid", "PlaCo": "placo"}
-_SLOW_EVERY = 10  # baselines that take milliseconds are timed on every tenth round only
+_TURN, _LEAD_IN = 100, 3  # ticks in a turn, and untimed ones before it that refill the caches
 
 
 def _torques(controller: Controller) -> Tick:
@@ -101,6 +101,16 @@ def installed_peers(folder: Path) -> dict[str, Path]:
     return found
 
 
+def _interleave(contenders: dict[str, Pass], order: list[int]) -> dict[str, Any]:
+    """Take turns every few milliseconds: a shared machine's speed drifts by half within seconds."""
+    times: dict[str, list[float]] = {name: [] for name in contenders}
+    for first in range(0, len(order), _TURN):
+        lead_in = order[max(0, first - _LEAD_IN) : first]
+        for name, one_pass in contenders.items():
+            times[name] += one_pass(lead_in + order[first : first + _TURN])[0][len(lead_in) :]
+    return {name: np.array(values) for name, values in times.items()}
+
+
 def race(case: Case, contenders: dict[str, Pass], rounds: int) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
     """Each contender's times by group of ticks, and its torques for the states in their order."""
     in_order = list(range(len(case.states)))
@@ -109,14 +119,15 @@ def race(case: Case, contenders: dict[str, Pass], rounds: int) -> tuple[dict[str
         group: {name: [] for name in contenders} for group in (*case.groups, "shuffled")
     }
     torques = {name: one_pass(in_order)[1] for name, one_pass in contenders.items()}  # this also warms them up
-    for round_ in range(rounds):
-        for name, one_pass in contenders.items():
-            if round_ % _SLOW_EVERY == 0 or not name.startswith(("qpsolvers", "OSQP, no")):
-                measured = np.array(one_pass(in_order)[0])
-                for group, indices in case.groups.items():
-                    times[group][name].extend(measured[indices])
-            if name in ("Surefoot", *PEERS):
-                times["shuffled"][name].extend(one_pass(shuffled)[0])
+    for _ in range(rounds):
+        measured = _interleave(contenders, in_order)
+        for group, indices in case.groups.items():
+            for name in contenders:
+                times[group][name].extend(measured[name][indices])
+        for name, values in _interleave(
+            {n: p for n, p in contenders.items() if n in ("Surefoot", *PEERS)}, shuffled
+        ).items():
+            times["shuffled"][name].extend(values)
     return times, torques
 
 
@@ -139,7 +150,7 @@ def processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="holds an environment for each peer")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     pythons = installed_peers(arguments.peers)
     if hasattr(os, "sched_setaffinity"):

@@ -179,12 +179,12 @@ class Controller:
         # If the referee can solve what the solver could not, no rows conflict: the solver has failed.
         if x is None and (self._referee is self._solver or solve_checked(self._referee, formulation.qp) is None):
             x, relaxed_rows = solve_relaxed(self._referee, formulation.qp, formulation.tiers, self.robot.weight)
-        self._last = formulation, x
+        self._last = formulation, x if x is None else x.copy()
         nv = len(self._dynamics.v)
         if x is None:
             damping = np.clip(-self._fallback_damping * self._dynamics.v[6:], -self._effort, self._effort)
             return Output(damping, np.zeros(nv), self._advance(formulation, None), "failed", ())
-        torques, x = formulation.torques(x, self._effort), x.copy()
+        torques = formulation.torques(x, self._effort)
         return Output(torques, x[:nv], self._advance(formulation, x), "relaxed" if relaxed_rows else "ok", relaxed_rows)
 
     def last_qp(self) -> QP:

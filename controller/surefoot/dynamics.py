@@ -1,6 +1,7 @@
 """The rigid-body terms of one tick, each computed once and shared by tasks, limits and contacts."""
 
 import math
+from typing import TypeGuard
 
 import numpy as np
 import pinocchio as pin
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Indices, Matrix, Vector, checked
 from surefoot.errors import StateError
-from surefoot.kernels import compile_kernels, kernel, subroutine
+from surefoot.kernels import compile_kernels, copy, kernel, subroutine
 from surefoot.robot import Robot
 
 QUATERNION_TOLERANCE = 0.02
@@ -87,12 +88,11 @@ class Dynamics:
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
         """Move to a new state. Raises `StateError`, and changes nothing, if it is not one."""
-        q = checked(q, self.q.shape, "q (base position, quaternion xyzw, then robot.joint_names)")
-        v = checked(v, self.v.shape, "v (base linear and angular velocity, then robot.joint_names)")
-        norm = quaternion_norm(q[3:7], "q[3:7], the base's (x, y, z, w),")
-        self.q[:], self.v[:] = q, v
-        if abs(norm - 1) > 1e-12:
-            self.q[3:7] /= norm
+        if not (_fits(q, self.q) and _fits(v, self.v) and _take_state(q, v, self.q, self.v)):
+            q = checked(q, self.q.shape, "q (base position, quaternion xyzw, then robot.joint_names)")
+            v = checked(v, self.v.shape, "v (base linear and angular velocity, then robot.joint_names)")
+            unit = q[3:7] / quaternion_norm(q[3:7], "q[3:7], the base's (x, y, z, w),")
+            self.q[:], self.q[3:7], self.v[:] = q, unit, v
         pin.computeAllTerms(self.model, self.data, self.q, self.v)
         self._tick += 1
 
@@ -105,6 +105,30 @@ class Dynamics:
             frame._tick = self._tick
             _frame_terms(*frame._inputs, self.v, frame.pose, frame.jacobian, frame.motion)
         return frame
+
+
+def _fits(value: ArrayLike, buffer: Array) -> TypeGuard[Array]:
+    """Whether a kernel can take `value` as it is."""
+    return (
+        type(value) is np.ndarray and value.shape == buffer.shape and value.dtype == buffer.dtype and value.flags.carray
+    )
+
+
+@kernel
+def _take_state(q: Vector, v: Vector, own_q: Vector, own_v: Vector) -> bool:
+    """Copy a valid state and normalise its quaternion. Returns False, having copied nothing, for any other."""
+    norm = math.sqrt(q[3] ** 2 + q[4] ** 2 + q[5] ** 2 + q[6] ** 2)
+    for values in (q, v):
+        for value in values:
+            if not math.isfinite(value):
+                return False
+    if abs(norm - 1) > QUATERNION_TOLERANCE:
+        return False
+    copy(q, own_q)
+    copy(v, own_v)
+    for i in range(3, 7):
+        own_q[i] /= norm
+    return True
 
 
 @subroutine

@@ -25,7 +25,7 @@ from surefoot.dynamics import Dynamics
 from surefoot.kernels import kernel
 from surefoot.limits.limit import Limit
 from surefoot.qp import QP, Tier, dot
-from surefoot.tasks import FrameTask, Task
+from surefoot.tasks import Task
 from surefoot.yaw_law import YawBand
 
 WRENCH_AXES = ("fx", "fy", "fz", "tx", "ty", "tz")
@@ -81,7 +81,7 @@ class Formulation:
         self._damping = dynamics.model.damping.copy()
 
         starts = np.cumsum([0] + [len(names) for names, _ in groups])
-        rows = (qp.rows(start, len(names)) for start, (names, _) in zip(starts, groups, strict=False))
+        rows = (qp._rows(start, len(names)) for start, (names, _) in zip(starts, groups, strict=False))
         next(rows)  # the base's, which _motion_rows fills
         self._still_rows = [(contact, next(rows)) for contact in contacts]
         self._mimic_rows = [(coupling, next(rows)) for coupling in robot._couplings]
@@ -107,13 +107,15 @@ class Formulation:
             for index, name in enumerate(limit._row_names if limit._slack_weight else ()):
                 slack = variables.index(f"slack/{name}")
                 limit_rows.matrix[index, slack], self._regulariser[slack] = -1, limit._slack_weight**2
+        varying = {name for limit in limits if not limit._constant_matrix for name in limit._row_names}
+        qp._narrow(row for row, name in enumerate(qp.row_names) if row >= equalities and name not in varying)
 
     def update(self, tasks: Iterable[Task]) -> None:
         """Fill the QP for the state that `dynamics` holds."""
         dynamics, qp = self.dynamics, self.qp
         _reset_cost(self._regulariser, qp.hessian, qp.gradient)
         for task in tasks:
-            if task.enabled and not (isinstance(task, FrameTask) and task.frame in self.wrench_columns):
+            if task.enabled and task._idle_while_held not in self.wrench_columns:
                 task._add_cost(self)
         for contact, rows in self._still_rows:
             contact._hold_still(dynamics, rows)

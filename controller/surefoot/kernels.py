@@ -6,10 +6,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from surefoot.arrays import Array
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+# Sums may be reordered so that they vectorise; NaN and infinity keep their meaning. Without Numba's runtime a
+# kernel cannot allocate, and neither its arguments nor its views are reference-counted, which halves a call.
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
 _SCALARS = {float: "float64", int: "int64", bool: "boolean"}
 _waiting: list[Any] = []
 
@@ -23,7 +26,14 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Mark a function that only kernels call."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@subroutine
+def copy(source: Array, target: Array) -> None:
+    """For vectors. A slice assignment would allocate, in case the two overlap."""
+    for i in range(len(source)):
+        target[i] = source[i]
 
 
 def compile_kernels() -> None:

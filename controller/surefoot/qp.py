@@ -1,5 +1,6 @@
 """A quadratic program whose rows have names."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from enum import IntEnum
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.arrays import Array, Matrix, Vector
+from surefoot.arrays import Array, Indices, Matrix, Vector
 from surefoot.kernels import kernel, subroutine
 
 TOLERANCE = 1e-7  # how far an answer may exceed a row, relative to one plus the size of the row's terms
@@ -46,6 +47,10 @@ class QP:
     variable_names: list[str]
     row_names: list[str]
 
+    def __post_init__(self) -> None:
+        # For each row, the columns outside which it is zero. Most rows bound one joint or one wrench.
+        self._spans = np.tile(np.array([0, len(self.gradient)], dtype=np.int64), len(self.lower))
+
     @classmethod
     def zeros(cls, variable_names: list[str], row_names: list[str], equalities: int) -> "QP":
         n, m = len(variable_names), len(row_names)
@@ -61,9 +66,15 @@ class QP:
             row_names,
         )
 
-    def rows(self, start: int, count: int) -> Rows:
+    def _rows(self, start: int, count: int) -> Rows:
         span = slice(start, start + count)
         return Rows(self.matrix[span], self.lower[span], self.upper[span])
+
+    def _narrow(self, rows: Iterable[int]) -> None:
+        """Promise that these rows' entries will not change, so that their zeros can be skipped."""
+        for row in rows:
+            columns = np.flatnonzero(self.matrix[row])
+            self._spans[2 * row : 2 * row + 2] = columns[0], columns[-1] + 1
 
     def violations(self, x: Array) -> Array:
         """How far `x` lies beyond each row's bounds, in the row's unit: negative where there is room."""
@@ -72,7 +83,7 @@ class QP:
 
     def admits(self, x: Array) -> bool:
         """Whether `x` is finite and satisfies every row."""
-        return _admits(self.matrix, self.lower, self.upper, x)
+        return _admits(self.matrix, self._spans, self.lower, self.upper, x)
 
     def save(self, path: str | Path) -> None:
         """Write every field to a NumPy `.npz` file."""
@@ -88,20 +99,22 @@ def dot(a: Array, b: Array, count: int) -> float:
 
 
 @subroutine
-def exceeds(row: Array, lower: float, upper: float, x: Array, tolerance: float) -> bool:
+def exceeds(matrix: Array, spans: Indices, lower: Array, upper: Array, row: int, x: Array, tolerance: float) -> bool:
     """Whether `x` breaks one row by more than rounding explains. NaN does."""
-    value = dot(row, x, len(x))
-    if lower - tolerance <= value <= upper + tolerance:
+    start, stop = spans[2 * row], spans[2 * row + 1]
+    entries, unknowns = matrix[row, start:stop], x[start:stop]
+    value = dot(entries, unknowns, stop - start)
+    if lower[row] - tolerance <= value <= upper[row] + tolerance:
         return False
     size = 1.0
-    for i in range(len(x)):
-        size += abs(row[i] * x[i])
-    return not (size < np.inf and lower - tolerance * size <= value <= upper + tolerance * size)
+    for i in range(stop - start):
+        size += abs(entries[i] * unknowns[i])
+    return not (size < np.inf and lower[row] - tolerance * size <= value <= upper[row] + tolerance * size)
 
 
 @kernel
-def _admits(matrix: Matrix, lower: Vector, upper: Vector, x: Vector) -> bool:
-    for i in range(len(lower)):  # noqa: SIM110 (Numba has no generators here)
-        if exceeds(matrix[i], lower[i], upper[i], x, TOLERANCE):
+def _admits(matrix: Matrix, spans: Indices, lower: Vector, upper: Vector, x: Vector) -> bool:
+    for row in range(len(lower)):
+        if exceeds(matrix, spans, lower, upper, row, x, TOLERANCE):
             return False
     return True

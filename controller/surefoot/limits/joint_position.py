@@ -29,7 +29,7 @@ class JointPositionLimit(JointLimit):
         horizon: in s. At least two control periods are used.
     """
 
-    _kind, _tier = "position", Tier.JOINT_LIMITS
+    _kind, _tier, _constant_matrix = "position", Tier.JOINT_LIMITS, True
 
     def __init__(
         self,

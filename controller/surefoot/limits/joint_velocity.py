@@ -24,7 +24,7 @@ class JointVelocityLimit(JointLimit):
         horizon: in s. At least two control periods are used.
     """
 
-    _kind, _tier = "velocity", Tier.JOINT_LIMITS
+    _kind, _tier, _constant_matrix = "velocity", Tier.JOINT_LIMITS, True
 
     def __init__(self, robot: Robot, *, speed: ArrayLike | None = None, horizon: float = LimitGains().horizon) -> None:
         super().__init__(robot)

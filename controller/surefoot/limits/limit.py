@@ -24,6 +24,7 @@ class Limit(ABC):
     """
 
     _tier: ClassVar[Tier]
+    _constant_matrix: ClassVar[bool] = False  # whether only the bounds change from tick to tick
 
     def __init__(self, row_names: list[str], slack_weight: float = 0.0) -> None:
         self._row_names, self._slack_weight = row_names, slack_weight

@@ -1,17 +1,10 @@
 """DAQP, a dual active-set solver: exact, and the fastest here."""
 
-import functools
-
 import daqp
 import numpy as np
 
 from surefoot.arrays import Array, Indices
 from surefoot.solvers.reduced import ReducedSolver
-
-
-@functools.cache
-def _distance_cost(unknowns: int) -> tuple[Array, Array]:
-    return np.eye(unknowns), np.zeros(unknowns)
 
 
 class DaqpSolver(ReducedSolver):
@@ -20,7 +13,8 @@ class DaqpSolver(ReducedSolver):
         self._max_iterations = max_iterations or 1000
 
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
+        # With no hessian and no gradient, DAQP minimises |u|².
         u, _, flag, info = daqp.solve(
-            *_distance_cost(normals.shape[1]), normals, upper, lower, iter_limit=self._max_iterations, primal_tol=1e-10
+            None, None, normals, upper, lower, iter_limit=self._max_iterations, primal_tol=1e-10
         )
         return (np.asarray(u), info["lam"]) if flag > 0 else None

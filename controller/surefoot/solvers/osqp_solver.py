@@ -57,13 +57,13 @@ class OsqpSolver(ReducedSolver):
             )
         return self._alive[capacity, unknowns]
 
-    def _search(self, qp: QP, work: Workspace, rank: int, chosen: Indices) -> Array | None:
-        x = super()._search(qp, work, rank, chosen)
+    def _search(self, qp: QP, work: Workspace, chosen: Indices) -> Array | None:
+        x = super()._search(qp, work, chosen)
         if x is not None and qp.admits(x):
             self.solved += 1
             return x
         self.stalled += 1
-        return self._finisher._search(qp, work, rank, chosen) if self._finisher else None
+        return self._finisher._search(qp, work, chosen) if self._finisher else None
 
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
         count, unknowns = normals.shape

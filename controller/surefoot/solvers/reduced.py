@@ -15,9 +15,10 @@ class Workspace:
     """Buffers for QPs of one shape, and the last active set: +1 at an upper bound, −1 at a lower."""
 
     def __init__(self, rows: int, unknowns: int) -> None:
-        self.factor = np.zeros((unknowns, unknowns))
-        self.basis, self.overlaps = np.zeros((unknowns + 1, unknowns)), np.zeros((unknowns + 1, unknowns + 1))
-        self.y0, self.x = np.zeros(unknowns), np.zeros(unknowns)
+        vectors = np.zeros((elimination.VECTORS, unknowns))
+        factor, basis = np.zeros((unknowns, unknowns)), np.zeros((max(rows, unknowns) + 1, unknowns))
+        self.buffers = (factor, basis, vectors, np.zeros(2, dtype=np.int64))
+        self.x, self.overlaps = vectors[elimination.X], np.zeros((unknowns, unknowns))
         self.sides = np.zeros(rows, dtype=np.int64)
 
 
@@ -43,53 +44,36 @@ class ReducedSolver(ABC):
         work = self._workspaces.get(qp.matrix.shape)
         if work is None:
             work = self._workspaces[qp.matrix.shape] = Workspace(*qp.matrix.shape)
-        rank = elimination.eliminate(
-            qp.hessian, qp.gradient, qp.matrix, qp.upper, qp.equalities, work.factor, work.basis, work.overlaps, work.y0
-        )
-        if rank == elimination.NOT_CONVEX:
+        if not elimination.eliminate(qp.hessian, qp.gradient, qp.matrix, qp.upper, qp.equalities, *work.buffers):
             return None
         chosen = work.sides
         if not self.reuse_active_set:
             work.sides = np.zeros_like(chosen)
-        if self._try_active_set(qp, work, rank):
-            return work.x
-        return self._search(qp, work, rank, chosen.copy())
+        return work.x if self._try_active_set(qp, work) else self._search(qp, work, chosen.copy())
 
     @staticmethod
-    def _try_active_set(qp: QP, work: Workspace, rank: int) -> bool:
+    def _try_active_set(qp: QP, work: Workspace) -> bool:
         return elimination.try_active_set(
-            qp.matrix,
-            qp.lower,
-            qp.upper,
-            qp.equalities,
-            work.sides,
-            work.factor,
-            work.basis,
-            work.overlaps,
-            work.y0,
-            rank,
-            work.x,
+            qp.matrix, qp._spans, qp.lower, qp.upper, qp.equalities, work.sides, *work.buffers, work.overlaps
         )
 
-    def _search(self, qp: QP, work: Workspace, rank: int, chosen: Indices) -> Array | None:
+    def _search(self, qp: QP, work: Workspace, chosen: Indices) -> Array | None:
         """Give the backend the rows that were active or are broken, and more until no other is broken."""
-        elimination.choose_violated(qp.matrix, qp.lower, qp.upper, qp.equalities, work.x, chosen)
+        elimination.choose_violated(qp.matrix, qp._spans, qp.lower, qp.upper, qp.equalities, work.x, chosen)
         work.sides[:] = 0
         for attempt in range(_SCREENING_ROUNDS + 1):
             if attempt == _SCREENING_ROUNDS:
                 chosen[qp.equalities :] = 1
             rows = chosen.nonzero()[0]
             normals, lower, upper = np.empty((len(rows), len(work.x))), np.empty(len(rows)), np.empty(len(rows))
-            elimination.reduce_rows(
-                qp.matrix, qp.lower, qp.upper, rows, work.factor, work.basis, work.y0, rank, normals, lower, upper
-            )
+            elimination.reduce_rows(qp.matrix, qp.lower, qp.upper, rows, *work.buffers, normals, lower, upper)
             answer = self._nearest(rows, normals, lower, upper)
             if answer is None:
                 return None
-            elimination.recover(work.factor, work.basis, work.y0, rank, answer[0], work.x)
-            if not elimination.choose_violated(qp.matrix, qp.lower, qp.upper, qp.equalities, work.x, chosen):
+            u, multipliers = answer
+            elimination.recover(u, *work.buffers)
+            if not elimination.choose_violated(qp.matrix, qp._spans, qp.lower, qp.upper, qp.equalities, work.x, chosen):
                 break
-        assert answer is not None
-        work.sides[rows] = np.sign(answer[1])
+        work.sides[rows] = np.sign(multipliers)
         approximate = work.x.copy()
-        return work.x if self._try_active_set(qp, work, rank) else approximate
+        return work.x if self._try_active_set(qp, work) else approximate

@@ -10,6 +10,7 @@ from surefoot.arrays import Array, Matrix, checked
 from surefoot.dynamics import Dynamics
 from surefoot.errors import StateError
 from surefoot.kernels import kernel, subroutine
+from surefoot.qp import dot
 from surefoot.robot import Robot
 from surefoot.tasks.task import DRIFT, ERROR, FEEDFORWARD, VELOCITY_ERROR, Task
 
@@ -28,7 +29,7 @@ class FrameTask(Task):
 
     def __init__(self, robot: Robot, frame: str, *, name: str | None = None, **gains: Any) -> None:
         super().__init__(robot, name or frame, 6, scale=[robot.com_height] * 3 + [1.0] * 3, **gains)
-        self.frame = frame
+        self.frame = self._idle_while_held = frame
         self._pose, self._motion = np.zeros((4, 3)), np.zeros((2, 6))
         self.hold(Dynamics(robot))
 
@@ -77,21 +78,27 @@ def _is_rotation(matrix: Matrix) -> bool:
 
 
 @subroutine
+def _entry(target: Array, rotation: Array, i: int, j: int) -> float:
+    """Of target rotationᵀ."""
+    return dot(target[i], rotation[j], 3)
+
+
+@subroutine
 def _rotation_error(target: Array, rotation: Array, error: Array) -> None:
     """log(target rotationᵀ), through the quaternion's largest component so that it holds up to π."""
-    r = np.empty((3, 3))
+    trace = _entry(target, rotation, 0, 0) + _entry(target, rotation, 1, 1) + _entry(target, rotation, 2, 2)
     for i in range(3):
-        for j in range(3):
-            r[i, j] = target[i, 0] * rotation[j, 0] + target[i, 1] * rotation[j, 1] + target[i, 2] * rotation[j, 2]
-    trace = r[0, 0] + r[1, 1] + r[2, 2]
-    if trace > 0:
-        w = 1 + trace
-        error[0], error[1], error[2] = r[2, 1] - r[1, 2], r[0, 2] - r[2, 0], r[1, 0] - r[0, 1]
-    else:
-        i = 0 if r[0, 0] >= max(r[1, 1], r[2, 2]) else 1 if r[1, 1] >= r[2, 2] else 2
         j, k = (i + 1) % 3, (i + 2) % 3
-        w = r[k, j] - r[j, k]
-        error[i], error[j], error[k] = 1 + 2 * r[i, i] - trace, r[i, j] + r[j, i], r[i, k] + r[k, i]
+        error[i] = _entry(target, rotation, k, j) - _entry(target, rotation, j, k)
+    w = 1 + trace
+    if trace <= 0:
+        axis = 0
+        for i in (1, 2):
+            axis = i if _entry(target, rotation, i, i) > _entry(target, rotation, axis, axis) else axis
+        w = error[axis]
+        for i in range(3):
+            error[i] = _entry(target, rotation, axis, i) + _entry(target, rotation, i, axis)
+        error[axis] += 1 - trace
     length = math.sqrt(error[0] ** 2 + error[1] ** 2 + error[2] ** 2)
     if length > 0:
         factor = math.copysign(2 * math.atan2(length, abs(w)) / length, w)

@@ -76,6 +76,8 @@ class Task(ABC):
     kp = _Term("_gains", _KP, is_gain=True)
     _stated_kd = _Term("_gains", _KD, is_gain=True)
 
+    _idle_while_held: str | None = None  # a contact that leaves the task nothing to decide
+
     def __init__(
         self,
         robot: Robot,
