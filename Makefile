@@ -3,7 +3,7 @@ PYTHON ?= $(shell for p in python3.11 python3; do $$p -c '' 2>/dev/null && echo 
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test lint constraints
+.PHONY: demo install test lint bench constraints
 
 demo: install
 	$(BIN)/surefoot run single_support
@@ -17,6 +17,28 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# A peer that will not install is skipped. TSID compiles for some minutes, and needs a C++ compiler.
+bench: install
+	-$(MAKE) .venv-peers/placo/.installed
+	-$(MAKE) .venv-peers/tsid/.installed
+	$(BIN)/python benchmarks/tick.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/step_cost.py
+
+.venv-peers/placo/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet placo==0.10.2
+	touch $@
+
+# Built against any other Pinocchio than the one that it runs with, TSID corrupts memory.
+.venv-peers/tsid/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet 'pip>=25.3'
+	echo 'libpinocchio==4.0.0' > $(@D)/build-constraints.txt
+	CMEEL_RUN_TESTS=false CMEEL_CMAKE_ARGS=-DBUILD_TESTING=OFF \
+	  $(@D)/bin/pip install --quiet --build-constraint $(@D)/build-constraints.txt tsid==1.10.0 pin==4.0.0
+	touch $@
 
 # Pin what is installed now.
 constraints: $(VENV)/.installed-test $(VENV)/.installed-lint

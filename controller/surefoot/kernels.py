@@ -44,3 +44,4 @@ def compile_kernels() -> None:
         del hints["return"]
         types = (_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
         dispatcher.compile(f"({', '.join(types)},)")
+        dispatcher.disable_compile()  # an array of another kind is a bug to hear of, not a stall to suffer

@@ -61,10 +61,10 @@ class Recorder:
     def targets(self, first: int, targets: Targets) -> None:
         log, rows = self.log, slice(first, first + len(targets.com))
         log.com_target[rows], log.joint_target[rows] = targets.com[:, 0], targets.joints[:, 0]
-        for name, (positions, rotations, *_) in targets.frames.items():
+        for name, (poses, _) in targets.frames.items():
             column = self._frames.index(name)
-            log.position_target[rows, column] = positions
-            log.rotation_target[rows, column] = Rotation.from_matrix(rotations, assume_valid=True).as_quat()
+            log.position_target[rows, column] = poses[:, 3]
+            log.rotation_target[rows, column] = Rotation.from_matrix(poses[:, :3], assume_valid=True).as_quat()
 
     def held(self) -> list[bool]:
         """Which soles the next tick will hold."""
@@ -73,7 +73,8 @@ class Recorder:
     def tick(self, step: int, held: list[bool], output: Output, microseconds: float) -> None:
         log = self.log
         log.status[step], log.tick_us[step], log.held[step] = STATUSES.index(output.status), microseconds, held
-        log.wrench_planned[step] = [output.wrenches[name] for name in self._soles]
+        for sole, name in enumerate(self._soles):
+            log.wrench_planned[step, sole] = output.wrenches[name]
         for row in output.relaxed_rows[:3]:
             entry = log.meta["relaxed_rows"].setdefault(row, {"first": float(log.time[step]), "ticks": 0})
             entry["ticks"] += 1
@@ -96,7 +97,6 @@ class Recorder:
         table = np.empty((len(log.q[rows]), 3 + 12 * len(joints)))
         for q, row in zip(log.q[rows], table, strict=True):
             pin.centerOfMass(model, data, q, False)
-            pin.forwardKinematics(model, data, q)
             np.concatenate(views, out=row)
         log.com[rows] = table[:, :3]
         for column, frame in enumerate(self._frame_offsets):

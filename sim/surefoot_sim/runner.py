@@ -81,7 +81,8 @@ class Simulation:
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
         engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
         in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
-        steps_per_tick, pushed = world.steps_per_tick, np.abs(log.push).sum(axis=1) > 0
+        steps_per_tick, pushed = world.steps_per_tick, set(np.flatnonzero(np.abs(log.push).sum(axis=1)).tolist())
+        measured = log.wrench_measured.reshape(self._steps, -1)
         touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
         for step in range(self._steps):
             if step % _CHUNK == 0:
@@ -94,11 +95,12 @@ class Simulation:
             if step % steps_per_tick == 0:
                 output = self._tick(step, q, v, touch)
             in_transit.append(output.torques)
-            if pushed[step]:
+            if step in pushed:
                 engine.push(log.push[step], recorder.com(q))
             engine.step(in_transit[0])
             touch = engine.touch()
-            log.q[step], log.v[step], log.torques[step], log.wrench_measured[step] = q, v, in_transit[0], touch.wrenches
+            log.q[step], log.v[step], log.torques[step] = q, v, in_transit[0]
+            measured[step] = [value for wrench in touch.wrenches for value in wrench]
             self._done = step + 1
             if touch.collision and not log.meta["collision"]:
                 log.meta["collision"] = {"time": float(log.time[step]), "links": touch.collision}
@@ -123,7 +125,7 @@ class Simulation:
     def _fall(self, step: int, q: Array, v: Array, touch: Touch) -> str | None:
         if touch.grounded_link:
             return f"{touch.grounded_link} touched the terrain"
-        if not v @ v < 1e8:
+        if not abs(v.item(0)) < 1e3:
             return "the engine's state blew up"
         if step % _WATCH_EVERY == 0:
             planned = self._targets.com[step % _CHUNK, 0]

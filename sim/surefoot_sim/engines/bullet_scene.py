@@ -10,9 +10,10 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot import ConfigError
-from surefoot.arrays import Array
+from surefoot.arrays import Array, Vector
 from surefoot.description.tree import Description
 from surefoot.description.writer import write_urdf
+from surefoot.kernels import compile_kernels, kernel, subroutine
 from surefoot_sim.world import Box
 
 _MAX_JOINTS = 127  # beyond this, PyBullet's state getters fail
@@ -75,8 +76,8 @@ class BulletScene:
         self.links = {description.root: -1} | {info[12].decode(): info[0] for info in infos}
         # PyBullet's base pose is that of the root's centre of mass and principal axes.
         self._inertial = pin.XYZQUATToSE3(np.concatenate(self.call("getDynamicsInfo", self.body, -1)[3:5]))
-        self._root_in_inertial = self._inertial.inverse()
-        self._inertial_action = self._inertial.action
+        self._root_in_inertial = pin.SE3ToXYZQUAT(self._inertial.inverse())
+        compile_kernels()
 
     def call(self, function: str, *arguments: Any, **options: Any) -> Any:
         return getattr(pybullet, function)(*arguments, **options, physicsClientId=self.client)
@@ -100,16 +101,35 @@ class BulletScene:
 
     def state(self) -> tuple[Array, Array]:
         position, orientation = pybullet.getBasePositionAndOrientation(self.body, self.client)
-        world_twist = pybullet.getBaseVelocity(self.body, self.client)
+        linear, angular = pybullet.getBaseVelocity(self.body, self.client)
         joints = pybullet.getJointStates(self.body, self.joints, self.client)
-        inertial = pin.XYZQUATToSE3(position + orientation)
-        twist = self._inertial_action @ (np.array(world_twist) @ inertial.rotation).ravel()
-        base = pin.SE3ToXYZQUAT(inertial * self._root_in_inertial)
-        return np.concatenate([base, [joint[0] for joint in joints]]), np.concatenate(
-            [twist, [joint[1] for joint in joints]]
-        )
+        q = np.array([*position, *orientation, *[joint[0] for joint in joints]], np.float64)
+        v = np.array([*linear, *angular, *[joint[1] for joint in joints]], np.float64)
+        _to_root_frame(self._root_in_inertial, q, v)
+        return q, v
 
     def close(self) -> None:
         with silenced():
             if self.call("isConnected"):
                 self.call("disconnect")
+
+
+@subroutine
+def _turned(x: float, y: float, z: float, w: float, a: Array) -> tuple[float, float, float]:
+    """A vector turned by a unit quaternion."""
+    tx, ty, tz = 2 * (y * a[2] - z * a[1]), 2 * (z * a[0] - x * a[2]), 2 * (x * a[1] - y * a[0])
+    return a[0] + w * tx + y * tz - z * ty, a[1] + w * ty + z * tx - x * tz, a[2] + w * tz + x * ty - y * tx
+
+
+@kernel
+def _to_root_frame(root: Vector, q: Vector, v: Vector) -> None:
+    """From the inertial frame with world velocities to the root's with local ones. Pinocchio's types take 30 µs."""
+    x, y, z, w = q[3:7]
+    a, b, c, d = root[3:]
+    dx, dy, dz = _turned(x, y, z, w, root)
+    q[0], q[1], q[2] = q[0] + dx, q[1] + dy, q[2] + dz
+    q[3], q[4] = w * a + x * d + y * c - z * b, w * b + y * d + z * a - x * c
+    q[5], q[6] = w * c + z * d + x * b - y * a, w * d - x * a - y * b - z * c
+    v[0], v[1], v[2] = v[0] + v[4] * dz - v[5] * dy, v[1] + v[5] * dx - v[3] * dz, v[2] + v[3] * dy - v[4] * dx
+    v[0], v[1], v[2] = _turned(q[3], q[4], q[5], -q[6], v)
+    v[3], v[4], v[5] = _turned(q[3], q[4], q[5], -q[6], v[3:])

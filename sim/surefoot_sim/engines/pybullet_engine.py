@@ -18,6 +18,7 @@ class PybulletEngine:
         self.scene = scene = BulletScene(stage.description, stage.joint_names, flags)
         joints = [stage.description.joints[name] for name in stage.joint_names]
         self._effort = np.array([joint.effort for joint in joints])
+        self._least_effort = -self._effort
         self._damping = np.array([joint.damping for joint in joints])
         self._link_names = {index: name for name, index in scene.links.items()}
         self._sole_rows = {scene.links[link]: row for row, link in enumerate(stage.sole_links)}
@@ -67,7 +68,7 @@ class PybulletEngine:
 
     def step(self, torques: Array) -> None:
         scene = self.scene
-        torques = np.minimum(np.maximum(torques, -self._effort), self._effort)  # torque mode ignores the limits
+        torques = np.minimum(np.maximum(torques, self._least_effort), self._effort)  # torque mode ignores the limits
         if self._passive:
             q, v = self.state()
             torques = torques - self._damping * v[6:]

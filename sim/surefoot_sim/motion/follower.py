@@ -45,34 +45,30 @@ class Follower:
     def prepare(self, time: float, targets: Targets, row: int, q: Array, touching: Collection[str]) -> None:
         """Get the controller ready for the tick at `time`, whose targets are in `row`."""
         self._schedule.update(time, touching)
-        self._com.set_target(*targets.com[row])
-        self._posture.set_target(*targets.joints[row])
+        # The plan's arrays have the layout of the tasks' own, and checking them again would cost half a tick.
+        self._com._target[:], self._posture._target[:] = targets.com[row], targets.joints[row]
         for name, task in self._frames.items():
             contact = self._contacts.get(name)
             if contact and contact.active:
                 self._held[name] = True
                 continue
-            positions, rotations, velocities, accelerations = targets.frames[name]
-            position, velocity = positions[row], velocities[row]
+            poses, motions = targets.frames[name]
+            task._pose[:], task._motion[:] = poses[row], motions[row]
             if contact:
-                position, velocity = self._adapt(name, time, q, position, rotations[row], velocity)
-            task.set_target(position, rotations[row], velocity, accelerations[row])
+                self._adapt(name, time, q, task._pose, task._motion)
 
-    def _adapt(
-        self, name: str, time: float, q: Array, position: Array, rotation: Array, velocity: Array
-    ) -> tuple[Array, Array]:
+    def _adapt(self, name: str, time: float, q: Array, pose: Array, motion: Array) -> None:
         """Bend a free sole's target to where it really lifted off, and on down if its touchdown is late."""
         robot = self.controller.robot
         if self._held[name]:
             self._held[name] = False
-            self._lift_offs[name] = time, robot.frame_pose(name, q).translation - position
+            self._lift_offs[name] = time, robot.frame_pose(name, q).translation - pose[3]
         if name in self._lift_offs:
             since, gap = self._lift_offs[name]
             if time - since < _REJOIN_TIME:
-                position = position + gap * (1 - minimum_jerk((time - since) / _REJOIN_TIME))
+                pose[3] += gap * (1 - minimum_jerk((time - since) / _REJOIN_TIME))
         if late := self._schedule.lateness[name]:
-            down = -rotation[:, 2] * robot.com_height
-            position = position + down * min(_SEARCH_SPEED * late, _SEARCH_DEPTH)
+            down = -pose[:3, 2] * robot.com_height
+            pose[3] += down * min(_SEARCH_SPEED * late, _SEARCH_DEPTH)
             if _SEARCH_SPEED * late < _SEARCH_DEPTH:
-                velocity = velocity + np.concatenate([down * _SEARCH_SPEED, np.zeros(3)])
-        return position, velocity
+                motion[0, :3] += down * _SEARCH_SPEED

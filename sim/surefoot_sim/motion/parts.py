@@ -110,7 +110,10 @@ class Parts:
                 vector = vectors.get(name, still)
                 if name == "pelvis" and "torso" not in self.start_poses and "torso" in vectors:
                     vector = vectors["torso"]
-                rotations = Rotation.from_euler("xyz", vector[:, 3:]).as_matrix() @ start.rotation
+                angles = vector[:1, 3:] if (vector[:, 3:] == vector[0, 3:]).all() else vector[:, 3:]
+                rotations = np.broadcast_to(
+                    Rotation.from_euler("xyz", angles).as_matrix() @ start.rotation, (count, 3, 3)
+                )
                 frames[name] = start.translation + vector[:, :3], rotations
         return Poses(self.start_com + vectors.get("com", still)[:, :3], joints, frames)
 

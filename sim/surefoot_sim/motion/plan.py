@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from surefoot.arrays import Array
 from surefoot.planning.schedule import Phases
@@ -21,12 +20,12 @@ class Targets:
     Attributes:
         com: (N, 3, 3): position, velocity, acceleration.
         joints: (N, 3, joints), likewise.
-        frames: by task: position (N, 3), rotation (N, 3, 3), velocity (N, 6), acceleration (N, 6).
+        frames: by task: poses (N, 4, 3), the rotation above the position; motions (N, 2, 6), velocity and acceleration.
     """
 
     com: Array
     joints: Array
-    frames: dict[str, tuple[Array, Array, Array, Array]]
+    frames: dict[str, tuple[Array, Array]]
 
 
 class Plan:
@@ -85,6 +84,8 @@ class Plan:
 
         frames = {}
         for name, (positions, rotations) in poses.frames.items():
-            turns = Rotation.from_matrix(rotations[1:] @ rotations[:-1].swapaxes(1, 2), assume_valid=True).as_rotvec()
-            frames[name] = positions[1:-1], rotations[1:-1], *rates(np.hstack([np.diff(positions, axis=0), turns]))
+            steps = rotations[1:] @ rotations[:-1].swapaxes(1, 2)  # so small that each is its own skew part
+            turns = (steps - steps.swapaxes(1, 2))[:, (2, 0, 1), (1, 2, 0)] / 2
+            motions = np.stack(rates(np.hstack([np.diff(positions, axis=0), turns])), axis=1)
+            frames[name] = np.hstack([rotations, positions[:, None]])[1:-1], motions
         return Targets(with_rates(poses.com), with_rates(poses.joints), frames)
