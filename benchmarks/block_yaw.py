@@ -57,7 +57,7 @@ class Block:
             return [np.nan, np.nan]
         found = []
         for side in (-1, 1):
-            holds, slips = start, start + 2.5 * side * full_band(load)
+            holds, slips = start, start + 2.5 * side * float(full_band(load))
             for _ in range(_BISECTIONS):
                 middle = (holds + slips) / 2
                 holds, slips = (holds, middle) if self.turns(np.append(load[:5], middle)) else (middle, slips)

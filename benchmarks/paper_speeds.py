@@ -10,7 +10,7 @@ from surefoot_sim.batch.batch import Batch
 
 SPEEDS = np.arange(1.0, 4.01, 0.05).round(2).tolist()
 _AT_ONCE = 4
-CONTROLLERS = {
+CONTROLLERS: dict[str, dict[str, object]] = {
     "as shipped": {},
     "cone alone": {"gains.yaw_law.weight": 0, "gains.reflex.weight": 0},
     "no cone": {"gains.cone.rows": "none", "gains.yaw_law.weight": 0, "gains.reflex.weight": 0},

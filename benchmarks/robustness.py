@@ -3,6 +3,8 @@
 Run `python benchmarks/robustness.py`: about 3 minutes on two cores.
 """
 
+from typing import Any
+
 from study import foot_held, job, print_markdown
 
 from surefoot_sim.batch.batch import Batch
@@ -29,7 +31,7 @@ def main() -> None:
         rows = [[name, *(f"{limit:.2f}" for limit in push_limits(batch, gains))] for name, gains in controllers.items()]
         print_markdown(["direction", *(f"{direction}°" for direction in _DIRECTIONS)], rows)
 
-        worlds = {
+        worlds: dict[str, list[dict[str, Any]]] = {
             "±15% masses, 5 ms delay, 0.02 velocity noise": [IMPERFECT | {"seed": seed} for seed in range(20)],
             "250 Hz control": [{"world.control_rate": 250}],
             "2 kg in either hand": [

@@ -4,13 +4,13 @@ import copy
 import xml.etree.ElementTree as ET
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pinocchio as pin
 from study import scenario
 
-from surefoot import ComTask, Controller, FrameTask, PostureTask, Robot
+from surefoot import Controller, Robot
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
 from surefoot.description.writer import write_urdf
@@ -73,12 +73,10 @@ class Case:
     def controller(self, **gains: Any) -> Controller:
         """The shipped controller, with the recording's targets."""
         controller = Controller.load(self.robot, Gains.model_validate(gains))
-        cast(ComTask, controller.tasks["com"]).set_target(self.log.com_target[-1])
-        cast(PostureTask, controller.tasks["posture"]).set_target(self.log.joint_target[-1])
+        controller.tasks["com"].set_target(self.log.com_target[-1])
+        controller.tasks["posture"].set_target(self.log.joint_target[-1])
         for name in self.log.meta["frames"]:
-            cast(FrameTask, controller.tasks[name]).set_target(
-                self._target(name).translation, self._target(name).rotation
-            )
+            controller.tasks[name].set_target(self._target(name).translation, self._target(name).rotation)
         for name in self.robot.contacts.keys() - self.contacts:
             controller.contacts[name].release(0)
         return controller

@@ -1,5 +1,19 @@
+import contextlib
 import csv
+import dataclasses
+import os
+import re
+import shutil
 from pathlib import Path
+
+from biped import Biped
+from distributed import LocalCluster
+from helpers import load
+
+from surefoot_sim.batch.cluster import RobotFiles
+from surefoot_sim.batch.job import Job
+from surefoot_sim.batch.local import LocalWorkers
+from surefoot_sim.tuning.objective import run_cost
 
 SHORT = ("--set", "duration=0.3", "--set", "motion={}")
 
@@ -21,3 +35,106 @@ def test_a_bad_variant_is_refused_before_any_run(cli):
     assert status == 2
     assert "Did you mean 'zmp'" in printed
     assert not Path("runs").exists()
+
+
+SWEEP = (
+    "sweep",
+    "stand",
+    *SHORT,
+    "--set",
+    "world.mass_error=0.1",
+    "--vary",
+    "gains.tasks.com.kp=20,80",
+    "--seeds",
+    "2",
+)
+
+
+def test_a_sweep_gives_a_table_and_a_heat_map_and_resumes(cli):
+    assert cli(*SWEEP)[0] == 0
+    [folder] = Path("runs").iterdir()
+    table = (folder / "sweep.csv").read_text()
+    rows = list(csv.DictReader(table.splitlines()))
+    assert [(row["gains.tasks.com.kp"], row["seed"]) for row in rows] == [
+        ("20", "0"),
+        ("20", "1"),
+        ("80", "0"),
+        ("80", "1"),
+    ]
+    assert len({row["com_rms_mm"] for row in rows}) == 4
+    assert (folder / "sweep.png").stat().st_size > 5000
+
+    journal = folder / "results.jsonl"
+    kept = journal.read_text().splitlines()[:3]
+    journal.write_text("\n".join([*kept, '{"key": "cut sho']))  # as a kill would leave it
+    assert cli(*SWEEP)[0] == 0
+    assert (folder / "sweep.csv").read_text() == table
+    assert journal.read_text().splitlines()[:3] == kept
+    assert journal.read_text().count('"result"') == 4
+
+
+def test_a_crash_or_a_dead_worker_costs_one_run():
+    good = Job.of(load("stand", "duration=0.1"))
+    bad = dataclasses.replace(good, settings=good.settings | {"duration": -1})
+    fatal = dataclasses.replace(good, folder=ExitsWhenUnpickled())
+    with contextlib.closing(LocalWorkers(1)) as workers:
+        results = dict(workers.run([bad, fatal, good]))
+    assert "duration" in results[0]["error"]
+    assert "exit code 9" in results[1]["error"]
+    assert results[2]["passed"]
+
+
+class ExitsWhenUnpickled:
+    def __reduce__(self):
+        return os._exit, (9,)
+
+
+def test_dask_gives_the_same_results_without_the_robots_files(cli, tmp_path, monkeypatch):
+    cli("init", Biped(feet="mesh").write(tmp_path))
+    assert cli(*SWEEP, "--robot", "robot.yaml", "--out", "local")[0] == 0
+    pack = RobotFiles.pack
+
+    def pack_and_remove(*arguments):
+        files = pack(*arguments)
+        shutil.rmtree(tmp_path / "biped")
+        return files
+
+    monkeypatch.setattr(RobotFiles, "pack", pack_and_remove)
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+        status, printed = cli(
+            *SWEEP, "--robot", "robot.yaml", "--out", "dask", "--scheduler", cluster.scheduler_address
+        )
+    assert status == 0, printed
+    assert Path("dask/sweep.csv").read_text() == Path("local/sweep.csv").read_text()
+
+
+def test_tune_mends_spoiled_gains_and_judges_them_on_other_seeds(cli):
+    Path("spoiled.yaml").write_text("version: 1\ntasks: {com: {weight: 0.05}}")
+    Path("dip.yaml").write_text(
+        "version: 1\nduration: 0.8\nworld: {noise: {velocity: 0.005}}\n"
+        "motion: {com: {waypoints: [{at: 0.6, xyz: [0, 0, -0.05]}]}}"
+    )
+    command = ("tune", "dip.yaml", "--gains", "spoiled.yaml", "--param", "tasks.com.weight=0.01:5", "--trials", "4")
+    status, printed = cli(*command)
+    assert status == 0, printed
+    text = Path("tuned.yaml").read_text()
+    assert re.findall(r"seed (\d): before, missed .* after, passed", text) == ["2", "3"]
+    assert "# tuned; before: 0.05" in text
+    assert cli("run", "dip.yaml", "--gains", "tuned.yaml")[0] == 0
+
+    [journal] = Path("runs").glob("tune-*/results.jsonl")
+    finished = journal.read_text()
+    assert cli(*command)[0] == 2
+    assert cli(*command, "--force")[0] == 0
+    assert (journal.read_text(), Path("tuned.yaml").read_text()) == (finished, text)
+
+
+def test_cost_orders_passes_misses_and_falls():
+    def result(value, **changes):
+        check = {"metric": "com_rms_mm", "value": value, "bound": "max", "limit": 10, "held": value <= 10}
+        return {"passed": value <= 10, "fell": False, "self_collision": False, "criteria": [check]} | changes
+
+    falls = [result(50, fell=True, duration_s=seconds) for seconds in (9, 3)]
+    costs = [run_cost(run) for run in (result(1), result(10), result(11), result(1e6), *falls, {"error": "died"})]
+    assert costs == sorted(set(costs))
+    assert costs[1] < 1 < costs[2]

@@ -140,7 +140,8 @@ def test_xacro_is_expanded_by_init_alone(cli, tmp_path):
     urdf.with_name("body.xacro").write_text(body.replace("<robot ", '<robot xmlns:xacro="http://ros.org/wiki/xacro" '))
     top = urdf.with_name("top.xacro")
     top.write_text(
-        '<robot name="biped" xmlns:xacro="http://ros.org/wiki/xacro"><xacro:include filename="$(find biped)/urdf/body.xacro"/></robot>'
+        '<robot name="biped" xmlns:xacro="http://ros.org/wiki/xacro">'
+        '<xacro:include filename="$(find biped)/urdf/body.xacro"/></robot>'
     )
     status, printed = cli("init", top)
     assert status == 2

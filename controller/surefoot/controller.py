@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -121,7 +121,8 @@ class Controller:
         return self._period
 
     @property
-    def tasks(self) -> Mapping[str, Task]:
+    def tasks(self) -> Mapping[str, Any]:
+        """By name. Each is some kind of `Task`, with a `set_target` of its own."""
         return MappingProxyType(self._tasks)
 
     @property
@@ -139,6 +140,7 @@ class Controller:
         self._restructure()
 
     def add_task(self, task: Task) -> None:
+        """Add a task to the cost, under its name."""
         if task.name in self._tasks:
             raise ConfigError(f"There is a task named '{task.name}' already. Give the new one another name.")
         if task.robot.joint_names != self.robot.joint_names:

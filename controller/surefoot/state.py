@@ -33,7 +33,7 @@ def build_state(
 
     Args:
         joint_positions, joint_velocities: by name, in rad and rad/s. Names that the robot does not drive are ignored.
-        position: of the measured frame's origin, in the world, in m. That frame is the URDF's root link, but see `offset`.
+        position: of the measured frame's origin, in the world, in m. It is the URDF's root link, but see `offset`.
         quaternion: from the measured frame to the world.
         quaternion_order: `xyzw` (PyBullet, ROS, SciPy) or `wxyz` (MuJoCo, Isaac, most IMUs).
         linear_velocity: of the measured frame's origin, in m/s.

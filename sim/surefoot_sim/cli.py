@@ -25,16 +25,31 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def _add_batch_options(parser: argparse.ArgumentParser, vary: bool) -> None:
-    if vary:
-        parser.add_argument(
-            "--vary",
-            action="append",
-            required=True,
-            metavar="KEY=A,B",
-            help="a key and its values; several make a grid",
-        )
+def _minutes(text: str) -> float:
+    if not 0 < float(text) < float("inf"):
+        raise ValueError(text)
+    return float(text)
+
+
+def _add_vary(parser: argparse.ArgumentParser, required: bool) -> None:
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        required=required,
+        metavar="KEY=A,B",
+        help="a key and its values; several make a grid",
+    )
+
+
+def _add_workers(parser: argparse.ArgumentParser, cluster: bool) -> None:
     parser.add_argument("--jobs", type=_count, metavar="N", help="how many runs at once (default: one for each core)")
+    if cluster:
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers instead")
+
+
+def _add_video(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--video", nargs="?", const="mp4", choices=("mp4", "gif"), help="render a video (default: mp4)")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -56,14 +71,50 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("scenario", help=scenario)
     _add_scenario_options(run, folder)
     run.add_argument("--gui", action="store_true", help="watch it in real time, with sliders for the main gains")
-    run.add_argument(
-        "--video", nargs="?", const="mp4", choices=("mp4", "gif"), help="render a video too (default: mp4)"
-    )
+    _add_video(run)
+
+    report = command("report", "Rebuild a run's report from its log.")
+    report.add_argument("folder", type=Path, help="a run's folder")
+    report.add_argument("--csv", action="store_true", help="export the log as log.csv")
+    _add_video(report)
 
     compare = command("compare", "Run variants of one scenario, and show them in one table and one page.")
     compare.add_argument("scenario", help=scenario)
     _add_scenario_options(compare, folder)
-    _add_batch_options(compare, vary=True)
+    _add_vary(compare, required=True)
+    _add_workers(compare, cluster=False)
+
+    sweep = command("sweep", "Run a grid over any keys and seeds, and show a table and a heat map.")
+    sweep.add_argument("scenario", help=scenario)
+    _add_scenario_options(sweep, "the folder to write or resume (default: one under runs/, named after the sweep)")
+    _add_vary(sweep, required=False)
+    sweep.add_argument("--seeds", type=_count, metavar="N", help="run each point with seeds 0 to N-1")
+    sweep.add_argument("--metric", default="com_rms_mm", help="what the heat map shows (default: com_rms_mm)")
+    _add_workers(sweep, cluster=True)
+
+    tune = command("tune", "Optimise gains over some scenarios, and write them as a gains file.")
+    tune.add_argument("scenarios", nargs="+", metavar="scenario", help=scenario)
+    _add_scenario_options(tune, "the gains file to write (default: tuned.yaml)")
+    tune.add_argument(
+        "--param",
+        action="append",
+        default=[],
+        metavar="KEY[=LOW:HIGH]",
+        help="a gain to tune (default: those that differ from the defaults, or else the main ones)",
+    )
+    tune.add_argument(
+        "--trials", type=_count, default=60, metavar="N", help="how many sets of gains to try (default: 60)"
+    )
+    tune.add_argument("--minutes", type=_minutes, default=8.0, help="start no trial after this long (default: 8)")
+    tune.add_argument(
+        "--seeds",
+        type=_count,
+        default=2,
+        metavar="N",
+        help="seeds to tune on, and as many again to judge on (default: 2)",
+    )
+    tune.add_argument("--force", action="store_true", help="replace the gains file if it exists")
+    _add_workers(tune, cluster=True)
 
     retime = command("retime", "Time a scenario's key postures optimally, under the cone and the robot's limits.")
     retime.add_argument("scenario", help=f"{scenario}, with a 'path'")

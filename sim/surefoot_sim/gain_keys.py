@@ -9,6 +9,11 @@ import numpy as np
 
 from surefoot.config.gains_schema import Gains
 
+MAIN_GAINS = (
+    "tasks.com.weight", "tasks.com.kp", "tasks.pelvis.weight", "tasks.torso.weight", "tasks.swing_foot.weight",
+    "tasks.posture.weight", "tasks.posture.kp", "tasks.angular_momentum.weight", "yaw_law.weight",
+)  # fmt: skip
+
 
 def _lookup(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
     *sections, leaf = key.split(".")

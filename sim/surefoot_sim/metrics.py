@@ -12,6 +12,12 @@ from surefoot_sim import signals
 from surefoot_sim.log import NO_TICK, STATUSES, Log
 
 METRICS_VERSION = 1
+FIGURES = (
+    "duration_s", "single_support_s", "foot_yaw_deg", "foot_slip_mm", "foot_tilt_deg", "stray_touch_s", "pad_slip_mm",
+    "yaw_margin", "wrench_error", "torque_use", "com_rms_mm", "final_com_error_mm", "final_speed", "torso_rms_deg",
+    "twist_error", "torso_pitch_deg", "foot_lift_mm", "foot_speed_m_s", "cop_reach_x", "cop_reach_y", "com_outside_mm",
+    "steps", "relaxed_ticks", "failed_ticks",
+)  # fmt: skip
 _SWITCHING = 0.25  # s around a lift-off or touchdown in which a free sole may still touch
 _SOFT_SLIP = 2.5  # MuJoCo's contacts are soft, and creep under a load that would stick
 _SETTLING = 0.5  # s at the end of a run over which it should be at rest
@@ -48,7 +54,7 @@ def measure(log: Log) -> dict[str, Any]:
         "fell": log.meta["ending"] == "fell",
         "self_collision": log.meta["collision"] is not None,
         "interrupted": log.meta["ending"] == "interrupted",
-        **figures,
+        **{name: figures[name] for name in FIGURES},
         "tick_us": {"median": float(np.median(ticks)), "p99": float(np.percentile(ticks, 99))},
         "criteria": [check._asdict() for check in verdicts],
     }
@@ -99,7 +105,7 @@ def _stance(log: Log) -> dict[str, float]:
 
 
 def _tracking(log: Log) -> dict[str, float]:
-    com_error = 1000 * np.linalg.norm(log.com - log.com_target, axis=1)
+    com_error = signals.com_error_mm(log)
     last = slice(-round(_SETTLING / log.timestep), None)
     torso = signals.torso_frame(log)
     actual, wanted = (signals.turn_since_start(log, turns, torso) for turns in (log.rotation, log.rotation_target))

@@ -97,6 +97,10 @@ def torso_frame(log: Log) -> int:
     return int(log.meta["frames"].index("torso" if "torso" in log.meta["frames"] else "pelvis"))
 
 
+def com_error_mm(log: Log) -> Array:
+    return 1000 * np.linalg.norm(log.com - log.com_target, axis=1)
+
+
 def free_error_mm(log: Log, frame: int) -> Array:
     """A frame's distance from its target; NaN while a contact holds it."""
     error = 1000 * np.linalg.norm(log.position[:, frame] - log.position_target[:, frame], axis=1)

@@ -61,8 +61,10 @@ class Document:
             whole = self._unfold(key, chain)
             if whole and base:
                 base.data.pop(key, None)
-        if base is None:
-            return self
+        return self if base is None else self.over(base)
+
+    def over(self, base: "Document") -> "Document":
+        """`base`, changed by these settings. Mappings merge; lists and single values replace."""
         _merge(base.data, self.data)
         return Document(base.data, base.origins | self.origins)
 

@@ -19,6 +19,7 @@ MAX_BYTES = 2**20
 MAX_DEPTH = 32
 MAX_VALUES = 100_000
 
+_TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels."
 _WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|[-+]?\.(inf|nan)", re.IGNORECASE)
@@ -78,6 +79,8 @@ class _Reader:
         line = min(error.problem_mark.line, len(self.rows) - 1) if error.problem_mark else 0
         if "\t" in self.rows[line]:
             return self._error(line + 1, "this line holds a tab, which YAML does not allow. Indent with spaces.")
+        if "nesting depth" in str(error.problem):  # the scanner looks ahead, and meets its own limit before ours
+            return self._error(line + 1, _TOO_DEEP)
         context = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""
         return self._error(line + 1, f"not valid YAML: {error.problem}{context}. Check indents and brackets.")
 
@@ -85,7 +88,7 @@ class _Reader:
         self.lines.setdefault(path, line)
         self.count += 1
         if len(path) > MAX_DEPTH:
-            raise self._error(line, f"nesting is deeper than the limit of {MAX_DEPTH} levels.")
+            raise self._error(line, _TOO_DEEP)
         if self.count > MAX_VALUES:
             raise self._error(line, f"more than the limit of {MAX_VALUES} values, with aliases expanded.")
 

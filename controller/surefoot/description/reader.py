@@ -26,6 +26,12 @@ def is_xacro(file: XmlFile) -> bool:
     )
 
 
+def mesh_folders(urdf: Path, package_dirs: Sequence[Path]) -> tuple[Path, list[Path]]:
+    """Where to look for a URDF's meshes. Some files' relative paths start from the folder above their own."""
+    folder = urdf.absolute().parent
+    return folder, [*package_dirs, folder.parent]
+
+
 def read_urdf(path: Path, package_dirs: Sequence[Path] = (), text: str | None = None) -> Description:
     """Parse the file, or `text` in its stead. Meshes that cannot be found are dropped, with a note."""
     file = XmlFile(path, read_text(path, MAX_BYTES) if text is None else text)
@@ -39,8 +45,7 @@ def read_urdf(path: Path, package_dirs: Sequence[Path] = (), text: str | None = 
 class _Reader:
     def __init__(self, file: XmlFile, package_dirs: Sequence[Path]) -> None:
         self.file = file
-        self.folder = file.path.absolute().parent
-        self.package_dirs = [*package_dirs, self.folder.parent]
+        self.mesh_folders = mesh_folders(file.path, package_dirs)
         self.description = Description(file.root.get("name") or file.path.stem, file.path, "", {}, {})
         self.colours = {
             material.get("name"): material.find("color")
@@ -116,7 +121,7 @@ class _Reader:
         placement = self._origin(element)
         if geometry.tag == "mesh":
             uri = geometry.get("filename", "")
-            mesh = resolve_path(uri, self.folder, self.package_dirs)
+            mesh = resolve_path(uri, *self.mesh_folders)
             if mesh is None:
                 self.description.note(f"Dropped {element.tag} meshes that were not found", Path(uri).name)
                 return []

@@ -144,8 +144,8 @@ def _check_geometry(path: SupportedPath, s: Array) -> None:
     if beyond.max() > 1e-6:
         point, joint = np.unravel_index(beyond.argmax(), beyond.shape)
         raise PlanningError(
-            f"The path cannot be timed: {_place(s[point], s[-1])}, row position/{path.robot.joint_names[joint]} is "
-            f"exceeded by {beyond.max():.3f} rad. Keep the postures near there further from that limit."
+            f"The path cannot be timed: {_place(float(s[point]), s[-1])}, row position/{path.robot.joint_names[joint]}"
+            f" is exceeded by {beyond.max():.3f} rad. Keep the postures near there further from that limit."
         )
 
 
@@ -158,6 +158,6 @@ def _untimeable(path: SupportedPath, rows: _Rows, s: Array) -> PlanningError:
         "Keep the centre of mass nearer the sole's centre, or raise sole_scale" if row < 16 else "Ease the load on it"
     )
     return PlanningError(
-        f"The path cannot be timed: {_place(s[point], s[-1])}, standing still takes {100 * use.max():.0f}% "
+        f"The path cannot be timed: {_place(float(s[point]), s[-1])}, standing still takes {100 * use.max():.0f}% "
         f"of row {rows.names[row]}. {mend}."
     )

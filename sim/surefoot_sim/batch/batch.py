@@ -13,6 +13,8 @@ from surefoot_sim.batch.local import LocalWorkers
 
 
 class Workers(Protocol):
+    count: int  # how many jobs run at once
+
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Result]]: ...
 
     def close(self) -> None: ...
@@ -34,6 +36,10 @@ class Batch:
             with contextlib.suppress(ValueError, KeyError, TypeError):  # a line that a kill cut short
                 entry = json.loads(line)
                 self._results[entry["key"]] = entry["result"]
+
+    @property
+    def capacity(self) -> int:
+        return self._workers.count
 
     def __enter__(self) -> "Batch":
         return self

@@ -41,7 +41,8 @@ class LocalWorkers:
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Result]]:
         """Each job's index and result, as they finish."""
-        waiting, busy = deque(enumerate(jobs)), {}
+        waiting = deque(enumerate(jobs))
+        busy: dict[Connection, int] = {}
         while waiting or busy:
             while waiting and len(busy) < self.count:
                 idle = (c for c, process in self._processes.items() if c not in busy and process.is_alive())

@@ -1,10 +1,18 @@
 """What several subcommands share."""
 
+import contextlib
+import hashlib
+import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
+from surefoot_sim.batch.batch import Batch
+from surefoot_sim.batch.cluster import DaskWorkers
 from surefoot_sim.batch.grid import Variant
 from surefoot_sim.batch.job import Result
+from surefoot_sim.batch.local import LocalWorkers
+from surefoot_sim.folders import make_folder, safe_name
 from surefoot_sim.report.tables import results_table
 from surefoot_sim.scenario.loader import Setting
 
@@ -32,3 +40,20 @@ def print_results(cases: Sequence[Variant], results: Sequence[Result]) -> list[l
         if "error" in result:
             print(f"{case.label}: {result['error']}")
     return table
+
+
+def resumable_folder(out: Path | None, name: str, work: object) -> Path:
+    """`out`, or a folder named after the work, so that the same command finds it again."""
+    digest = hashlib.sha256(repr(work).encode()).hexdigest()[:8]
+    return make_folder(out or Path("runs") / f"{safe_name(name)}-{digest}", name)
+
+
+@contextlib.contextmanager
+def open_batch(arguments: Namespace, folder: Path) -> Iterator[Batch]:
+    workers = DaskWorkers(arguments.scheduler) if arguments.scheduler else LocalWorkers(arguments.jobs)
+    with Batch(workers, folder / "results.jsonl") as batch:
+        try:
+            yield batch
+        except KeyboardInterrupt:
+            print(f"\nFinished runs are kept in {folder}. Give the same command again to resume.", file=sys.stderr)
+            raise

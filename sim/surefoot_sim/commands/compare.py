@@ -7,12 +7,13 @@ from surefoot_sim.batch.grid import parse_axis, variants
 from surefoot_sim.batch.job import Job
 from surefoot_sim.batch.local import LocalWorkers
 from surefoot_sim.commands.common import print_results, settings_from
+from surefoot_sim.folders import make_folder, safe_name
 from surefoot_sim.log import Log
 from surefoot_sim.report.charts import Plot, embed
 from surefoot_sim.report.overlay import overlay
 from surefoot_sim.report.page import write_page
 from surefoot_sim.report.tables import write_csv
-from surefoot_sim.run_folder import claim_run_folder, make_folder, safe_name
+from surefoot_sim.run_folder import claim_run_folder
 
 
 def main(arguments: Namespace) -> int:

@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import textwrap
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -12,6 +13,7 @@ from tqdm import tqdm
 from surefoot_sim.cli import INTERRUPTED
 from surefoot_sim.commands.common import print_table, settings_from
 from surefoot_sim.log import Log
+from surefoot_sim.report.diagnoses import diagnose
 from surefoot_sim.report.verdict import headline
 from surefoot_sim.run_folder import claim_run_folder, write_run
 from surefoot_sim.runner import Simulation, Snapshot
@@ -38,8 +40,7 @@ def main(arguments: Namespace) -> int:
     if metrics["interrupted"]:
         return INTERRUPTED
     if arguments.video:
-        write_video(scenario, log, folder / f"video.{arguments.video}")
-        print(f"Video: {folder / f'video.{arguments.video}'}")
+        print(f"Video: {write_video(scenario, log, folder, arguments.video)}")
     return 0 if metrics["passed"] else 1
 
 
@@ -78,4 +79,6 @@ def _print_verdict(log: Log, metrics: dict[str, Any]) -> None:
     print(f"  tick: median {ticks['median']:.0f} µs, p99 {ticks['p99']:.0f} µs; {metrics['relaxed_ticks']} relaxed")
     for note in log.meta["notes"]:
         print(f"  {note}")
+    for diagnosis in diagnose(log, metrics)[:3] if not metrics["passed"] else ():
+        print(textwrap.fill(str(diagnosis), 120, initial_indent="  - ", subsequent_indent="    "))
     print("{}: {}".format(*headline(log, metrics)))

@@ -1,11 +1,10 @@
 """Feeding a plan to a controller, tick by tick."""
 
 from collections.abc import Collection
-from typing import cast
 
 import numpy as np
 
-from surefoot import ComTask, Controller, FrameTask, PostureTask
+from surefoot import Controller
 from surefoot.arrays import Array
 from surefoot.planning.curves import minimum_jerk
 from surefoot.planning.schedule import ContactSchedule
@@ -33,9 +32,9 @@ class Follower:
         self._schedule = ContactSchedule(
             controller, plan.phases, gains.contact.ramp, _EARLY_TOUCHDOWN / scenario.config.speed
         )
-        self._com = cast(ComTask, controller.tasks["com"])
-        self._posture = cast(PostureTask, controller.tasks["posture"])
-        self._frames = {name: cast(FrameTask, controller.tasks[name]) for name in plan.poses(np.zeros(1)).frames}
+        self._com = controller.tasks["com"]
+        self._posture = controller.tasks["posture"]
+        self._frames = {name: controller.tasks[name] for name in plan.poses(np.zeros(1)).frames}
         for task in self._frames.values():
             task.enabled = True
         self._contacts = dict(controller.contacts)

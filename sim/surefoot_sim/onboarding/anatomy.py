@@ -139,7 +139,7 @@ class Anatomy:
         axis, thigh, shank = self.skeleton.axis(joint), origin(joint) - hip, ankle - origin(joint)
         bent = np.arctan2(np.cross(thigh, shank) @ axis, thigh @ shank - (thigh @ axis) * (shank @ axis))
         sign = 1 if axis @ left > 0 else -1
-        room = {1: joint.upper + bent, -1: -bent - joint.lower}
+        room = {1: joint.upper + float(bent), -1: -float(bent) - joint.lower}
         return Knee(joint, float(-bent), sign if room[sign] >= min(KNEE_BEND, room[-sign]) else -sign)
 
     def _sole(self, foot: str) -> FittedSole:
@@ -147,13 +147,14 @@ class Anatomy:
         if not len(self._points(foot, shapes)):
             notes = [note for note in self.skeleton.description.repair_notes() if "collision meshes" in note]
             raise ConfigError(
-                f"{self._source}: foot '{foot}' has no collision geometry that can be read, so there is no sole to fit. "
-                f"Add a <collision> box to it, point --package-dir at its meshes, or name the feet with --feet. {' '.join(notes)}"
+                f"{self._source}: foot '{foot}' has no collision geometry that can be read, so there is no sole "
+                "to fit. Add a <collision> box to it, point --package-dir at its meshes, or name the feet with "
+                f"--feet. {' '.join(notes)}"
             )
         sole = fit_sole(shapes, rotation.T @ self.axes[:, 2], rotation.T @ self.axes[:, 0])
         if sole is None or min(sole.half_length, sole.half_width) < _SMALLEST_SOLE * self._length:
             raise ConfigError(
-                f"{self._source}: '{foot}' is a point foot or a line foot: its collision shapes have no flat underside. "
+                f"{self._source}: '{foot}' is a point foot or a line foot: its shapes have no flat underside. "
                 "Surefoot needs flat soles. If this is not the foot, name the feet with --feet."
             )
         return sole

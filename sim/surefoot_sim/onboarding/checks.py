@@ -50,7 +50,8 @@ def _engines_agree(robot: Robot) -> Iterator[Finding]:
         mend = "" if agrees else " Look for tiny links or overlapping collision shapes, and lock their joints."
         yield Finding(
             "ok" if agrees else "FAIL",
-            f"{name} has {mass:.4f} kg to the model's {robot.mass:.4f}; a step in free flight differs by {error:.0e}.{mend}",
+            f"{name} has {mass:.4f} kg to the model's {robot.mass:.4f}; "
+            f"a step in free flight differs by {error:.0e}.{mend}",
         )
 
 
@@ -67,14 +68,15 @@ def _sole_on_floor(robot: Robot, name: str) -> Finding:
     if not len(placed_points(shapes, frame)):
         return Finding(
             "FAIL",
-            f"{name}: link {sole.link} has no collision geometry. Add a <collision> box, or mend its mesh's path.",
+            f"{name}: link {sole.link} has no collision geometry. Add a box, or mend its mesh's path.",
         )
     outline, lowest = contact_patch(shapes, frame)
     if abs(lowest) > _OFF_FLOOR:
         mended = ", ".join(f"{value + 0.0:.4f}" for value in _in_stated_link(robot, name, np.array([0, 0, lowest])))
         return Finding(
             "FAIL",
-            f"{name}: the foot's underside is {1000 * lowest:+.1f} mm from the sole. Set contacts.{name}.xyz to [{mended}].",
+            f"{name}: the foot's underside is {1000 * lowest:+.1f} mm from the sole. "
+            f"Set contacts.{name}.xyz to [{mended}].",
         )
     if not len(outline):
         return Finding(
@@ -87,7 +89,8 @@ def _sole_on_floor(robot: Robot, name: str) -> Finding:
     if overhang > 0.15 * min(sole.half_length, sole.half_width):
         return Finding(
             "FAIL",
-            f"{name} overhangs the foot by {1000 * overhang:.0f} mm. Reduce contacts.{name}.half_length or half_width: they are half sizes.",
+            f"{name} overhangs the foot by {1000 * overhang:.0f} mm. "
+            f"Reduce contacts.{name}.half_length or half_width: they are half sizes.",
         )
     return Finding("ok", f"{name} lies on the floor, within the foot's underside.")
 
@@ -106,8 +109,9 @@ def _holds_home(robot: Robot) -> Finding:
     busiest = robot.joint_names[int((np.abs(log.torques) / robot.effort_limits).mean(axis=0).argmax())]
     return Finding(
         "FAIL",
-        f"It cannot hold its home posture. {headline(log, metrics)[1]} At home the centre of mass is {x:+.0f} mm ahead and "
-        f"{y:+.0f} mm left of the soles' middle, and {busiest} works hardest. Mend 'home', or joints.{busiest}.effort.",
+        f"It cannot hold its home posture. {headline(log, metrics)[1]} At home the centre of mass is "
+        f"{x:+.0f} mm ahead and {y:+.0f} mm left of the soles' middle, and {busiest} works hardest. "
+        f"Mend 'home', or joints.{busiest}.effort.",
     )
 
 
@@ -120,8 +124,8 @@ def _one_foot(robot: Robot, name: str) -> Finding:
         if np.abs(sole.jacobian[3 + axis, 6:][ankle]).max(initial=0) < 0.3:
             return Finding(
                 "one foot",
-                f"{name} has no ankle {motion} joint, so it cannot move its weight {way} with the sole flat and the body "
-                "upright. It can stand on two feet, but not shift onto one, balance there or walk.",
+                f"{name} has no ankle {motion} joint, so it cannot move its weight {way} with the sole flat "
+                "and the body upright. It can stand on two feet, but not shift onto one, balance there or walk.",
             )
     lift = pin.SE3(np.eye(3), np.array([0, 0, 0.08 * size]))
     goals = {other: PoseGoal(lift * robot.frame_pose(other), 3.0, 1.0) for other in robot.contacts}
@@ -132,7 +136,8 @@ def _one_foot(robot: Robot, name: str) -> Finding:
     if (miss := float(np.linalg.norm((dynamics.com - com)[:2]))) > 0.5 * robot.contacts[name].half_width:
         return Finding(
             "one foot",
-            f"Its joint limits keep the centre of mass {1000 * miss:.0f} mm from over {name}. Narrow the stance under 'home'.",
+            f"Its joint limits keep the centre of mass {1000 * miss:.0f} mm from over {name}. "
+            "Narrow the stance under 'home'.",
         )
     rest = np.zeros(len(robot.joint_names))
     torques = np.abs(SupportedPath(robot, name, robot.frame_pose(name), [q[7:]] * 2).efforts(q[7:], rest, rest)[6:])

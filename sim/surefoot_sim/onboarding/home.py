@@ -42,7 +42,7 @@ def _solve(robot: Robot, anatomy: Anatomy, bend: float) -> Array:
     )
 
     # Width and toe-out are only wishes: a leg of five joints has no choice in them.
-    goals = {
+    goals: dict[str, PoseGoal] = {
         name: PoseGoal(robot.frame_pose(name, upright), 0.0, 10.0)
         for name in ("pelvis", "torso")
         if name in robot.roles

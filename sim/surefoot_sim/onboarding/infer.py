@@ -23,9 +23,8 @@ def infer_settings(anatomy: Anatomy) -> tuple[dict[str, Any], list[str]]:
     """The keys of a robot file, apart from `urdf` and `home`, and a line on each thing that was inferred."""
     skeleton, description = anatomy.skeleton, anatomy.skeleton.description
     settings: dict[str, Any] = {"name": description.name, "contacts": {}, "roles": {}, "locked": {}}
-    found = [
-        f"It faces {_direction(anatomy.axes[:, 0])} of link {description.root}, with {_direction(anatomy.axes[:, 2])} up."
-    ]
+    forward, _, up = map(_direction, anatomy.axes.T)
+    found = [f"It faces {forward} of link {description.root}, with {up} up."]
 
     for name, foot, sole in zip(("left_foot", "right_foot"), anatomy.legs.ends, anatomy.soles, strict=True):
         settings["contacts"][name] = {

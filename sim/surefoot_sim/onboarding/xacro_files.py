@@ -8,6 +8,7 @@ from unittest import mock
 
 from surefoot import ConfigError
 from surefoot.description.packages import package_folders, resolve_path
+from surefoot.description.reader import mesh_folders
 
 
 def expand_xacro(path: Path, text: str, package_dirs: Sequence[Path], arguments: dict[str, str]) -> str:
@@ -32,6 +33,6 @@ def expand_xacro(path: Path, text: str, package_dirs: Sequence[Path], arguments:
     except Exception as error:  # xacro lets through whatever an expression raises
         raise ConfigError(f"{path}: xacro could not expand it: {error}. Mend it, or give --arg NAME=VALUE.") from None
     for mesh in document.getElementsByTagName("mesh"):
-        if found := resolve_path(mesh.getAttribute("filename"), folder, [*package_dirs, folder.parent]):
+        if found := resolve_path(mesh.getAttribute("filename"), *mesh_folders(path, package_dirs)):
             mesh.setAttribute("filename", str(found))
     return str(document.toprettyxml(indent="  "))

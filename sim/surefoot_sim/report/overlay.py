@@ -21,7 +21,7 @@ def overlay(logs: Mapping[str, Log]) -> Figure:
         trace(yaw, log.time, np.abs(drift.yaw_deg), label=label)
         trace(tilt, log.time, drift.tilt_deg)
         trace(torque, log.time, signals.smoothed(log, log.wrench_measured[:, foot, 5]))
-        trace(com, log.time, 1000 * np.linalg.norm(log.com - log.com_target, axis=1))
+        trace(com, log.time, signals.com_error_mm(log))
         trace(twist, log.time, signals.turn_since_start(log, log.rotation, frame)[:, 2])
         trace(torso, log.time, signals.rotation_error_deg(log, frame))
     longest = max(logs.values(), key=lambda log: log.time[-1])

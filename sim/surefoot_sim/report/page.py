@@ -11,6 +11,7 @@ from surefoot_sim.commented_yaml import dump_yaml
 from surefoot_sim.log import Log
 from surefoot_sim.report import body_plots, contact_plots
 from surefoot_sim.report.charts import Plot, embed
+from surefoot_sim.report.diagnoses import diagnose
 from surefoot_sim.report.verdict import headline
 
 _PLOTS = {
@@ -46,7 +47,7 @@ def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
         metrics=metrics,
         verdict=verdict,
         reason=reason,
-        diagnoses=[],
+        diagnoses=diagnose(log, metrics),
         filmstrip=zip(log.meta["filmstrip_times"], map(embed, log.filmstrip), strict=True),
         plots=plots,
         settings=dump_yaml(log.meta["scenario"]),

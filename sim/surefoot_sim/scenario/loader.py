@@ -50,6 +50,8 @@ class Scenario:
     def build(cls, document: Document, settings: Iterable[Setting] = ()) -> "Scenario":
         if "robot" not in document.data:
             document.graft("robot", Document.read("robots", DEFAULT_ROBOT))
+        if isinstance(document.data.setdefault("gains", {}), dict) and "version" not in document.data["gains"]:
+            document.graft("gains", document.section("gains").over(Document.read("gains", "default")))
         # A whole robot or gains file goes in first, so that single keys change it and not what it replaces.
         for setting in sorted(settings, key=lambda setting: setting.key not in ("robot", "gains")):
             document.set(*setting)

@@ -32,17 +32,19 @@ def add_filmstrip(scenario: Scenario, log: Log) -> None:
     log.meta["filmstrip_times"] = log.time[rows].tolist()
 
 
-def write_video(scenario: Scenario, log: Log, path: Path) -> None:
-    """Write an MP4 or a GIF, as the path's suffix says, in real time."""
+def write_video(scenario: Scenario, log: Log, folder: Path, kind: str) -> Path:
+    """Write `video.mp4` or `video.gif`, in real time."""
     import imageio_ffmpeg
 
+    path = folder / f"video.{kind}"
     rows = np.arange(0, len(log.time), 1 / (_FRAME_RATE * log.timestep)).astype(int)
     palette = ["-vf", "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none"]
     gif: dict[str, Any] = {"codec": "gif", "pix_fmt_out": "pal8", "quality": None, "output_params": palette}
-    options = gif if path.suffix == ".gif" else {"quality": 7}
+    options = gif if kind == "gif" else {"quality": 7}
     with contextlib.closing(
         imageio_ffmpeg.write_frames(str(path.absolute()), _VIDEO_SIZE, fps=_FRAME_RATE, **options)
     ) as writer:
         writer.send(None)
         for picture in tqdm(replay(scenario, log, rows, *_VIDEO_SIZE), "video", len(rows), leave=False, disable=None):
             writer.send(np.ascontiguousarray(picture))
+    return path

@@ -15,14 +15,10 @@ from surefoot.config.gains_schema import Gains
 from surefoot.standard import apply_gains, task_sections
 from surefoot_sim.commented_yaml import commented_yaml
 from surefoot_sim.engines.bullet_scene import pybullet, to_bullet
-from surefoot_sim.gain_keys import gain_size, with_gain_sizes
+from surefoot_sim.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot_sim.runner import Simulation, Snapshot
 from surefoot_sim.view.viewer import Viewer
 
-_SLIDERS = (
-    "tasks.com.weight", "tasks.com.kp", "tasks.pelvis.weight", "tasks.torso.weight", "tasks.swing_foot.weight",
-    "tasks.posture.weight", "tasks.posture.kp", "tasks.angular_momentum.weight", "yaw_law.weight",
-)  # fmt: skip
 _SLIDER_RANGE = 4.0  # times the starting value, or the default if that is larger
 _SLIDER_INTERVAL = 0.2  # s between reads, each of which waits for the window's thread
 _OUT_OF_SIGHT = np.array([0.0, 0.0, -100.0])
@@ -64,7 +60,7 @@ class Window:
             for _ in simulation.plan.soles
         ]
         self._sliders = {}
-        for key in _SLIDERS:
+        for key in MAIN_GAINS:
             size = gain_size(self._gains, key)
             top = _SLIDER_RANGE * max(size, gain_size(Gains(), key))
             self._sliders[key] = call("addUserDebugParameter", key.removeprefix("tasks."), 0, top, size)
