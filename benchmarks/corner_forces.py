@@ -13,7 +13,7 @@ from surefoot.kernels import compile_kernels, kernel
 from surefoot.solvers import DaqpSolver
 
 _SHRINK = 0.1  # makes the rows' hair of inset keep the summed wrench inside the stated cone's
-_INTERNAL_FORCE_COST = 1e-4  # of the cheapest wrench component's; forces that cancel would otherwise be free
+_INTERNAL_FORCE_COST = 1e-4  # of the normal force's; forces that cancel would otherwise be free
 
 
 class CornerQP:
@@ -38,10 +38,8 @@ class CornerQP:
             self.qp.matrix[first : first + 16, columns] = np.kron(
                 _SHRINK * np.eye(4), [[1, 0, -mu], [-1, 0, -mu], [0, 1, -mu], [0, -1, -mu]]
             )
-        # The wrenches' and slacks' costs are constant, as are most rows: convert them once.
+        # The slacks' costs are constant, as are most rows: convert them once.
         self.qp.hessian[:] = self.expand.T @ np.diag(formulation._regulariser) @ self.expand
-        forces = np.arange(nv, nv + 12 * count)
-        self.qp.hessian[forces, forces] += _INTERNAL_FORCE_COST * formulation._regulariser[nv:].min()
         kept = ["/cone/" not in name for name in stated.row_names]
         self.qp.matrix[kept] = stated.matrix[kept] @ self.expand
         self.qp.lower, self.qp.upper = stated.lower, stated.upper
@@ -82,6 +80,13 @@ def _substitute(
     for i in range(nv):
         for j in range(nv):
             new_hessian[i, j] = hessian[i, j]
+    for i in range(forces):
+        first = nv + i // 12 * 6
+        for j in range(i // 12 * 12, i // 12 * 12 + 12):
+            total = _INTERNAL_FORCE_COST * hessian[first + 2, first + 2] * (i == j)
+            for k in range(first, first + 6):
+                total += expand[k, nv + i] * hessian[k, k] * expand[k, nv + j]
+            new_hessian[nv + i, nv + j] = total
     for row in rows:
         for j in range(nv):
             new_matrix[row, j] = matrix[row, j]

@@ -72,7 +72,7 @@ class Builder:
         ET.SubElement(inertial, "mass", value=text([mass]))
         entries = {f"i{'xyz'[i]}{'xyz'[j]}": text([tensor[i, j]]) for i in range(3) for j in range(i, 3)}
         ET.SubElement(inertial, "inertia", entries)
-        for shape in shapes:
+        for shape in sorted(shapes, key=lambda shape: shape.collides):  # PyBullet's window shows the last colour
             visual = self._shape(link, "visual", shape)
             ET.SubElement(ET.SubElement(visual, "material", name=shape.colour), "color", rgba=COLOURS[shape.colour])
             if shape.collides:

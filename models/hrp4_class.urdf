@@ -53,36 +53,6 @@
       <inertia ixx="0.113928506" ixy="0" ixz="-0.000584613478" iyy="0.0854122907" iyz="0" izz="0.0639479929" />
     </inertial>
     <visual>
-      <origin xyz="0 0 0.095" rpy="0 0 0" />
-      <geometry>
-        <cylinder radius="0.075" length="0.11" />
-      </geometry>
-      <material name="shell">
-        <color rgba="0.88 0.9 0.93 1" />
-      </material>
-    </visual>
-    <collision>
-      <origin xyz="0 0 0.095" rpy="0 0 0" />
-      <geometry>
-        <cylinder radius="0.075" length="0.11" />
-      </geometry>
-    </collision>
-    <visual>
-      <origin xyz="0 0 0.25" rpy="0 0 0" />
-      <geometry>
-        <box size="0.15 0.26 0.22" />
-      </geometry>
-      <material name="shell">
-        <color rgba="0.88 0.9 0.93 1" />
-      </material>
-    </visual>
-    <collision>
-      <origin xyz="0 0 0.25" rpy="0 0 0" />
-      <geometry>
-        <box size="0.15 0.26 0.22" />
-      </geometry>
-    </collision>
-    <visual>
       <origin xyz="0.078 0 0.28" rpy="0 0 0" />
       <geometry>
         <box size="0.01 0.16 0.09" />
@@ -91,6 +61,36 @@
         <color rgba="0.13 0.42 0.75 1" />
       </material>
     </visual>
+    <visual>
+      <origin xyz="0 0 0.095" rpy="0 0 0" />
+      <geometry>
+        <cylinder radius="0.075" length="0.11" />
+      </geometry>
+      <material name="shell">
+        <color rgba="0.88 0.9 0.93 1" />
+      </material>
+    </visual>
+    <collision>
+      <origin xyz="0 0 0.095" rpy="0 0 0" />
+      <geometry>
+        <cylinder radius="0.075" length="0.11" />
+      </geometry>
+    </collision>
+    <visual>
+      <origin xyz="0 0 0.25" rpy="0 0 0" />
+      <geometry>
+        <box size="0.15 0.26 0.22" />
+      </geometry>
+      <material name="shell">
+        <color rgba="0.88 0.9 0.93 1" />
+      </material>
+    </visual>
+    <collision>
+      <origin xyz="0 0 0.25" rpy="0 0 0" />
+      <geometry>
+        <box size="0.15 0.26 0.22" />
+      </geometry>
+    </collision>
   </link>
   <joint name="chest_yaw" type="revolute">
     <parent link="waist" />
@@ -129,6 +129,15 @@
       <inertia ixx="0.00551941445" ixy="0" ixz="-4.6490888e-05" iyy="0.00587182357" iyz="0" izz="0.00596088252" />
     </inertial>
     <visual>
+      <origin xyz="0.066 0 0.125" rpy="0 0 0" />
+      <geometry>
+        <box size="0.05 0.11 0.04" />
+      </geometry>
+      <material name="joint">
+        <color rgba="0.2 0.22 0.27 1" />
+      </material>
+    </visual>
+    <visual>
       <origin xyz="0 0 0.118" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.092" />
@@ -143,15 +152,6 @@
         <sphere radius="0.092" />
       </geometry>
     </collision>
-    <visual>
-      <origin xyz="0.066 0 0.125" rpy="0 0 0" />
-      <geometry>
-        <box size="0.05 0.11 0.04" />
-      </geometry>
-      <material name="joint">
-        <color rgba="0.2 0.22 0.27 1" />
-      </material>
-    </visual>
   </link>
   <joint name="neck_pitch" type="revolute">
     <parent link="neck" />
@@ -333,6 +333,15 @@
       <inertia ixx="0.0012671439" ixy="0" ixz="-3.0553324e-05" iyy="0.00318612009" iyz="0" izz="0.00391884105" />
     </inertial>
     <visual>
+      <origin xyz="0.005 0 -0.045" rpy="0 0 0" />
+      <geometry>
+        <box size="0.11 0.07 0.04" />
+      </geometry>
+      <material name="shell">
+        <color rgba="0.88 0.9 0.93 1" />
+      </material>
+    </visual>
+    <visual>
       <origin xyz="0 0 -0.0775" rpy="0 0 0" />
       <geometry>
         <box size="0.224 0.13 0.025" />
@@ -347,15 +356,6 @@
         <box size="0.224 0.13 0.025" />
       </geometry>
     </collision>
-    <visual>
-      <origin xyz="0.005 0 -0.045" rpy="0 0 0" />
-      <geometry>
-        <box size="0.11 0.07 0.04" />
-      </geometry>
-      <material name="shell">
-        <color rgba="0.88 0.9 0.93 1" />
-      </material>
-    </visual>
   </link>
   <joint name="left_ankle_roll" type="revolute">
     <parent link="left_ankle" />
@@ -774,6 +774,15 @@
       <inertia ixx="0.0012671439" ixy="0" ixz="-3.0553324e-05" iyy="0.00318612009" iyz="0" izz="0.00391884105" />
     </inertial>
     <visual>
+      <origin xyz="0.005 0 -0.045" rpy="0 0 0" />
+      <geometry>
+        <box size="0.11 0.07 0.04" />
+      </geometry>
+      <material name="shell">
+        <color rgba="0.88 0.9 0.93 1" />
+      </material>
+    </visual>
+    <visual>
       <origin xyz="0 0 -0.0775" rpy="0 0 0" />
       <geometry>
         <box size="0.224 0.13 0.025" />
@@ -788,15 +797,6 @@
         <box size="0.224 0.13 0.025" />
       </geometry>
     </collision>
-    <visual>
-      <origin xyz="0.005 0 -0.045" rpy="0 0 0" />
-      <geometry>
-        <box size="0.11 0.07 0.04" />
-      </geometry>
-      <material name="shell">
-        <color rgba="0.88 0.9 0.93 1" />
-      </material>
-    </visual>
   </link>
   <joint name="right_ankle_roll" type="revolute">
     <parent link="right_ankle" />

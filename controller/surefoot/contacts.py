@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surefoot.arrays import Matrix, Vector
+from surefoot.arrays import Array, Matrix, Vector
 from surefoot.cone import WrenchCone
 from surefoot.config.gains_schema import ConeGains, ContactGains
 from surefoot.config.schema import from_arguments
@@ -16,6 +16,7 @@ from surefoot.qp import Rows
 from surefoot.robot import Robot
 
 _CONE_ROWS = {"full": 16, "zmp": 8, "none": 0}
+_LIGHTEST = 0.05  # of an even share
 _GRAZING = 0.002  # body weights, at which ramps start and end. At zero all 16 rows would be active at once
 
 
@@ -57,7 +58,8 @@ class Contact:
         # Torques are dear, so that two feet share a load by their forces and keep their pressure centred.
         levers = np.array([0.3, 0.3, 1.0, *(0.2 * np.array([sole.half_width, sole.half_length, sole.half_length]))])
         self._regulariser = (gains.regularisation / (robot.mass * robot.com_height * levers)) ** 2
-        self._force = self._cap = self._most if active else self._grazing
+        self._cap = self._most if active else self._grazing
+        self._force = self._even_share = robot.weight / max(2, len(robot.contacts))
         self._ramp: _Ramp | None = None
 
     @property
@@ -92,6 +94,15 @@ class Contact:
             if self._ramp.finished:
                 self.active, self._ramp = not self.releasing, None
 
+    def _weigh(self, first_column: int, hessian: Array) -> None:
+        """Add the wrench's regulariser to the cost.
+
+        All but the normal force get dearer as the last tick's load falls, so that contacts share them in
+        proportion to their loads. Shared evenly, they would take a lightly loaded foot to the edge of its cone.
+        """
+        lightness = self._even_share / max(self._force, _LIGHTEST * self._even_share)
+        _add_regulariser(self._regulariser, lightness, first_column, hessian)
+
     def _bound_force(self, row: Rows) -> None:
         row.lower[0], row.upper[0] = min(self._least, 0.9 * self._cap), self._cap
 
@@ -117,6 +128,12 @@ class _Ramp:
         # The bound rises far beyond the real load, so it starts slowly; it falls from the real load.
         share = s**3 if self.end > self.start else s * s * (3 - 2 * s)
         return self.start + (self.end - self.start) * share
+
+
+@kernel
+def _add_regulariser(weights: Vector, lightness: float, first: int, hessian: Matrix) -> None:
+    for i in range(6):
+        hessian[first + i, first + i] += weights[i] * (1.0 if i == 2 else lightness)
 
 
 @kernel

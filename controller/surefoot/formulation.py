@@ -91,7 +91,7 @@ class Formulation:
         for contact in contacts:
             cone_rows, columns = next(rows), self.wrench_columns[contact.name]
             cone_rows.matrix[:, columns], cone_rows.upper[:] = contact.cone.matrix[: contact._cone_rows], -inset
-            self._regulariser[columns] = contact._regulariser
+            self._regulariser[columns] = 0.0  # the contact adds its own
         self._force_rows = [(contact, next(rows)) for contact in contacts]
         for contact, row in self._force_rows:
             row.matrix[0, variables.index(f"{contact.name}/fz")] = 1
@@ -119,6 +119,7 @@ class Formulation:
                 task._add_cost(self)
         for contact, rows in self._still_rows:
             contact._hold_still(dynamics, rows)
+            contact._weigh(self.wrench_columns[contact.name].start, qp.hessian)
         _motion_rows(
             dynamics._mass_matrix, dynamics._nonlinear_effects, self._damping, dynamics.v, len(self.contacts),
             qp.matrix, qp.lower, qp.upper, self.torque_matrix, self.torque_offset,

@@ -68,6 +68,7 @@ class BulletScene:
         urdf = write_urdf(description)
         with silenced():
             self.client = pybullet.connect(pybullet.GUI if gui else pybullet.DIRECT)
+            self.call("configureDebugVisualizer", pybullet.COV_ENABLE_RENDERING, 0)  # or each call waits for a frame
             self.call("setPhysicsEngineParameter", enableFileCaching=0)
             self.body = self.call("loadURDF", str(urdf), flags=flags | pybullet.URDF_USE_INERTIA_FROM_FILE)
         infos = [self.call("getJointInfo", self.body, i) for i in range(self.call("getNumJoints", self.body))]

@@ -13,7 +13,7 @@ _POINTS = 3000
 
 
 def yaw_band(log: Log) -> Figure:
-    """Each foot's yaw torque between the controller's τ_min and τ_max. The foot turns soon after it leaves the band."""
+    """Each foot's yaw torque between the controller's τ_min and τ_max. Measured short of planned means a slip."""
     figure, axes = grid(len(log.feet), 1, 2.1, sharex=True)
     every = slice(None, None, 1 + len(log.time) // _POINTS)
     for foot, ax in zip(log.feet, axes[:, 0], strict=True):

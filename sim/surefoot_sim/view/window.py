@@ -46,7 +46,13 @@ class Window:
         path = simulation.plan.poses(np.linspace(0, simulation.plan.duration, 100)).com
         self._viewer = Viewer(robot, simulation.stage.terrain, path, gui=True)
         call = self._call = self._viewer.scene.call
-        for panel in ("RGB_BUFFER_PREVIEW", "DEPTH_BUFFER_PREVIEW", "SEGMENTATION_MARK_PREVIEW", "MOUSE_PICKING"):
+        for panel in (
+            "RGB_BUFFER_PREVIEW",
+            "DEPTH_BUFFER_PREVIEW",
+            "SEGMENTATION_MARK_PREVIEW",
+            "MOUSE_PICKING",
+            "SHADOWS",
+        ):
             call("configureDebugVisualizer", getattr(pybullet, f"COV_ENABLE_{panel}"), 0)
         call(
             "resetDebugVisualizerCamera",
@@ -67,6 +73,8 @@ class Window:
         self._save_button = call("addUserDebugParameter", "Save gains", 1, 0, 0)
         self._sizes, self._clicks = self._read_sliders(), 0.0
         self._start_sizes = self._sizes
+        self._viewer.show(simulation.plan.start)
+        call("configureDebugVisualizer", pybullet.COV_ENABLE_RENDERING, 1)
         self._origin: float | None = None
         self._next_read = 0.0
         self.changed = False
