@@ -9,7 +9,7 @@ from surefoot_sim.scenario.loader import Scenario, Setting
 from surefoot_sim.scenario.schema import Ceilings
 
 FIGURES = Path("docs/figures")
-NO_YAW_ROWS = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
+NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 
 
 def scenario(name: str, changes: dict[str, Any]) -> Scenario:

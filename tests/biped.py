@@ -19,6 +19,7 @@ FEET = {
         ('<mesh filename="package://biped/meshes/foot.stl" scale="0.001 0.001 0.001"/>', (0.02, 0, -0.04), (0, 0, 0))
     ],
     "point": [('<sphere radius="0.02"/>', (0, 0, -0.03), (0, 0, 0))],
+    "stub": [('<box size="0.008 0.008 0.02"/>', (0, 0, -0.04), (0, 0, 0))],
     "none": [],
 }
 LEG = [

@@ -173,6 +173,7 @@ def loop():
     ("build", "cause"),
     [
         (plain(feet="point"), "point foot"),
+        (plain(feet="stub"), "point foot"),
         (plain(feet="none"), "no collision geometry"),
         (spherical, "'a_hip_yaw' is spherical"),
         (fixed_arm, "fixed arm"),

@@ -79,6 +79,16 @@ def impossible_tensor(biped):
     biped.find("link", "a_knee_link", "inertial/inertia").set("ixx", "0.5")
 
 
+@trap("triangle inequality")
+def negative_moment(biped):
+    biped.find("link", "a_knee_link", "inertial/inertia").set("ixy", "0.02")
+
+
+@trap("missing joint")
+def mimic_of_nothing(biped):
+    ET.SubElement(biped.find("joint", "b_elbow"), "mimic", joint="renamed")
+
+
 @trap("solid ball")
 def mass_with_a_zero_tensor(biped):
     inertia = biped.find("link", "a_elbow_link", "inertial/inertia")

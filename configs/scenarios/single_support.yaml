@@ -11,7 +11,9 @@ motion:
   com:
     waypoints:
       - {at: 1.7, over: [left_foot], xyz: [0, 0, -0.018]}
-      - {at: 10.5}
+      - {at: 2.9, xyz: [0, 0, -0.004]} # the lifted leg raises it, so the stance knee need bend no further
+      - {at: 9.3}
+      - {at: 10.5, xyz: [0, 0, -0.018]}
       - {at: 12.1, over: [left_foot, right_foot], xyz: [0, 0, 0]}
     oscillations: # `sole` is in half sizes of the sole
       - {sole: [0.36, 0], frequency: 0.5, start: 2.8, stop: 9.4, fade: 1.5}

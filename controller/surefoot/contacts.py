@@ -32,7 +32,6 @@ class Contact:
 
     Attributes:
         cone: the cone that the QP enforces, after the friction model and the sole margin.
-        active: whether the QP holds it. It stays true while it unloads.
     """
 
     def __init__(
@@ -45,7 +44,7 @@ class Contact:
         )
         friction = sole.friction if friction is None else friction
         kept = 1 - cone.sole_margin
-        self.name, self.active = name, active
+        self.name, self._active = name, active
         self.cone = WrenchCone(
             kept * sole.half_length,
             kept * sole.half_width,
@@ -63,21 +62,26 @@ class Contact:
         self._ramp: _Ramp | None = None
 
     @property
+    def active(self) -> bool:
+        """Whether the QP holds it. It stays true while it unloads."""
+        return self._active
+
+    @property
     def releasing(self) -> bool:
         """Whether it is giving up its load."""
         return self._ramp is not None and self._ramp.end == self._grazing
 
     def engage(self, duration: float | None = None) -> None:
         """Make contact, and let the normal force grow over `duration` seconds (default: `ramp`)."""
-        if self.releasing or not self.active:
-            self._start_ramp(self._cap if self.active else self._grazing, self._most, duration)
-            self.active = True
+        if self.releasing or not self._active:
+            self._start_ramp(self._cap if self._active else self._grazing, self._most, duration)
+            self._active = True
 
     def release(self, duration: float | None = None) -> None:
         """Bring the normal force down over `duration` seconds (default: `ramp`), then break contact."""
-        if self.active and not self.releasing:
+        if self._active and not self.releasing:
             self._start_ramp(min(max(self._force, self._least / 0.9), self._cap), self._grazing, duration)
-            self.active = self._ramp is not None
+            self._active = self._ramp is not None
 
     def _start_ramp(self, start: float, end: float, duration: float | None) -> None:
         duration = self._gains.ramp if duration is None else duration
@@ -92,7 +96,7 @@ class Contact:
         if self._ramp:
             self._cap = self._ramp.advance(period)
             if self._ramp.finished:
-                self.active, self._ramp = not self.releasing, None
+                self._active, self._ramp = not self.releasing, None
 
     def _weigh(self, first_column: int, hessian: Array) -> None:
         """Add the wrench's regulariser to the cost.

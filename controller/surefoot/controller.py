@@ -104,6 +104,8 @@ class Controller:
         Args:
             gains: a bundled name, or a gains file's path.
         """
+        if not isinstance(robot, Robot):
+            raise ConfigError(f"Controller.load takes a Robot. Give it Robot.load({robot!r}).")
         gains = gains if isinstance(gains, Gains) else Gains.load(gains)
         tasks = standard_tasks(robot, gains)
         return cls(
@@ -174,7 +176,7 @@ class Controller:
             StateError: if the state is not one. The controller is left as it was.
         """
         self._dynamics.update(q, v)
-        formulation = self._formulation(tuple([contact.active for contact in self._contacts.values()]))
+        formulation = self._formulation(tuple([contact._active for contact in self._contacts.values()]))
         formulation.update(self._tasks.values())
         x = solve_checked(self._solver, formulation.qp)
         relaxed_rows: tuple[str, ...] = ()
@@ -227,7 +229,7 @@ class Controller:
         wrenches = {}
         for name, contact in self._contacts.items():
             band = self._yaw_bands.get(name)
-            if contact.active and x is not None:
+            if contact._active and x is not None:
                 wrench = wrenches[name] = x[formulation.wrench_columns[name]]
                 contact._advance(self._period, wrench.item(2))
                 if band:

@@ -1,8 +1,8 @@
 """The whole QP, for one set of active contacts.
 
-    unknowns     q̈, a wrench W for each contact, and with the yaw law a slack s for each
+    unknowns     q̈, a wrench W for each contact, and a slack s for each soft row
 
-    minimise     Σ tasks + Σ |regulariser W|² + Σ (yaw weight · s)²
+    minimise     Σ tasks + Σ |regulariser W|² + Σ (weight · s)²
 
     subject to   M q̈ + h = Σ JᵀW                     the six unactuated rows
                  J q̈ + J̇ q̇ = −damping J q̇            each contact stays still
@@ -11,20 +11,23 @@
                  least ≤ fz ≤ most                   ramped at a switch
                  τz − s within the yaw law's band
                  limits on τ = the actuated rows of M q̈ + h − Σ JᵀW, and on q̈
+                 c̈ − s within the reflex's band
 
 Everything constant is laid out once. A tick overwrites only what the state changes.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.contacts import Contact
 from surefoot.dynamics import Dynamics
+from surefoot.errors import ConfigError
 from surefoot.kernels import kernel
 from surefoot.limits.limit import Limit
-from surefoot.qp import QP, Tier, dot
+from surefoot.qp import QP, Rows, Tier, dot
+from surefoot.robot import Robot
 from surefoot.tasks import Task
 from surefoot.yaw_law import YawBand
 
@@ -56,59 +59,56 @@ class Formulation:
     ) -> None:
         self.dynamics, self.contacts, self.period = dynamics, contacts, period
         robot, nv = dynamics.robot, dynamics.model.nv
-        pulled = [contact.name for contact in contacts if contact.name in yaw_bands]
-
-        variables = [f"base/{axis}" for axis in MOTION_AXES] + robot.joint_names
-        variables += [f"{contact.name}/{axis}" for contact in contacts for axis in WRENCH_AXES]
-        variables += [f"{name}/yaw_slack" for name in pulled]
-        variables += [f"slack/{name}" for limit in limits if limit._slack_weight for name in limit._row_names]
-        groups = [([f"base/{axis}" for axis in WRENCH_AXES], Tier.NEVER)]
-        groups += [([f"{c.name}/still/{axis}" for axis in MOTION_AXES], Tier.KINEMATICS) for c in contacts]
-        groups += [([f"mimic/{robot.joint_names[follower]}"], Tier.KINEMATICS) for follower, *_ in robot._couplings]
-        equalities = sum(len(names) for names, _ in groups)
-        groups += [([f"{c.name}/cone/{row}" for row in c.cone.row_names[: c._cone_rows]], Tier.NEVER) for c in contacts]
-        groups += [([f"{contact.name}/normal_force"], Tier.NORMAL_FORCES) for contact in contacts]
-        groups += [([f"{contact.name}/max_force"], Tier.NEVER) for contact in contacts]
-        groups += [([f"{name}/yaw_law"], Tier.NEVER) for name in pulled]
-        groups += [(limit._row_names, limit._tier) for limit in limits]
-
-        self.qp = qp = QP.zeros(variables, [name for names, _ in groups for name in names], equalities)
-        self.tiers = np.array([tier for names, tier in groups for _ in names])
+        self.qp, self.tiers = _named_problem(robot, contacts, limits, yaw_bands)
+        unknowns = len(self.qp.gradient)
         self.wrench_columns = {c.name: slice(nv + 6 * i, nv + 6 * i + 6) for i, c in enumerate(contacts)}
-        self.torque_matrix, self.torque_offset = np.zeros((nv - 6, len(variables))), np.zeros(nv - 6)
-        self._regulariser = np.full(len(variables), (yaw_weight / (robot.mass * robot.com_height**2)) ** 2)
-        self._regulariser[:nv] = _ACCELERATION_REGULARISER
+        self.torque_matrix, self.torque_offset = np.zeros((nv - 6, unknowns)), np.zeros(nv - 6)
         self._damping = dynamics.model.damping.copy()
+        self._regulariser = np.zeros(unknowns)  # the cost's constant diagonal
+        self._regulariser[:nv] = _ACCELERATION_REGULARISER
 
-        starts = np.cumsum([0] + [len(names) for names, _ in groups])
-        rows = (qp._rows(start, len(names)) for start, (names, _) in zip(starts, groups, strict=False))
-        next(rows)  # the base's, which _motion_rows fills
-        self._still_rows = [(contact, next(rows)) for contact in contacts]
-        self._mimic_rows = [(coupling, next(rows)) for coupling in robot._couplings]
-        for (follower, leader, multiplier, _), row in self._mimic_rows:
-            row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
-        inset = _CONE_INSET * (robot.weight + 1)
-        for contact in contacts:
-            cone_rows, columns = next(rows), self.wrench_columns[contact.name]
-            cone_rows.matrix[:, columns], cone_rows.upper[:] = contact.cone.matrix[: contact._cone_rows], -inset
-            self._regulariser[columns] = 0.0  # the contact adds its own
-        self._force_rows = [(contact, next(rows)) for contact in contacts]
-        for contact, row in self._force_rows:
-            row.matrix[0, variables.index(f"{contact.name}/fz")] = 1
-        for contact in contacts:
-            row = next(rows)
-            row.matrix[0, variables.index(f"{contact.name}/fz")], row.upper[0] = 1, contact._most
-        self._yaw_rows = [(yaw_bands[name], next(rows)) for name in pulled]
-        for name, (_, row) in zip(pulled, self._yaw_rows, strict=True):
-            row.matrix[0, [variables.index(f"{name}/tz"), variables.index(f"{name}/yaw_slack")]] = 1, -1
-        self._limit_rows = [(limit, next(rows)) for limit in limits]
-        for limit, limit_rows in self._limit_rows:
-            limit._lay_out(limit_rows)
-            for index, name in enumerate(limit._row_names if limit._slack_weight else ()):
-                slack = variables.index(f"slack/{name}")
-                limit_rows.matrix[index, slack], self._regulariser[slack] = -1, limit._slack_weight**2
+        self._mimic_rows = [(coupling, self._lay_out_coupling(*coupling[:3])) for coupling in robot._couplings]
+        self._contact_rows = [(contact, *self._lay_out_contact(contact)) for contact in contacts]
+        pulled = [contact.name for contact in contacts if contact.name in yaw_bands]
+        self._yaw_rows = [(yaw_bands[name], self._lay_out_yaw_law(name, yaw_weight)) for name in pulled]
+        self._limit_rows = [(limit, self._lay_out_limit(limit)) for limit in limits]
         varying = {name for limit in limits if not limit._constant_matrix for name in limit._row_names}
-        qp._narrow(row for row, name in enumerate(qp.row_names) if row >= equalities and name not in varying)
+        inequalities = enumerate(self.qp.row_names[self.qp.equalities :], self.qp.equalities)
+        self.qp._narrow(row for row, name in inequalities if name not in varying)
+
+    def _lay_out_coupling(self, follower: int, leader: int, multiplier: float) -> Rows:
+        row = self.qp._rows(f"mimic/{self.dynamics.robot.joint_names[follower]}")
+        row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
+        return row
+
+    def _lay_out_contact(self, contact: Contact) -> tuple[Rows, Rows]:
+        """Returns the rows that change: those that hold it still, and its normal force's."""
+        qp, name, columns = self.qp, contact.name, self.wrench_columns[contact.name]
+        if count := contact._cone_rows:
+            cone = qp._rows(f"{name}/cone/{contact.cone.row_names[0]}", count)
+            cone.matrix[:, columns] = contact.cone.matrix[:count]
+            cone.upper[:] = -_CONE_INSET * (self.dynamics.robot.weight + 1)
+        ramped, greatest = qp._rows(f"{name}/normal_force"), qp._rows(f"{name}/max_force")
+        ramped.matrix[0, columns.start + 2] = greatest.matrix[0, columns.start + 2] = 1
+        greatest.upper[0] = contact._most
+        return qp._rows(f"{name}/still/x", 6), ramped
+
+    def _lay_out_yaw_law(self, name: str, weight: float) -> Rows:
+        robot, row = self.dynamics.robot, self.qp._rows(f"{name}/yaw_law")
+        row.matrix[0, self.wrench_columns[name].start + 5] = 1
+        self._soften(f"{name}/yaw_law", weight / (robot.mass * robot.com_height**2))
+        return row
+
+    def _lay_out_limit(self, limit: Limit) -> Rows:
+        rows = self.qp._rows(limit._row_names[0], len(limit._row_names))
+        limit._lay_out(rows)
+        for name in limit._row_names if limit._slack_weight else ():
+            self._soften(name, limit._slack_weight)
+        return rows
+
+    def _soften(self, row: str, weight: float) -> None:
+        slack = self.qp.variable_names.index(f"slack/{row}")
+        self.qp._rows(row).matrix[0, slack], self._regulariser[slack] = -1, weight**2
 
     def update(self, tasks: Iterable[Task]) -> None:
         """Fill the QP for the state that `dynamics` holds."""
@@ -117,8 +117,9 @@ class Formulation:
         for task in tasks:
             if task.enabled and task._idle_while_held not in self.wrench_columns:
                 task._add_cost(self)
-        for contact, rows in self._still_rows:
-            contact._hold_still(dynamics, rows)
+        for contact, still, force in self._contact_rows:
+            contact._hold_still(dynamics, still)
+            contact._bound_force(force)
             contact._weigh(self.wrench_columns[contact.name].start, qp.hessian)
         _motion_rows(
             dynamics._mass_matrix, dynamics._nonlinear_effects, self._damping, dynamics.v, len(self.contacts),
@@ -128,8 +129,6 @@ class Formulation:
             error = dynamics.q[7 + follower] - multiplier * dynamics.q[7 + leader] - offset
             rate = dynamics.v[6 + follower] - multiplier * dynamics.v[6 + leader]
             row.lower[0] = row.upper[0] = -_COUPLING_RATE * (_COUPLING_RATE * error + 2 * rate)
-        for contact, row in self._force_rows:
-            contact._bound_force(row)
         for band, row in self._yaw_rows:
             band.bound(row)
         for limit, rows in self._limit_rows:
@@ -140,6 +139,33 @@ class Formulation:
         torques = np.empty(len(effort))
         _torques(self.torque_matrix, self.torque_offset, x, effort, torques)
         return torques
+
+
+def _named_problem(
+    robot: Robot, contacts: Sequence[Contact], limits: Sequence[Limit], pulled: Container[str]
+) -> tuple[QP, Array]:
+    """An empty QP with every unknown and row named, and each row's tier."""
+    yaw_rows = [f"{contact.name}/yaw_law" for contact in contacts if contact.name in pulled]
+    soft_rows = yaw_rows + [name for limit in limits if limit._slack_weight for name in limit._row_names]
+    unknowns = [f"base/{axis}" for axis in MOTION_AXES] + robot.joint_names
+    unknowns += [f"{contact.name}/{axis}" for contact in contacts for axis in WRENCH_AXES]
+    unknowns += [f"slack/{name}" for name in soft_rows]
+    equalities = [
+        *((f"base/{axis}", Tier.NEVER) for axis in WRENCH_AXES),
+        *((f"{contact.name}/still/{axis}", Tier.KINEMATICS) for contact in contacts for axis in MOTION_AXES),
+        *((f"mimic/{robot.joint_names[follower]}", Tier.KINEMATICS) for follower, *_ in robot._couplings),
+    ]
+    inequalities = [
+        *((f"{c.name}/cone/{row}", Tier.NEVER) for c in contacts for row in c.cone.row_names[: c._cone_rows]),
+        *((f"{contact.name}/normal_force", Tier.NORMAL_FORCES) for contact in contacts),
+        *((f"{contact.name}/max_force", Tier.NEVER) for contact in contacts),
+        *((name, Tier.NEVER) for name in yaw_rows),
+        *((name, limit._tier) for limit in limits for name in limit._row_names),
+    ]
+    names, tiers = zip(*equalities, *inequalities, strict=True)
+    if len(set(names)) < len(names):
+        raise ConfigError("Controller: two limits are of the same kind. Give one, with the tighter bounds of both.")
+    return QP.zeros(unknowns, list(names), len(equalities)), np.array(tiers)
 
 
 @kernel

@@ -66,7 +66,8 @@ class QP:
             row_names,
         )
 
-    def _rows(self, start: int, count: int) -> Rows:
+    def _rows(self, first: str, count: int = 1) -> Rows:
+        start = self.row_names.index(first)
         span = slice(start, start + count)
         return Rows(self.matrix[span], self.lower[span], self.upper[span])
 

@@ -37,7 +37,7 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise ConfigError(
             f"{path}:{line}: byte 0x{raw[error.start]:02x} is not {encoding} text. Save the file as UTF-8."
         ) from None
-    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def _encoding(raw: bytes) -> str:

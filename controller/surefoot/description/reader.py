@@ -61,7 +61,7 @@ class _Reader:
         joints = self._named("joint")
         by_child: dict[str, Joint] = {}
         for name, element in joints.items():
-            joint = self._joint(name, element, list(joints))
+            joint = self._joint(name, element)
             if by_child.setdefault(joint.child, joint) is not joint:
                 raise self.file.error(
                     element, f"link '{joint.child}' has two parent joints. URDF has no closed loops: remove one."
@@ -103,8 +103,12 @@ class _Reader:
             if mass < 0:
                 raise self.file.error(inertial, f"link '{name}' has a negative mass. Make it 0 or more.")
             entries = inertial.find("inertia")
-            tensor = [[self.file.number(entries, "i" + "".join(sorted(a + b))) for a in "xyz"] for b in "xyz"]
-            link.inertia = self._origin(inertial).act(pin.Inertia(mass, np.zeros(3), np.array(tensor)))
+            tensor = [self.file.number(entries, key) for key in ("ixx", "ixy", "iyy", "ixz", "iyz", "izz")]
+            # Unlike the constructor, this takes a tensor with negative moments, which is repaired later.
+            link.inertia = self._origin(inertial).act(
+                pin.Inertia.FromDynamicParameters(np.array([1, 0, 0, 0, *tensor]))
+            )
+            link.inertia.mass = mass
         link.collisions = [shape for part in element.findall("collision") for shape in self._shapes(part, name)]
         link.visuals = [shape for part in element.findall("visual") for shape in self._shapes(part, name)]
         return link
@@ -142,7 +146,7 @@ class _Reader:
             *(Shape("sphere", size[:1], end, rgba=rgba) for end in ends),
         ]
 
-    def _joint(self, name: str, element: ET.Element, joint_names: list[str]) -> Joint:
+    def _joint(self, name: str, element: ET.Element) -> Joint:
         kind = self.file.text(element, "type")
         if kind not in _KINDS:
             raise self.file.error(
@@ -167,9 +171,6 @@ class _Reader:
             )
         if (mimic := element.find("mimic")) is not None:
             leader = self.file.text(mimic, "joint")
-            if leader not in joint_names or leader == name:
-                others = [other for other in joint_names if other != name]
-                raise self.file.error(mimic, f"'{name}' cannot mimic '{leader}'. {suggest(leader, others)}")
             joint.mimic = Mimic(leader, self.file.number(mimic, "multiplier", 1), self.file.number(mimic, "offset"))
         return joint
 

@@ -138,7 +138,9 @@ def _flatten_mimics(description: Description) -> None:
         while joint.mimic:
             name, multiplier, offset = joint.mimic
             if name in visited or name not in description.joints:
-                description.note("Ignored mimic tags that follow a fixed joint, or go in a circle", joint.name)
+                description.note(
+                    "Ignored mimic tags that follow a fixed or missing joint, or go in a circle", joint.name
+                )
                 joint.mimic = None
             elif onward := description.joints[name].mimic:
                 visited.add(name)

@@ -2,13 +2,13 @@
 
 import multiprocessing
 import os
-import signal
 from collections import deque
 from collections.abc import Iterator, Sequence
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
 from surefoot_sim.batch.job import Job, Result, crashed, run_job
+from surefoot_sim.interrupts import ctrl_c_ignored
 
 
 def core_count() -> int:
@@ -16,7 +16,6 @@ def core_count() -> int:
 
 
 def _serve(connection: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     try:
         while True:
             connection.send(run_job(connection.recv()))
@@ -35,7 +34,8 @@ class LocalWorkers:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         self._processes[ours] = process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        process.start()
+        with ctrl_c_ignored():  # it is the parent's to handle
+            process.start()
         theirs.close()
         return ours
 

@@ -11,7 +11,7 @@ from surefoot_sim.folders import make_folder, safe_name
 from surefoot_sim.log import Log
 from surefoot_sim.report.charts import Plot, embed
 from surefoot_sim.report.overlay import overlay
-from surefoot_sim.report.page import write_page
+from surefoot_sim.report.page import write_table_page
 from surefoot_sim.report.tables import write_csv
 from surefoot_sim.run_folder import claim_run_folder
 
@@ -33,14 +33,6 @@ def main(arguments: Namespace) -> int:
         figure.savefig(out / "compare.png", dpi=100)
         plots.append(Plot("Overlaid", str(overlay.__doc__), embed(figure)))
     links = [f"{folder.name}/report.html" for folder in folders]
-    write_page(
-        "table.html",
-        out / "compare.html",
-        title=config.name,
-        description=config.description,
-        table=table,
-        links=links,
-        plots=plots,
-    )
+    write_table_page(out / "compare.html", config, table, plots, links)
     print(f"Comparison: {out / 'compare.html'}")
     return 0 if all(result["passed"] for result in results) else 1

@@ -1,10 +1,9 @@
 """surefoot run"""
 
 import contextlib
-import signal
 import textwrap
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from tqdm import tqdm
 
 from surefoot_sim.cli import INTERRUPTED
 from surefoot_sim.commands.common import print_table, settings_from
+from surefoot_sim.interrupts import ctrl_c_ignored
 from surefoot_sim.log import Log
 from surefoot_sim.report.diagnoses import diagnose
 from surefoot_sim.report.verdict import headline
@@ -31,7 +31,7 @@ def main(arguments: Namespace) -> int:
     simulation = Simulation(scenario)
     folder = claim_run_folder(arguments.out, config.name)
     log = _watch(simulation, folder, arguments.gui)
-    with _ctrl_c_ignored():
+    with ctrl_c_ignored():
         metrics = write_run(folder, scenario, log)
         if simulation.failed_qp:
             simulation.failed_qp.save(folder / "failed_qp.npz")
@@ -57,15 +57,6 @@ def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
             "Sliders were moved during this run: scenario.yaml has the gains that it started with."
         )
     return log
-
-
-@contextlib.contextmanager
-def _ctrl_c_ignored() -> Iterator[None]:
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _print_verdict(log: Log, metrics: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from surefoot_sim.commands.common import open_batch, print_results, resumable_fo
 from surefoot_sim.metrics import FIGURES
 from surefoot_sim.report.charts import Plot, embed
 from surefoot_sim.report.heat_map import heat_map
-from surefoot_sim.report.page import write_page
+from surefoot_sim.report.page import write_table_page
 from surefoot_sim.report.tables import outcome, write_csv
 from surefoot_sim.scenario.loader import Setting
 
@@ -38,15 +38,7 @@ def main(arguments: Namespace) -> int:
     figure = heat_map(labels, results, arguments.metric)
     figure.savefig(out / "sweep.png", dpi=100)
     plots = [Plot(arguments.metric, str(heat_map.__doc__), embed(figure))]
-    write_page(
-        "table.html",
-        out / "sweep.html",
-        title=config.name,
-        description=config.description,
-        table=table,
-        links=[],
-        plots=plots,
-    )
+    write_table_page(out / "sweep.html", config, table, plots)
     passed = sum(result["passed"] for result in results)
     print(f"{passed} of {len(results)} passed. Table and heat map: {out / 'sweep.html'}")
     return 0 if passed == len(results) else 1

@@ -14,7 +14,7 @@ from surefoot_sim.onboarding.skeleton import LimbPair, Skeleton, named_left
 from surefoot_sim.onboarding.soles import FittedSole, axes_from, fit_sole, nearest_axis
 
 KNEE_BEND = 0.75  # rad between thigh and shank at home
-_SMALLEST_SOLE = 0.004  # leg lengths, for a half size
+_SHORTEST_SOLE, _NARROWEST_SOLE = 0.035, 0.004  # half sizes, in leg lengths. A faceted ball has a flat spot too
 _ALIGNED = 0.8  # cosine
 
 
@@ -152,7 +152,7 @@ class Anatomy:
                 f"--feet. {' '.join(notes)}"
             )
         sole = fit_sole(shapes, rotation.T @ self.axes[:, 2], rotation.T @ self.axes[:, 0])
-        if sole is None or min(sole.half_length, sole.half_width) < _SMALLEST_SOLE * self._length:
+        if sole is None or min(sole.half_length / _SHORTEST_SOLE, sole.half_width / _NARROWEST_SOLE) < self._length:
             raise ConfigError(
                 f"{self._source}: '{foot}' is a point foot or a line foot: its shapes have no flat underside. "
                 "Surefoot needs flat soles. If this is not the foot, name the feet with --feet."

@@ -17,6 +17,7 @@ from surefoot.planning.retiming import SupportedPath
 from surefoot_sim.engines import Stage, installed_engines, make_engine
 from surefoot_sim.engines.agreement import TIMESTEP, free_flight_error
 from surefoot_sim.metrics import measure
+from surefoot_sim.report.diagnoses import diagnose
 from surefoot_sim.report.verdict import headline
 from surefoot_sim.runner import Simulation
 from surefoot_sim.scenario.loader import Scenario
@@ -34,11 +35,11 @@ class Finding(NamedTuple):
 
 def check_robot(robot: Robot) -> Iterator[Finding]:
     yield from _engines_agree(robot)
-    for name in robot.contacts:
-        yield _sole_on_floor(robot, name)
-    yield _holds_home(robot)
-    for name in robot.contacts:
-        yield _one_foot(robot, name)
+    standing = [*(_sole_on_floor(robot, name) for name in robot.contacts), _holds_home(robot)]
+    standing += [_one_foot(robot, name) for name in robot.contacts]
+    yield from standing
+    if {"left_foot", "right_foot"} <= robot.contacts.keys() and all(f.level in ("ok", "note") for f in standing):
+        yield _moves_on_one_foot(robot)
     yield from _limits(robot)
 
 
@@ -92,6 +93,10 @@ def _sole_on_floor(robot: Robot, name: str) -> Finding:
             f"{name} overhangs the foot by {1000 * overhang:.0f} mm. "
             f"Reduce contacts.{name}.half_length or half_width: they are half sizes.",
         )
+    if sole.half_width > sole.half_length:
+        return Finding(
+            "note", f"{name} is wider than it is long. See in the picture whether the foot's shape is turned."
+        )
     return Finding("ok", f"{name} lies on the floor, within the foot's underside.")
 
 
@@ -113,6 +118,19 @@ def _holds_home(robot: Robot) -> Finding:
         f"{x:+.0f} mm ahead and {y:+.0f} mm left of the soles' middle, and {busiest} works hardest. "
         f"Mend 'home', or joints.{busiest}.effort.",
     )
+
+
+def _moves_on_one_foot(robot: Robot) -> Finding:
+    document = Document.read("scenarios", "single_support")
+    document.graft("robot", Document.of(robot._config.model_dump(), "check"))
+    log = Simulation(Scenario.build(document)).run()
+    metrics = measure(log)
+    if metrics["passed"]:
+        return Finding(
+            "ok", f"It passes single_support, using {metrics['torque_use']:.0%} of its tightest torque limit."
+        )
+    causes = sorted(diagnose(log, metrics), key=lambda cause: "torque limit" not in cause.finding)
+    return Finding("one foot", " ".join(["It fails single_support.", headline(log, metrics)[1], *map(str, causes[:1])]))
 
 
 def _one_foot(robot: Robot, name: str) -> Finding:
@@ -146,7 +164,7 @@ def _one_foot(robot: Robot, name: str) -> Finding:
     text = f"Standing on {name} takes {torques[use.argmax()]:.3g} N·m at {joint}, {use.max():.0%} of its limit."
     if use.max() > 1:
         return Finding("one foot", f"{text} Raise joints.{joint}.effort, or bend the knees less under 'home'.")
-    return Finding("ok" if use.max() < 0.85 else "note", text)
+    return Finding("ok", text) if use.max() < 0.85 else Finding("note", f"{text} That leaves little for motion.")
 
 
 def _limits(robot: Robot) -> Iterator[Finding]:

@@ -12,6 +12,7 @@ from surefoot.description.repair import massless_joints
 from surefoot.description.tree import Description, Joint
 
 _FOOT_WORDS = re.compile("foot|ankle|sole|toe|knee|leg|hip", re.IGNORECASE)
+_LIGHTEST_LEG = 0.03  # of the robot's mass. Lighter pairs are fingers
 _ALIKE = 0.6  # the least ratio of mass, and of reach, between two limbs that make a pair
 
 
@@ -101,7 +102,8 @@ class Skeleton:
 
     def legs(self) -> LimbPair | None:
         """The pair that wins most of: lowest, heaviest, and named like legs."""
-        pairs = [pair for pair in self.pairs() if min(map(len, pair.limbs)) >= 3]
+        least = _LIGHTEST_LEG * self.description.mass
+        pairs = [pair for pair in self.pairs() if min(map(len, pair.limbs)) >= 3 and pair.mass >= least]
         if not pairs:
             return None
         lowest = min(pairs, key=lambda pair: max(self.poses[end].translation[2] for end in pair.ends))

@@ -2,6 +2,7 @@
 
 import functools
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from surefoot_sim.report import body_plots, contact_plots
 from surefoot_sim.report.charts import Plot, embed
 from surefoot_sim.report.diagnoses import diagnose
 from surefoot_sim.report.verdict import headline
+from surefoot_sim.scenario.schema import ScenarioConfig
 
 _PLOTS = {
     "Yaw torque": contact_plots.yaw_band,
@@ -31,8 +33,17 @@ def _templates() -> jinja2.Environment:
     return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
 
 
-def write_page(template: str, path: Path, **contents: Any) -> None:
+def _write_page(template: str, path: Path, **contents: Any) -> None:
     path.write_text(_templates().get_template(template).render(**contents), encoding="utf-8")
+
+
+def write_table_page(
+    path: Path, config: ScenarioConfig, table: list[list[str]], plots: list[Plot], links: Sequence[str] = ()
+) -> None:
+    """A table of runs, each with a link to its report if `links` are given, and plots."""
+    _write_page(
+        "table.html", path, title=config.name, description=config.description, table=table, links=links, plots=plots
+    )
 
 
 def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
@@ -40,7 +51,7 @@ def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the plots' font lacks
         plots = [Plot(title, str(draw.__doc__), embed(draw(log))) for title, draw in _PLOTS.items()]
     verdict, reason = headline(log, metrics)
-    write_page(
+    _write_page(
         "run.html",
         path,
         meta=log.meta,

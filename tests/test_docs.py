@@ -1,0 +1,77 @@
+"""The manual's samples run, and its links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import surefoot
+from surefoot.config.bundled import bundled
+from surefoot_sim.batch.grid import parse_axis, variants
+from surefoot_sim.cli import build_parser
+from surefoot_sim.commands.common import settings_from
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def samples(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if samples(page, language)], ids=lambda page: page.name
+    )
+
+
+def write_yaml_samples(page):
+    files = {text.splitlines()[0].removeprefix("# "): text for text in samples(page, "yaml")}
+    for name, text in files.items():
+        Path(name).write_text(text, encoding="utf-8")
+    return files
+
+
+@pages_with("python")
+def test_python_samples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    exec("\n".join(samples(page, "python")), namespace)
+    assert namespace["out"].status == "ok"
+
+
+@pages_with("yaml")
+def test_yaml_samples_pass(page, cli):
+    for name, text in write_yaml_samples(page).items():
+        arguments = ("stand", "--gains", name, "--set", "duration=1") if "\ntasks:" in text else (name,)
+        status, printed = cli("run", *arguments)
+        assert status == 0, printed
+
+
+@pages_with("sh")
+def test_commands_parse_and_their_settings_load(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_yaml_samples(page)
+    lines = "".join(samples(page, "sh")).replace("\\\n", " ").splitlines()
+    for words in (shlex.split(line, comments=True) for line in lines):
+        if words[:1] == ["python"]:
+            assert (ROOT / words[1]).is_file()
+        elif words[:1] == ["make"]:
+            assert f"\n{words[1]}:" in (ROOT / "Makefile").read_text()
+        elif words[:1] == ["surefoot"]:
+            arguments = build_parser().parse_args(words[1:])
+            if getattr(arguments, "scenario", None) in bundled("scenarios") and "my.yaml" not in words:
+                axes = [parse_axis(text) for text in getattr(arguments, "vary", ())]
+                assert variants(arguments.scenario, settings_from(arguments), axes)
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))]
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_export_and_scenario_is_documented():
+    api, scenarios = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "scenarios.md"))
+    assert [name for name in surefoot.__all__ if name not in api] == []
+    assert [name for name in bundled("scenarios") if f"`{name}`" not in scenarios] == []
