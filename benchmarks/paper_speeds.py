@@ -1,12 +1,13 @@
 """How much faster than its timing the `paper` motion can be played before the sole gives.
 
-Run `python benchmarks/paper_speeds.py`: about 3 minutes on two cores.
+Run `python benchmarks/paper_speeds.py`: about 4 minutes on two cores.
 """
 
 import numpy as np
 from study import foot_held, job, print_markdown
 
 from surefoot_sim.batch.batch import Batch
+from surefoot_sim.batch.job import Result
 
 SPEEDS = np.arange(1.0, 4.01, 0.05).round(2).tolist()
 _AT_ONCE = 4
@@ -15,6 +16,11 @@ CONTROLLERS: dict[str, dict[str, object]] = {
     "cone alone": {"gains.yaw_law.weight": 0, "gains.reflex.weight": 0},
     "no cone": {"gains.cone.rows": "none", "gains.yaw_law.weight": 0, "gains.reflex.weight": 0},
 }
+
+
+def _how(result: Result) -> str:
+    drift = "tilts {foot_tilt_deg:.1f}°, turns {foot_yaw_deg:.1f}°, slides {foot_slip_mm:.1f} mm"
+    return "falls" if result["fell"] else drift.format(**result)
 
 
 def first_break(batch: Batch, changes: dict[str, object]) -> list[str]:
@@ -26,7 +32,7 @@ def first_break(batch: Batch, changes: dict[str, object]) -> list[str]:
             speeds, batch.run([job("paper", changes | {"speed": s}) for s in speeds]), strict=True
         ):
             if not foot_held(result):
-                return [f"{speed:.2f}", "falls" if result["fell"] else f"tilts {result['foot_tilt_deg']:.1f}°", before]
+                return [f"{speed:.2f}", _how(result), before]
             before = f"{result['com_rms_mm']:.1f} mm"
     return [f"above {SPEEDS[-1]}", "", before]
 

@@ -83,7 +83,7 @@ def main() -> None:
         ],
     )
 
-    figure, axes = grid(1, len(runs), 2.3, sharey=True)
+    figure, axes = grid(1, len(runs), 2.3, headroom=0.3, sharey=True)
     misjudged = np.array([case["world.believed_friction"] / case["world.friction"] for case in cases])
     for ax, (name, kept) in zip(axes[0], held.items(), strict=True):
         ax.scatter(misjudged[kept], offsets[kept], s=10, color=BLUE, label="held")
@@ -91,7 +91,7 @@ def main() -> None:
         ax.axhline(_FAR_FROM_ZERO, color=GREY, lw=0.6)
         ax.set(title=name.split(", weight")[0], xlabel="believed μ / true μ", xlim=(0.98, 1.52))
     axes[0, 0].set_ylabel("|τ_safe| at rest / μ(X+Y)fz")
-    axes[0, 0].legend(loc="upper left", ncols=2, columnspacing=0.5, handletextpad=0)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="upper center", ncols=2)
     figure.savefig(FIGURES / "yaw_grid.png", dpi=100)
 
 

@@ -49,7 +49,8 @@ class Document:
             raise document.error(("version",), "the format's version is missing. Add the line 'version: 1'.")
         if data["version"] != FORMAT_VERSION or isinstance(data["version"], bool):
             raise document.error(
-                ("version",), f"this release reads version 1, not {data['version']!r}. Mend it, or upgrade Surefoot."
+                ("version",),
+                f"this release reads version 1, not {data['version']!r}. Write 'version: 1', or upgrade Surefoot.",
             )
         return document._resolved(kind, (*chain, path.resolve()))
 

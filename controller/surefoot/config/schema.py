@@ -1,5 +1,6 @@
 """The base of every file format, and validation errors in plain words."""
 
+import re
 import types
 import typing
 from typing import Annotated, Any, TypeAlias, TypeVar
@@ -73,6 +74,8 @@ def _explain(schema: type[Schema], path: KeyPath, detail: Any) -> str:
         return str(detail["ctx"]["error"])
     if isinstance(value, str) and DECIMAL_COMMA.search(value):
         return f"'{value}' has a decimal comma. Write a point: {value.replace(',', '.')}"
+    if kind in ("float_type", "int_type") and isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+", value):
+        return f"should be a valid number; got the text '{value}'. Remove any quotes."
     if kind == "literal_error" and isinstance(value, str):
         choices = detail["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return f"'{value}' is not a choice. {suggest(value, choices)}"
