@@ -46,7 +46,9 @@ def main(arguments: Namespace) -> int:
 
 def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
     with contextlib.ExitStack() as stack:
-        window = stack.enter_context(contextlib.closing(Window(simulation, folder / "gains.yaml"))) if gui else None
+        window = (
+            stack.enter_context(contextlib.closing(Window(simulation, folder / "slider_gains.yaml"))) if gui else None
+        )
         layout = "{percentage:3.0f}% |{bar:30}| {n:.1f} of {total:.1f} s"
         bar = stack.enter_context(tqdm(total=simulation.plan.duration, bar_format=layout, leave=False, mininterval=0.5))
         watchers: list[Callable[[Snapshot], Any]] = [lambda snapshot: bar.update(snapshot.time - bar.n)]

@@ -21,6 +21,7 @@ from surefoot_sim.view.viewer import Viewer
 
 _SLIDER_RANGE = 4.0  # times the starting value, or the default if that is larger
 _SLIDER_INTERVAL = 0.2  # s between reads, each of which waits for the window's thread
+_GHOST = (0.35, 0.5, 0.75, 0.4)
 _OUT_OF_SIGHT = np.array([0.0, 0.0, -100.0])
 
 
@@ -57,20 +58,22 @@ class Window:
         call(
             "resetDebugVisualizerCamera",
             2.2 * robot.com_height + np.ptp(path[:, :2], axis=0).max() / 2,
-            50,
+            125,
             -15,
             path.mean(axis=0),
         )
+        for link in self._viewer.scene.links.values():  # see-through, since the markers lie inside the leg
+            call("changeVisualShape", self._viewer.scene.body, link, rgbaColor=_GHOST)
         self._markers = [
-            (self._marker(0.025, 0.0, (1, 0.8, 0, 1)), self._marker(0.009, 0.6, (0.9, 0.1, 0.1, 1)))
+            (self._marker(0.035, 0.0, (1, 0.8, 0, 1)), self._marker(0.014, 0.6, (0.9, 0.1, 0.1, 1)))
             for _ in simulation.plan.soles
         ]
-        self._sliders = {}
+        self._sliders = {}  # their labels start with spaces, as the panel cuts off the first letter
         for key in MAIN_GAINS:
             size = gain_size(self._gains, key)
             top = _SLIDER_RANGE * max(size, gain_size(Gains(), key))
-            self._sliders[key] = call("addUserDebugParameter", key.removeprefix("tasks."), 0, top, size)
-        self._save_button = call("addUserDebugParameter", "Save gains", 1, 0, 0)
+            self._sliders[key] = call("addUserDebugParameter", "  " + key.removeprefix("tasks."), 0, top, size)
+        self._save_button = call("addUserDebugParameter", "  Save gains", 1, 0, 0)
         self._sizes, self._clicks = self._read_sliders(), 0.0
         self._start_sizes = self._sizes
         self._viewer.show(simulation.plan.start)
