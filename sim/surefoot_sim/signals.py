@@ -37,7 +37,7 @@ def drift(log: Log, sole: int) -> Drift:
     yaw, slip, tilt = np.full((3, len(log.time)), np.nan)
     for span in spans(log.held[:, sole]):
         landed = Rotation.from_quat(log.rotation[span.start, sole]).inv()
-        turn = (landed * Rotation.from_quat(log.rotation[span, sole])).as_matrix()
+        turn = landed.as_matrix() @ Rotation.from_quat(log.rotation[span, sole]).as_matrix()
         moved = landed.apply(log.position[span, sole] - log.position[span.start, sole])
         yaw[span] = np.degrees(np.unwrap(np.arctan2(turn[:, 1, 0] - turn[:, 0, 1], turn[:, 0, 0] + turn[:, 1, 1])))
         slip[span] = 1000 * np.hypot(moved[:, 0], moved[:, 1])
@@ -84,13 +84,17 @@ def cone_use(cone: WrenchCone, wrenches: Array) -> dict[str, Array]:
 
 def turn_since_start(log: Log, quaternions: Array, frame: int) -> Array:
     """(N, 3): a frame's turn from its starting orientation, as roll, pitch and yaw about world axes, in degrees."""
-    turn = Rotation.from_quat(quaternions[:, frame]) * Rotation.from_quat(log.rotation[0, frame]).inv()
-    return np.degrees(np.unwrap(turn.as_euler("xyz", suppress_warnings=True), axis=0))
+    turn = (
+        Rotation.from_quat(quaternions[:, frame]).as_matrix() @ Rotation.from_quat(log.rotation[0, frame]).as_matrix().T
+    )
+    roll, yaw = np.arctan2(turn[:, 2, 1], turn[:, 2, 2]), np.arctan2(turn[:, 1, 0], turn[:, 0, 0])
+    return np.degrees(np.unwrap(np.column_stack([roll, -np.arcsin(turn[:, 2, 0].clip(-1, 1)), yaw]), axis=0))
 
 
 def rotation_error_deg(log: Log, frame: int) -> Array:
-    target, actual = (Rotation.from_quat(quaternions[:, frame]) for quaternions in (log.rotation_target, log.rotation))
-    return np.degrees((target * actual.inv()).magnitude())
+    target, actual = log.rotation_target[:, frame], log.rotation[:, frame]
+    chord = np.minimum(*(np.linalg.norm(target + sign * actual, axis=1) for sign in (1, -1)))  # q and −q are one turn
+    return np.degrees(4 * np.arcsin(chord / 2))
 
 
 def torso_frame(log: Log) -> int:

@@ -19,6 +19,7 @@ _TILES = ((0.95, 0.95, 0.96, 1.0), (0.83, 0.85, 0.88, 1.0))
 _BLOCK = (0.85, 0.74, 0.58, 1.0)
 _STICK = np.array([0.55, 0.6, 0.68, 1.0])
 _SOLE = np.array([0.95, 0.35, 0.1, 1.0])
+_YAWS = (125, 55, 190, -10, 235, 305)  # degrees, in order of preference
 _FIELD_OF_VIEW = 28.0  # degrees
 
 
@@ -39,10 +40,19 @@ class Viewer:
             _dressed(robot, mark_soles), robot.joint_names, pybullet.URDF_USE_MATERIAL_COLORS_FROM_MTL, gui
         )
         self._rest = np.zeros(robot.model.nv)
+        self._yaw = min(_YAWS, key=lambda yaw: self._hidden(yaw, terrain[1:], visited.mean(axis=0)))
         for block in terrain[1:]:
             self.scene.add_box(block, _BLOCK)
         if terrain:
             self._lay_tiles(terrain[0].pose.rotation, visited)
+
+    def _hidden(self, yaw: float, blocks: list[Box], centre: Array) -> int:
+        """How much of the line of sight from that side runs through or close by a block."""
+        points = centre + np.outer(np.linspace(0.3, 5, 50) * self._size, _toward_camera(yaw))
+        local = [
+            (np.abs((points - b.pose.translation) @ b.pose.rotation), b.size / 2 + 0.3 * self._size) for b in blocks
+        ]
+        return sum(int((offsets < reach).all(axis=1).sum()) for offsets, reach in local)
 
     def _lay_tiles(self, rotation: Array, visited: Array) -> None:
         side, thickness = self._size / 2, self._size / 100
@@ -56,20 +66,20 @@ class Viewer:
         self.scene.set_state(q, self._rest)
 
     def picture(
-        self, centre: Array, width: int, height: int, *, yaw: float = 50, pitch: float = -12, span: float = 2.5
+        self, centre: Array, width: int, height: int, *, yaw: float, pitch: float = -10, span: float = 2.5
     ) -> Any:
         """An RGB image of `span` CoM heights from top to bottom, with no display. Yaw 90° looks at the robot's face."""
         distance = span * self._size / 2 / np.tan(np.radians(_FIELD_OF_VIEW / 2))
         view = pybullet.computeViewMatrixFromYawPitchRoll(list(centre), distance, yaw, pitch, 0, 2)
         lens = pybullet.computeProjectionMatrixFOV(_FIELD_OF_VIEW, width / height, distance / 20, distance * 20)
-        light = [2, -1.2, 3 if pitch < 0 else -3]
+        light = 2.3 * _toward_camera(yaw + 15) + [0, 0, 3 if pitch < 0 else -3]
         pixels = self.scene.call(
             "getCameraImage",
             width,
             height,
             view,
             lens,
-            lightDirection=light,
+            lightDirection=light.tolist(),
             lightAmbientCoeff=0.5,
             lightDiffuseCoeff=0.5,
             lightSpecularCoeff=0.02,
@@ -81,11 +91,17 @@ class Viewer:
     def portrait(self, q: Array, com: Array, width: int, height: int) -> Any:
         """The whole robot, followed by the camera, smoothed by drawing it larger."""
         self.show(q)
-        large = self.picture(np.array([com[0], com[1], 0.92 * self._size]), width * 3 // 2, height * 3 // 2)
+        large = self.picture(
+            np.array([com[0], com[1], 0.92 * self._size]), width * 3 // 2, height * 3 // 2, yaw=self._yaw
+        )
         return np.asarray(Image.fromarray(large).resize((width, height), Image.Resampling.LANCZOS))
 
     def close(self) -> None:
         self.scene.close()
+
+
+def _toward_camera(yaw: float) -> Array:
+    return np.array([np.sin(np.radians(yaw)), -np.cos(np.radians(yaw)), 0.0])
 
 
 def _dressed(robot: Robot, mark_soles: bool) -> Description:
