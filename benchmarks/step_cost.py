@@ -10,28 +10,39 @@ import numpy as np
 from study import print_markdown, scenario
 from threadpoolctl import threadpool_limits
 
-from surefoot_sim.engines import pybullet_engine
 from surefoot_sim.engines.bullet_scene import pybullet
-from surefoot_sim.runner import Simulation
+from surefoot_sim.engines.pybullet_engine import PybulletEngine
+from surefoot_sim.runner import Simulation, Snapshot
 
-_ROUNDS = 5
+_ROUNDS, _TURN = 5, 200
 
 
 def costs(name: str) -> tuple[float, float]:
-    """Microseconds for a whole step, and for `stepSimulation` alone when the same torques are replayed."""
+    """Microseconds for a whole step, and for `stepSimulation` alone when a twin engine replays the torques.
+
+    The two take turns, since a shared machine's speed drifts within seconds.
+    """
     simulation = Simulation(scenario(name, {}))
-    started = time.perf_counter()
-    log = simulation.run()
-    whole, bare = time.perf_counter() - started, 0.0
-    with contextlib.closing(pybullet_engine.PybulletEngine(simulation.stage)) as engine:
-        scene = engine.scene
-        for torques in log.torques.tolist():  # the engine is deterministic, so the motion repeats
-            scene.call("setJointMotorControlArray", scene.body, scene.joints, pybullet.TORQUE_CONTROL, forces=torques)
-            started = time.perf_counter()
-            pybullet.stepSimulation(scene.client)
-            bare += time.perf_counter() - started
-        assert np.allclose(engine.state()[0], log.q[-1], atol=1e-2)
-    return 1e6 * whole / len(log.time), 1e6 * bare / len(log.time)
+    twin, torques = PybulletEngine(simulation.stage), simulation._recorder.log.torques
+    scene, aside = twin.scene, []
+    bare: list[float] = []
+
+    def catch_up(snapshot: Snapshot) -> None:
+        began, step = time.perf_counter(), round(snapshot.time / simulation.stage.timestep)
+        if step - len(bare) >= _TURN:
+            for row in torques[len(bare) : step].tolist():
+                scene.call("setJointMotorControlArray", scene.body, scene.joints, pybullet.TORQUE_CONTROL, forces=row)
+                started = time.perf_counter()
+                pybullet.stepSimulation(scene.client)
+                bare.append(time.perf_counter() - started)
+            assert np.allclose(twin.state()[0], snapshot.q)  # the engine is deterministic, so the motion repeats
+        aside.append(time.perf_counter() - began)
+
+    with contextlib.closing(twin):
+        started = time.perf_counter()
+        steps = len(simulation.run([catch_up]).time)
+        whole = time.perf_counter() - started - sum(aside)
+    return 1e6 * whole / steps, 1e6 * float(np.mean(bare))
 
 
 def main() -> None:

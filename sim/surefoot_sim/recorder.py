@@ -68,7 +68,7 @@ class Recorder:
 
     def held(self) -> list[bool]:
         """Which soles the next tick will hold."""
-        return [contact.active for contact in self._contacts]
+        return [contact._active for contact in self._contacts]
 
     def tick(self, step: int, held: list[bool], output: Output, microseconds: float) -> None:
         log = self.log
@@ -103,12 +103,12 @@ class Recorder:
             origin, axes = np.split(table[:, 3 + 12 * column : 15 + 12 * column], [3], axis=1)
             joint_rotation = axes.reshape(-1, 3, 3).swapaxes(1, 2)
             position = log.position[rows, column] = origin + joint_rotation @ frame.placement.translation
-            rotation = Rotation.from_matrix(joint_rotation @ frame.placement.rotation, assume_valid=True)
-            log.rotation[rows, column] = rotation.as_quat()
+            rotation = joint_rotation @ frame.placement.rotation
+            log.rotation[rows, column] = Rotation.from_matrix(rotation, assume_valid=True).as_quat()
             if column < len(self._soles):  # engines report wrenches about the world's origin
-                force, moment = np.split(log.wrench_measured[rows, column].copy(), 2, axis=1)
-                local = [rotation.apply(part, inverse=True) for part in (force, moment - np.cross(position, force))]
-                log.wrench_measured[rows, column] = np.hstack(local)
+                wrench = log.wrench_measured[rows, column].reshape(-1, 2, 3).copy()
+                wrench[:, 1] -= np.cross(position, wrench[:, 0])
+                log.wrench_measured[rows, column] = (wrench @ rotation).reshape(-1, 6)
 
 
 def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[str]) -> dict[str, Any]:

@@ -45,7 +45,7 @@ class Simulation:
         self.scenario, self.plan = scenario, Plan(scenario)
         config, robot, plan = scenario.config, scenario.robot, self.plan
         world = config.world
-        masses, self._noise = np.random.default_rng(config.seed).spawn(2)
+        masses, noise = np.random.default_rng(config.seed).spawn(2)
         true_robot = physical.with_mass_errors(robot._solid, world.mass_error, masses)
         self.stage = Stage(
             description=physical.with_payload(true_robot, scenario),
@@ -65,6 +65,8 @@ class Simulation:
         self._recorder = Recorder(scenario, plan, self.follower.controller, true_robot, pushes)
         self._engine = make_engine(world.engine, self.stage)
         self._up = physical.floor_rotation(world)[:, 2]
+        self._sense = physical.sensors(robot.model, world.noise, noise)
+        self._touch_force = _TOUCH_FORCE * robot.weight
         self._done = 0
 
     def run(self, watchers: Iterable[Callable[[Snapshot], None]] = ()) -> Log:
@@ -108,9 +110,9 @@ class Simulation:
                 watcher(Snapshot(float(log.time[step]), q, touch.wrenches))
 
     def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Output:
-        robot, controller = self.scenario.robot, self.follower.controller
-        q, v = physical.sense(robot.model, q, v, self.scenario.config.world.noise, self._noise)
-        least = (_TOUCH_FORCE * robot.weight) ** 2
+        controller, least = self.follower.controller, self._touch_force**2
+        if self._sense:
+            q, v = self._sense(q, v)
         felt = zip(self.plan.soles, touch.wrenches, strict=True)
         touching = [name for name, w in felt if w[0] ** 2 + w[1] ** 2 + w[2] ** 2 > least]
         self.follower.prepare(step * self.stage.timestep, self._targets, step % _CHUNK, q, touching)

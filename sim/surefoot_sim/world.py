@@ -84,8 +84,14 @@ def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float
     return float(push.strength * scenario.robot.mass * math.sqrt(GRAVITY / com_height) * to_edge / duration)
 
 
-def sense(model: pin.Model, q: Array, v: Array, noise: Noise, random: np.random.Generator) -> tuple[Array, Array]:
-    """The state as noisy sensors would give it."""
-    if noise.position:
-        q = pin.integrate(model, q, random.normal(0, noise.position, len(v)))
-    return q, v + random.normal(0, noise.velocity, len(v)) if noise.velocity else v
+def sensors(
+    model: pin.Model, noise: Noise, random: np.random.Generator
+) -> Callable[[Array, Array], tuple[Array, Array]] | None:
+    """What turns the true state into the one that noisy sensors give. None if they are perfect."""
+
+    def sense(q: Array, v: Array) -> tuple[Array, Array]:
+        if noise.position:
+            q = pin.integrate(model, q, random.normal(0, noise.position, len(v)))
+        return q, v + random.normal(0, noise.velocity, len(v)) if noise.velocity else v
+
+    return sense if noise.position or noise.velocity else None

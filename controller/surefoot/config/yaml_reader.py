@@ -82,7 +82,9 @@ class _Reader:
         if "nesting depth" in str(error.problem):  # the scanner looks ahead, and meets its own limit before ours
             return self._error(line + 1, _TOO_DEEP)
         context = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""
-        return self._error(line + 1, f"not valid YAML: {error.problem}{context}. Check indents and brackets.")
+        return self._error(
+            line + 1, f"not valid YAML: {error.problem}{context}. Check indents, brackets and spaces after colons."
+        )
 
     def _admit(self, path: KeyPath, line: int) -> None:
         self.lines.setdefault(path, line)

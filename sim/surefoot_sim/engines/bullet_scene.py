@@ -1,6 +1,7 @@
 """A robot and its terrain in a PyBullet client of their own, for simulating or for drawing."""
 
 import contextlib
+import operator
 import os
 import sys
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from surefoot.description.writer import write_urdf
 from surefoot.kernels import compile_kernels, kernel, subroutine
 from surefoot_sim.world import Box
 
+_POSITION, _SPEED = operator.itemgetter(0), operator.itemgetter(1)  # of a joint state
 _MAX_JOINTS = 127  # beyond this, PyBullet's state getters fail
 
 
@@ -104,8 +106,8 @@ class BulletScene:
         position, orientation = pybullet.getBasePositionAndOrientation(self.body, self.client)
         linear, angular = pybullet.getBaseVelocity(self.body, self.client)
         joints = pybullet.getJointStates(self.body, self.joints, self.client)
-        q = np.array([*position, *orientation, *[joint[0] for joint in joints]], np.float64)
-        v = np.array([*linear, *angular, *[joint[1] for joint in joints]], np.float64)
+        q = np.fromiter([*position, *orientation, *map(_POSITION, joints)], np.float64, len(joints) + 7)
+        v = np.fromiter([*linear, *angular, *map(_SPEED, joints)], np.float64, len(joints) + 6)
         _to_root_frame(self._root_in_inertial, q, v)
         return q, v
 

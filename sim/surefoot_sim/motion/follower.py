@@ -48,7 +48,7 @@ class Follower:
         self._com._target[:], self._posture._target[:] = targets.com[row], targets.joints[row]
         for name, task in self._frames.items():
             contact = self._contacts.get(name)
-            if contact and contact.active:
+            if contact and contact._active:
                 self._held[name] = True
                 continue
             poses, motions = targets.frames[name]
