@@ -67,7 +67,6 @@ class Simulation:
         self._up = physical.floor_rotation(world)[:, 2]
         self._sense = physical.sensors(robot.model, world.noise, noise)
         self._touch_force = _TOUCH_FORCE * robot.weight
-        self._done = 0
 
     def run(self, watchers: Iterable[Callable[[Snapshot], None]] = ()) -> Log:
         """Run to the end, a fall or Ctrl-C, whichever comes first."""
@@ -75,19 +74,19 @@ class Simulation:
             try:
                 self._loop(list(watchers))
             except KeyboardInterrupt:
-                if self._done < 2:
+                if self._recorder.length < 2:
                     raise
                 self._recorder.log.meta["ending"] = "interrupted"
-        return self._recorder.finish(self._done)
+        return self._recorder.finish()
 
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
         engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
         in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
         steps_per_tick, pushed = world.steps_per_tick, set(np.flatnonzero(np.abs(log.push).sum(axis=1)).tolist())
-        measured = log.wrench_measured.reshape(self._steps, -1)
         touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
         for step in range(self._steps):
             if step % _CHUNK == 0:
+                recorder.flush()
                 self._targets = self.plan.targets(step, min(_CHUNK, self._steps - step))
                 recorder.targets(step, self._targets)
             q, v = engine.state()
@@ -101,9 +100,7 @@ class Simulation:
                 engine.push(log.push[step], recorder.com(q))
             engine.step(in_transit[0])
             touch = engine.touch()
-            log.q[step], log.v[step], log.torques[step] = q, v, in_transit[0]
-            measured[step] = [value for wrench in touch.wrenches for value in wrench]
-            self._done = step + 1
+            recorder.step(q, v, in_transit[0], touch.wrenches)
             if touch.collision and not log.meta["collision"]:
                 log.meta["collision"] = {"time": float(log.time[step]), "links": touch.collision}
             for watcher in watchers if step % _WATCH_EVERY == 0 else ():

@@ -32,29 +32,29 @@ class Follower:
         self._schedule = ContactSchedule(
             controller, plan.phases, gains.contact.ramp, _EARLY_TOUCHDOWN / scenario.config.speed
         )
-        self._com = controller.tasks["com"]
-        self._posture = controller.tasks["posture"]
-        self._frames = {name: controller.tasks[name] for name in plan.poses(np.zeros(1)).frames}
-        for task in self._frames.values():
-            task.enabled = True
-        self._contacts = dict(controller.contacts)
+        # The tasks keep their targets in one row of ours, so that one copy sets them all. Going through
+        # `set_target`, which checks its arguments, would cost half a tick.
+        first = plan.targets(0, 1)
+        self._row = first.rows[0].copy()
+        parts = np.split(self._row, np.cumsum([array.size for array in first.arrays()])[:-1])
+        views = (part.reshape(array.shape[1:]) for part, array in zip(parts, first.arrays(), strict=True))
+        self._tasks = tasks = dict(controller.tasks)
+        tasks["com"]._target, tasks["posture"]._target = next(views), next(views)
+        for name in first.frames:
+            tasks[name].enabled, tasks[name]._pose, tasks[name]._motion = True, next(views), next(views)
+        self._contacts = {name: contact for name, contact in controller.contacts.items() if name in first.frames}
         self._held = {name: contact.active for name, contact in self._contacts.items()}
         self._lift_offs: dict[str, tuple[float, Array]] = {}
 
     def prepare(self, time: float, targets: Targets, row: int, q: Array, touching: Collection[str]) -> None:
         """Get the controller ready for the tick at `time`, whose targets are in `row`."""
         self._schedule.update(time, touching)
-        # The plan's arrays have the layout of the tasks' own, and checking them again would cost half a tick.
-        self._com._target[:], self._posture._target[:] = targets.com[row], targets.joints[row]
-        for name, task in self._frames.items():
-            contact = self._contacts.get(name)
-            if contact and contact._active:
+        self._row[:] = targets.rows[row]
+        for name, contact in self._contacts.items():
+            if contact._active:
                 self._held[name] = True
-                continue
-            poses, motions = targets.frames[name]
-            task._pose[:], task._motion[:] = poses[row], motions[row]
-            if contact:
-                self._adapt(name, time, q, task._pose, task._motion)
+            else:
+                self._adapt(name, time, q, self._tasks[name]._pose, self._tasks[name]._motion)
 
     def _adapt(self, name: str, time: float, q: Array, pose: Array, motion: Array) -> None:
         """Bend a free sole's target to where it really lifted off, and on down if its touchdown is late."""

@@ -1,6 +1,7 @@
 """A scenario's whole motion: where it starts, which contacts hold when, and every target."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,14 @@ class Targets:
     com: Array
     joints: Array
     frames: dict[str, tuple[Array, Array]]
+
+    def arrays(self) -> list[Array]:
+        return [self.com, self.joints, *(array for pair in self.frames.values() for array in pair)]
+
+    @cached_property
+    def rows(self) -> Array:
+        """All of `arrays`, flattened into one row for each step."""
+        return np.hstack([array.reshape(len(array), -1) for array in self.arrays()])
 
 
 class Plan:
