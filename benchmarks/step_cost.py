@@ -14,7 +14,7 @@ from surefoot_sim.engines.bullet_scene import pybullet
 from surefoot_sim.engines.pybullet_engine import PybulletEngine
 from surefoot_sim.runner import Simulation, Snapshot
 
-_ROUNDS, _TURN = 7, 1000  # the recorder writes its rows at every thousandth step
+_ROUNDS, _TURN = 5, 500
 
 
 def costs(name: str) -> tuple[float, float]:
@@ -29,7 +29,7 @@ def costs(name: str) -> tuple[float, float]:
 
     def catch_up(snapshot: Snapshot) -> None:
         began, step = time.perf_counter(), round(snapshot.time / simulation.stage.timestep)
-        if step % _TURN == 0:
+        if step - len(bare) >= _TURN:
             for row in torques[len(bare) : step].tolist():
                 scene.call("setJointMotorControlArray", scene.body, scene.joints, pybullet.TORQUE_CONTROL, forces=row)
                 started = time.perf_counter()

@@ -24,14 +24,10 @@ class Recorder:
     ) -> None:
         robot, steps = scenario.robot, len(pushes)
         self._frames = list(dict.fromkeys([*plan.soles, *plan.poses(np.zeros(1)).frames]))
-        assert list(controller.contacts) == plan.soles  # so wrenches come in the order of the log's columns
-        self._soles, self._contacts = plan.soles, list(controller.contacts.values())
+        self._soles, self._contacts = plan.soles, [controller.contacts[name] for name in plan.soles]
         self._model = build_model(true_robot)
         self._data = self._model.createData()
         self._frame_offsets = [robot.model.frames[robot.frame_id(name)] for name in self._frames]
-        self._written = 0
-        self._steps: list[tuple[Any, ...]] = []
-        self._ticks: list[tuple[Any, ...]] = []
         soles, frames, joints = len(self._soles), len(self._frames), len(robot.joint_names)
 
         def table(*shape: int, kind: type = np.float32) -> Any:
@@ -76,34 +72,16 @@ class Recorder:
 
     def tick(self, step: int, held: list[bool], output: Output, microseconds: float) -> None:
         log = self.log
-        self._ticks.append((step, output.status, microseconds, held, list(output.wrenches.values())))
+        log.status[step], log.tick_us[step], log.held[step] = STATUSES.index(output.status), microseconds, held
+        for sole, name in enumerate(self._soles):
+            log.wrench_planned[step, sole] = output.wrenches[name]
         for row in output.relaxed_rows[:3]:
             entry = log.meta["relaxed_rows"].setdefault(row, {"first": float(log.time[step]), "ticks": 0})
             entry["ticks"] += 1
 
-    def step(self, q: Array, v: Array, torques: Array, wrenches: list[list[float]]) -> None:
-        self._steps.append((q, v, torques, wrenches))
-
-    @property
-    def length(self) -> int:
-        """Steps recorded so far."""
-        return self._written + len(self._steps)
-
-    def flush(self) -> None:
-        """Write what was recorded into the log. In bulk, that is several times cheaper than row by row."""
-        log, rows = self.log, slice(self._written, self.length)
-        if self._steps:
-            log.q[rows], log.v[rows], log.torques[rows], log.wrench_measured[rows] = zip(*self._steps, strict=True)
-        if self._ticks:
-            steps, statuses, microseconds, held, wrenches = map(list, zip(*self._ticks, strict=True))
-            log.status[steps], log.tick_us[steps] = list(map(STATUSES.index, statuses)), microseconds
-            log.held[steps], log.wrench_planned[steps] = held, wrenches
-        self._written, self._steps, self._ticks = rows.stop, [], []
-
-    def finish(self) -> Log:
-        """Cut the log to what was run, and derive what follows from the engine's state."""
-        self.flush()
-        log, steps = self.log, self._written
+    def finish(self, steps: int) -> Log:
+        """Cut the log to `steps` rows, and derive what follows from the engine's state."""
+        log = self.log
         for name, channel in log.channels().items():
             setattr(log, name, channel[:steps])
         last_tick = np.maximum.accumulate(np.where(log.status != NO_TICK, np.arange(steps), 0))

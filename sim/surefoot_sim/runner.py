@@ -20,7 +20,7 @@ from surefoot_sim.recorder import Recorder
 from surefoot_sim.scenario.loader import Scenario
 
 _CHUNK = 1000  # engine steps whose targets are computed together
-_WATCH_EVERY = 20  # engine steps
+_WATCH_EVERY, _SINK_EVERY = 20, 100  # engine steps between calls to watchers, and checks of the height
 _TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
 _FALLEN_DROP = 0.45  # CoM heights below its target. This catches robots with no collision shapes but feet
 
@@ -67,6 +67,7 @@ class Simulation:
         self._up = physical.floor_rotation(world)[:, 2]
         self._sense = physical.sensors(robot.model, world.noise, noise)
         self._touch_force = _TOUCH_FORCE * robot.weight
+        self._done = 0
 
     def run(self, watchers: Iterable[Callable[[Snapshot], None]] = ()) -> Log:
         """Run to the end, a fall or Ctrl-C, whichever comes first."""
@@ -74,19 +75,19 @@ class Simulation:
             try:
                 self._loop(list(watchers))
             except KeyboardInterrupt:
-                if self._recorder.length < 2:
+                if self._done < 2:
                     raise
                 self._recorder.log.meta["ending"] = "interrupted"
-        return self._recorder.finish()
+        return self._recorder.finish(self._done)
 
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
         engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
         in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
         steps_per_tick, pushed = world.steps_per_tick, set(np.flatnonzero(np.abs(log.push).sum(axis=1)).tolist())
+        measured = log.wrench_measured.reshape(self._steps, -1)
         touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
         for step in range(self._steps):
             if step % _CHUNK == 0:
-                recorder.flush()
                 self._targets = self.plan.targets(step, min(_CHUNK, self._steps - step))
                 recorder.targets(step, self._targets)
             q, v = engine.state()
@@ -100,7 +101,9 @@ class Simulation:
                 engine.push(log.push[step], recorder.com(q))
             engine.step(in_transit[0])
             touch = engine.touch()
-            recorder.step(q, v, in_transit[0], touch.wrenches)
+            log.q[step], log.v[step], log.torques[step] = q, v, in_transit[0]
+            measured[step] = [value for wrench in touch.wrenches for value in wrench]
+            self._done = step + 1
             if touch.collision and not log.meta["collision"]:
                 log.meta["collision"] = {"time": float(log.time[step]), "links": touch.collision}
             for watcher in watchers if step % _WATCH_EVERY == 0 else ():
@@ -126,7 +129,7 @@ class Simulation:
             return f"{touch.grounded_link} touched the terrain"
         if not abs(v.item(0)) < 1e3:
             return "the engine's state blew up"
-        if step % _WATCH_EVERY == 0:
+        if step % _SINK_EVERY == 0:
             planned = self._targets.com[step % _CHUNK, 0]
             if (planned - self._recorder.com(q)) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
                 return "the centre of mass sank far below its target"
