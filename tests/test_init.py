@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from biped import ARM, FEET, LEG, Biped, turned
-from helpers import JVRC, TALOS, assert_passes
+from helpers import JVRC, ROOT, TALOS, assert_passes
 from PIL import Image
 
 from surefoot import Dynamics, Robot
@@ -181,14 +181,16 @@ def loop():
     ],
 )
 def test_what_cannot_balance_is_refused_with_its_cause(cli, tmp_path, build, cause):
-    status, printed = cli("init", build().write(tmp_path))
-    assert status == 2
-    assert cause in printed
+    for command in ("init", "check"):
+        status, printed = cli(command, build().write(tmp_path))
+        assert status == 2
+        assert cause in printed
     assert not Path("robot.yaml").exists()
 
 
-def test_check_passes_the_bundled_robot_and_marks_its_soles(cli):
-    status, printed = cli("check", "hrp4_class", "--out", "checked")
+@pytest.mark.parametrize("name", ["hrp4_class", ROOT / "models/hrp4_class.urdf"], ids=["robot file", "URDF"])
+def test_check_passes_the_bundled_robot_and_marks_its_soles(cli, name):
+    status, printed = cli("check", name, "--out", "checked")
     assert status == 0
     assert "FIT to run" in printed
     red, green, blue = np.asarray(Image.open("checked/robot.png")).T.astype(int)

@@ -79,6 +79,8 @@ def test_wrench_task_shifts_the_load(robot):
     task.set_target([0, 0, 250, 0, 0, 0])
     controller.add_task(task)
     assert controller.step(robot.home, np.zeros(robot.model.nv)).wrenches["left_foot"][2] == pytest.approx(250, abs=1)
+    assert controller.remove_task("left_foot_wrench") is task
+    assert controller.step(robot.home, np.zeros(robot.model.nv)).wrenches["left_foot"][2] < 200
 
 
 @pytest.mark.parametrize("gains", [{"weight": -1}, {"kp": float("nan")}, {"kd": [1, 2]}])

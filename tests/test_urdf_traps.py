@@ -201,3 +201,8 @@ def test_a_coupled_joint_follows_its_leader_and_locks_with_it(tmp_path):
     assert accelerations[follower] == pytest.approx(accelerations[leader] / 2)
     assert accelerations[leader] > 1
     assert "b_elbow" not in Robot.from_urdf(urdf, contacts=CONTACTS, locked={"a_elbow": -1}).joint_names
+
+
+def test_python_callers_may_pass_tuples_and_arrays(tmp_path):
+    sole = CONTACTS["left_foot"] | {"xyz": np.array(SOLE["xyz"]), "rpy": (0, 0, 0), "half_width": np.float32(0.5)}
+    assert Robot.from_urdf(Biped().write(tmp_path), contacts={"foot": sole}).contacts["foot"].half_width == 0.5

@@ -136,7 +136,7 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("--force", action="store_true", help="replace the robot file if it exists")
 
     check = command("check", "Say whether a robot is fit to run, and draw it with its soles marked.")
-    check.add_argument("robot", help="a bundled robot's name, or a robot file")
+    check.add_argument("robot", help="a bundled robot's name, a robot file, or a URDF to check as init would read it")
     check.add_argument("--out", type=Path, metavar="PATH", help=folder)
     return parser
 

@@ -32,7 +32,7 @@ class Document:
     @classmethod
     def of(cls, data: dict[str, Any], label: str) -> "Document":
         """Settings that come from no file."""
-        return cls(copy.deepcopy(data), {(): Origin(label, Path.cwd())})
+        return cls(_plain(data), {(): Origin(label, Path.cwd())})
 
     @classmethod
     def read(cls, kind: Kind, name: str | Path, chain: tuple[Path, ...] = ()) -> "Document":
@@ -157,6 +157,15 @@ class Document:
 
 def dotted_name(path: KeyPath) -> str:
     return ".".join(map(str, path))
+
+
+def _plain(value: Any) -> Any:
+    """A copy as a file would hold it: Python callers also pass tuples, arrays and NumPy's numbers."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _merge(base: dict[str, Any], changes: dict[str, Any]) -> None:

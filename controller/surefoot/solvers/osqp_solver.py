@@ -17,7 +17,7 @@ _ACTIVE = 1e-9  # a multiplier below this share of the largest is noise
 class OsqpSolver(ReducedSolver):
     """Keeps a workspace for each number of unknowns and each power of two of rows; spare rows are zero.
 
-    Near a cone's apex many rows are almost parallel, and ADMM needs tens of thousands of iterations. Unless
+    Near a cone's apex many rows are almost parallel, and ADMM needs many thousands of iterations. Unless
     `max_iterations` sets a hard cap, DAQP finishes a problem on which OSQP has stalled.
 
     Attributes:

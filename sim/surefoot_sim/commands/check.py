@@ -9,8 +9,13 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from surefoot import Robot
+from surefoot.description.reader import read_urdf
+from surefoot.description.repair import repair
 from surefoot_sim.folders import make_folder
+from surefoot_sim.onboarding.anatomy import Anatomy
 from surefoot_sim.onboarding.checks import check_robot
+from surefoot_sim.onboarding.infer import infer_settings, with_home
+from surefoot_sim.onboarding.skeleton import Skeleton
 from surefoot_sim.view.viewer import Viewer
 
 # Camera yaw and pitch in degrees, the height looked at and the span, in CoM heights.
@@ -18,7 +23,7 @@ _VIEWS = {"front": (90, -5, 0.92, 2.4), "right side": (0, -5, 0.92, 2.4), "soles
 
 
 def main(arguments: Namespace) -> int:
-    robot = Robot.load(arguments.robot)
+    robot = _load(arguments.robot)
     picture = make_folder(arguments.out, f"check-{robot.name}") / "robot.png"
     print(f"{robot.name}: {robot.mass:.2f} kg, {len(robot.joint_names)} driven joints")
     for note in robot.repairs:
@@ -34,6 +39,16 @@ def main(arguments: Namespace) -> int:
     else:
         print("FIT for two feet only: see the lines marked 'one foot'." if "one foot" in levels else "FIT to run.")
     return int(bool(levels & {"FAIL", "one foot"}))
+
+
+def _load(name: str) -> Robot:
+    """A robot file; or a URDF, as `init` would read it."""
+    if Path(name).suffix.lower() != ".urdf":
+        return Robot.load(name)
+    description = read_urdf(Path(name))
+    repair(description)
+    anatomy = Anatomy(Skeleton(description), None)
+    return with_home(Path(name), infer_settings(anatomy)[0], anatomy)
 
 
 def _print(label: str, text: str) -> None:

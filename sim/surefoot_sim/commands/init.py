@@ -6,7 +6,7 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from surefoot import ConfigError, Robot
+from surefoot import ConfigError
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.text import read_text
 from surefoot.description.reader import is_xacro, read_urdf
@@ -14,7 +14,7 @@ from surefoot.description.repair import repair
 from surefoot.description.xml_reader import MAX_BYTES, XmlFile
 from surefoot_sim.commented_yaml import commented_yaml
 from surefoot_sim.onboarding.anatomy import Anatomy
-from surefoot_sim.onboarding.infer import infer_home, infer_settings
+from surefoot_sim.onboarding.infer import infer_settings, with_home
 from surefoot_sim.onboarding.skeleton import Skeleton
 from surefoot_sim.onboarding.xacro_files import expand_xacro
 
@@ -37,9 +37,8 @@ def main(arguments: Namespace) -> int:
         draft = source
         if urdf != source:
             (draft := Path(scratch, urdf.name)).write_text(text, encoding="utf-8")
-        located = settings | {"package_dirs": list(map(str, folders))}
-        settings["home"] = infer_home(Robot.from_urdf(draft, **located), anatomy)
-        robot = Robot.from_urdf(draft, **located, home=settings["home"])
+        robot = with_home(draft, settings | {"package_dirs": list(map(str, folders))}, anatomy)
+    settings["home"] = robot._config.home
 
     paths = {"urdf": _path_from(out, urdf), "package_dirs": [_path_from(out, folder) for folder in folders]}
     header = "\n".join(

@@ -1,5 +1,6 @@
 """A robot file's settings, inferred from a description."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -75,8 +76,11 @@ def infer_settings(anatomy: Anatomy) -> tuple[dict[str, Any], list[str]]:
     return settings, found
 
 
-def infer_home(robot: Robot, anatomy: Anatomy) -> dict[str, float]:
-    return dict(zip(robot.joint_names, _rounded(solve_home(robot, anatomy), 4), strict=True))
+def with_home(urdf: Path, settings: dict[str, Any], anatomy: Anatomy) -> Robot:
+    """The robot that `settings` describe, with a home posture solved for it."""
+    draft = Robot.from_urdf(urdf, **settings)
+    home = dict(zip(draft.joint_names, _rounded(solve_home(draft, anatomy), 4), strict=True))
+    return Robot.from_urdf(urdf, **settings, home=home)
 
 
 def _direction(vector: Array) -> str:
