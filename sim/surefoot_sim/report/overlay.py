@@ -38,8 +38,9 @@ def overlay(logs: Mapping[str, Log]) -> Figure:
     for ax, title in zip(axes.ravel(), titles, strict=True):
         ax.set_title(title)
     for ax, linear in ((yaw, 0.1), (tilt, 0.1), (com, 1.0), (torso, 1.0)):  # a fall must not flatten the other lines
-        ax.set_yscale("symlog", linthresh=linear)
-        ax.yaxis.set_major_formatter("{x:g}")
+        if ax.get_ylim()[1] > 30 * linear:
+            ax.set_yscale("symlog", linthresh=linear)
+            ax.yaxis.set_major_formatter("{x:g}")
         ax.set_ylim(0, max(ax.get_ylim()[1], linear))
     for ax in axes[-1]:
         ax.set_xlabel("time (s)")
