@@ -9,13 +9,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from surefoot import Robot
-from surefoot.description.reader import read_urdf
-from surefoot.description.repair import repair
 from surefoot_sim.folders import make_folder
-from surefoot_sim.onboarding.anatomy import Anatomy
 from surefoot_sim.onboarding.checks import check_robot
-from surefoot_sim.onboarding.infer import infer_settings, with_home
-from surefoot_sim.onboarding.skeleton import Skeleton
+from surefoot_sim.onboarding.infer import infer_settings, read_anatomy, with_home
 from surefoot_sim.view.viewer import Viewer
 
 # Camera yaw and pitch in degrees, the height looked at and the span, in CoM heights.
@@ -45,9 +41,7 @@ def _load(name: str) -> Robot:
     """A robot file; or a URDF, as `init` would read it."""
     if Path(name).suffix.lower() != ".urdf":
         return Robot.load(name)
-    description = read_urdf(Path(name))
-    repair(description)
-    anatomy = Anatomy(Skeleton(description), None)
+    anatomy = read_anatomy(Path(name))
     return with_home(Path(name), infer_settings(anatomy)[0], anatomy)
 
 

@@ -9,13 +9,10 @@ from pathlib import Path
 from surefoot import ConfigError
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.text import read_text
-from surefoot.description.reader import is_xacro, read_urdf
-from surefoot.description.repair import repair
+from surefoot.description.reader import is_xacro
 from surefoot.description.xml_reader import MAX_BYTES, XmlFile
 from surefoot_sim.commented_yaml import commented_yaml
-from surefoot_sim.onboarding.anatomy import Anatomy
-from surefoot_sim.onboarding.infer import infer_settings, with_home
-from surefoot_sim.onboarding.skeleton import Skeleton
+from surefoot_sim.onboarding.infer import infer_settings, read_anatomy, with_home
 from surefoot_sim.onboarding.xacro_files import expand_xacro
 
 
@@ -29,9 +26,7 @@ def main(arguments: Namespace) -> int:
         urdf = out.with_suffix(".expanded.urdf")
         _claim(urdf, source, arguments.force)
 
-    description = read_urdf(source, folders, text)
-    repair(description)
-    anatomy = Anatomy(Skeleton(description), arguments.feet)
+    anatomy = read_anatomy(source, folders, text, arguments.feet)
     settings, found = infer_settings(anatomy)
     with tempfile.TemporaryDirectory() as scratch:  # nothing is written beside the user's files until all has worked
         draft = source

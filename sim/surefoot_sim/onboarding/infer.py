@@ -1,5 +1,6 @@
 """A robot file's settings, inferred from a description."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,16 +9,27 @@ import pinocchio as pin
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.description.repair import guessed_effort
+from surefoot.description.reader import read_urdf
+from surefoot.description.repair import guessed_effort, repair
 from surefoot.description.tree import brief_list
 from surefoot_sim.onboarding.anatomy import Anatomy
 from surefoot_sim.onboarding.home import solve_home
+from surefoot_sim.onboarding.skeleton import Skeleton
 
 _TOKEN_EFFORT = 0.1  # of the guessed limit: one limit for every joint, and below this, is a placeholder
 
 
 def _rounded(values: Array, digits: int = 5) -> list[float]:
     return [round(float(value), digits) + 0.0 for value in values]
+
+
+def read_anatomy(
+    urdf: Path, package_dirs: Sequence[Path] = (), text: str | None = None, feet: list[str] | None = None
+) -> Anatomy:
+    """Read and repair a URDF, or `text` in its stead, and find its limbs."""
+    description = read_urdf(urdf, package_dirs, text)
+    repair(description)
+    return Anatomy(Skeleton(description), feet)
 
 
 def infer_settings(anatomy: Anatomy) -> tuple[dict[str, Any], list[str]]:

@@ -1,6 +1,7 @@
 """The gains to tune, and between which values."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 import pydantic
 
@@ -18,7 +19,7 @@ def search_space(start: Gains, chosen: Sequence[str]) -> dict[str, tuple[float, 
     With none chosen: the gains that differ from their defaults or, if none does, the main ones.
     """
     if not chosen:
-        changed = [key for key in gain_keys() if _stated(start, key) != _stated(Gains(), key)]
+        changed = [key for key in gain_keys() if attrgetter(key)(start) != attrgetter(key)(Gains())]
         chosen = changed or MAIN_GAINS
     space = {}
     for text in chosen:
@@ -28,13 +29,6 @@ def search_space(start: Gains, chosen: Sequence[str]) -> dict[str, tuple[float, 
             raise ConfigError(f"--param {text}: there is no numeric gain '{key}'. {suggest(key, gain_keys())}")
         space[key] = _given_range(start, key, text, bounds) if bounds else _default_range(start, key, text)
     return space
-
-
-def _stated(gains: Gains, key: str) -> object:
-    value: object = gains
-    for part in key.split("."):
-        value = getattr(value, part)
-    return value
 
 
 def _allowed(start: Gains, key: str, size: float) -> bool:
