@@ -17,6 +17,7 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # A peer that will not install is skipped. TSID compiles for some minutes, and needs a C++ compiler.
 bench: install

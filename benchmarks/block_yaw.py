@@ -11,8 +11,8 @@ import numpy as np
 
 from surefoot import WrenchCone
 from surefoot.arrays import Array
-from surefoot_sim.engines.bullet_scene import pybullet
-from surefoot_sim.report.charts import BLUE, GREY, ORANGE, grid
+from surefoot_sim.results.report.charts import BLUE, GREY, ORANGE, grid
+from surefoot_sim.scene.bullet import pybullet
 
 CONE = WrenchCone(half_length=0.112, half_width=0.065, friction=0.6)
 INNER = WrenchCone(CONE.half_length, CONE.half_width, CONE.friction / np.sqrt(2))

@@ -8,30 +8,30 @@ import pinocchio as pin
 
 from surefoot import QP, Controller
 from surefoot.arrays import Array, Indices, Matrix
-from surefoot.formulation import Formulation
 from surefoot.kernels import compile_kernels, kernel
-from surefoot.solvers import DaqpSolver
+from surefoot.qp.solvers import DaqpSolver
 
 _SHRINK = 0.1  # makes the rows' hair of inset keep the summed wrench inside the stated cone's
 _INTERNAL_FORCE_COST = 1e-4  # of the normal force's; forces that cancel would otherwise be free
 
 
 class CornerQP:
-    """A formulation's QP with W = G f put in, and each cone replaced by four friction pyramids: 16 rows too."""
+    """A controller's QP with W = G f put in, and each cone replaced by four friction pyramids: 16 rows too."""
 
-    def __init__(self, formulation: Formulation) -> None:
-        stated, nv = formulation.qp, formulation.dynamics.model.nv
-        self.stated, self.nv, count = stated, nv, len(formulation.contacts)
+    def __init__(self, stated: QP, controller: Controller) -> None:
+        nv = controller.robot.model.nv
+        contacts = [contact for contact in controller.contacts.values() if contact.active]
+        self.stated, self.nv, count = stated, nv, len(contacts)
         unknowns = len(stated.gradient) + 6 * count
         self.qp = QP.zeros([str(index) for index in range(unknowns)], stated.row_names, stated.equalities)
         self.expand = np.zeros((len(stated.gradient), unknowns))
         self.expand[:nv, :nv] = np.eye(nv)
         self.expand[nv + 6 * count :, nv + 12 * count :] = np.eye(unknowns - nv - 12 * count)
-        for index, contact in enumerate(formulation.contacts):
+        for index, contact in enumerate(contacts):
             x, y, mu = contact.cone.half_length, contact.cone.half_width, contact.cone.friction
             corners = [np.array([a * x, b * y, 0]) for a, b in itertools.product((1, -1), repeat=2)]
             columns = slice(nv + 12 * index, nv + 12 * index + 12)
-            self.expand[formulation.wrench_columns[contact.name], columns] = np.hstack(
+            self.expand[nv + 6 * index : nv + 6 * index + 6, columns] = np.hstack(
                 [np.vstack([np.eye(3), pin.skew(c)]) for c in corners]
             )
             first = stated.row_names.index(f"{contact.name}/cone/fx+")
@@ -39,7 +39,7 @@ class CornerQP:
                 _SHRINK * np.eye(4), [[1, 0, -mu], [-1, 0, -mu], [0, 1, -mu], [0, -1, -mu]]
             )
         # The slacks' costs are constant, as are most rows: convert them once.
-        self.qp.hessian[:] = self.expand.T @ np.diag(formulation._regulariser) @ self.expand
+        self.qp.hessian[:] = self.expand.T @ np.diag(np.diag(stated.hessian)) @ self.expand
         kept = ["/cone/" not in name for name in stated.row_names]
         self.qp.matrix[kept] = stated.matrix[kept] @ self.expand
         self.qp.lower, self.qp.upper = stated.lower, stated.upper
@@ -103,14 +103,17 @@ class CornerForceSolver:
     def __init__(self, controller: Controller) -> None:
         compile_kernels()
         self._solver = DaqpSolver()
-        self._forms = {id(formulation.qp): CornerQP(formulation) for formulation in controller._formulations.values()}
+        self._controller = controller
+        self._forms: dict[int, CornerQP] = {}
 
     def solve(self, qp: QP) -> Array | None:
+        if id(qp) not in self._forms:
+            self._forms[id(qp)] = CornerQP(qp, self._controller)
         corners = self._forms[id(qp)]
         answer = self._solver.solve(corners.refresh())
         return None if answer is None else corners.expand @ answer
 
 
 def with_corner_forces(controller: Controller) -> Controller:
-    controller._solver = CornerForceSolver(controller)
+    controller.solver = CornerForceSolver(controller)
     return controller

@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from surefoot import Controller, Robot
 from surefoot.arrays import Array
-from surefoot.description.tree import Description, Joint, Link
-from surefoot.description.writer import write_urdf
+from surefoot.model.description.tree import Description, Joint, Link
+from surefoot.model.description.writer import write_urdf
 
 _LEG = (
     ("z", 0, 0.0),

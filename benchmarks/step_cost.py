@@ -10,9 +10,10 @@ import numpy as np
 from study import print_markdown, scenario
 from threadpoolctl import threadpool_limits
 
-from surefoot_sim.engines.bullet_scene import pybullet
 from surefoot_sim.engines.pybullet_engine import PybulletEngine
-from surefoot_sim.runner import Simulation, Snapshot
+from surefoot_sim.runner.simulation import Simulation
+from surefoot_sim.scene.bullet import pybullet
+from surefoot_sim.view.snapshot import Snapshot
 
 _ROUNDS, _TURN = 5, 500
 
@@ -23,7 +24,7 @@ def costs(name: str) -> tuple[float, float]:
     The two take turns, since a shared machine's speed drifts within seconds.
     """
     simulation = Simulation(scenario(name, {}))
-    twin, torques = PybulletEngine(simulation.stage), simulation._recorder.log.torques
+    twin, torques = PybulletEngine(simulation.stage), simulation.log.torques
     scene, aside = twin.scene, []
     bare: list[float] = []
 

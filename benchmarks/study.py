@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from surefoot.config.scenario_schema import Ceilings
+from surefoot.motion.scenario import Scenario
 from surefoot_sim.batch.job import Job, Result
-from surefoot_sim.scenario.loader import Scenario, Setting
-from surefoot_sim.scenario.schema import Ceilings
 
 FIGURES = Path("docs/figures")
 NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 
 
 def scenario(name: str, changes: dict[str, Any]) -> Scenario:
-    return Scenario.load(name, [Setting(key, value, key) for key, value in changes.items()])
+    return Scenario.of(name, None, None, changes)
 
 
 def job(name: str, changes: dict[str, Any]) -> Job:

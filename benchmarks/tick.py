@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 from tick_cases import ROBOTS, Case
 
 from surefoot import Controller
-from surefoot.solvers.reduced import ReducedSolver
+from surefoot.qp.solvers.reduced import ReducedSolver
 
 Pass = Callable[[list[int]], tuple[list[float], list[Any]]]
 PEERS = {"TSID": "tsid", "PlaCo": "placo"}
@@ -41,8 +41,8 @@ def _torques(controller: Controller) -> Tick:
 
 
 def _without_reuse(controller: Controller) -> Controller:
-    assert isinstance(controller._solver, ReducedSolver)
-    controller._solver.reuse_active_set = False
+    assert isinstance(controller.solver, ReducedSolver)
+    controller.solver.reuse_active_set = False
     return controller
 
 

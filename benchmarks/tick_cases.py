@@ -13,9 +13,9 @@ from study import scenario
 from surefoot import Controller, Robot
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
-from surefoot.description.writer import write_urdf
-from surefoot_sim.log import Log
-from surefoot_sim.runner import Simulation
+from surefoot.model.description.writer import write_urdf
+from surefoot_sim.results.log import Log
+from surefoot_sim.runner.simulation import Simulation
 
 ROBOTS = {"hrp4_class": "hrp4_class", "Talos": str(Path(__file__).parents[1] / "tests/robots/talos.yaml")}
 _SETTLED = 2400  # the step from which the targets stand still
@@ -88,7 +88,7 @@ class Case:
         def task(name: str, row: int = 0) -> dict[str, float]:
             ours = controller.tasks[name]
             return {
-                "cost": float((ours.weight[row] / ours._gains[3, row]) ** 2),
+                "cost": float((ours.weight[row] / ours.row_scales()[row]) ** 2),
                 "kp": float(ours.kp[row]),
                 "kd": float(ours.kd[row]),
             }
@@ -122,7 +122,7 @@ class Case:
 
     def _bare_urdf(self, folder: Path) -> Path:
         """Our own model, with no shapes to load and with a link at each sole."""
-        description = copy.deepcopy(self.robot._description)
+        description = copy.deepcopy(self.robot.description)
         for link in description.links.values():
             link.collisions, link.visuals = [], []
         tree = ET.parse(write_urdf(description))

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image, ImageDraw
 from study import FIGURES, NO_YAW_ROWS, scenario
 
-from surefoot_sim import signals
-from surefoot_sim.runner import Simulation
+from surefoot_sim.results import signals
+from surefoot_sim.runner.simulation import Simulation
 from surefoot_sim.view.film import replay
 
 _VARIANTS = {"no yaw rows": NO_YAW_ROWS, "wrench cone": {"gains.yaw_law.weight": 0}, "cone and yaw law": {}}

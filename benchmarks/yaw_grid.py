@@ -14,7 +14,7 @@ from study import FIGURES, NO_YAW_ROWS, foot_held, job, print_markdown
 from surefoot import WrenchCone
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Result
-from surefoot_sim.report.charts import BLUE, GREY, RED, grid
+from surefoot_sim.results.report.charts import BLUE, GREY, RED, grid
 
 WEIGHTS = (50, 200, 400, 800)
 _FAR_FROM_ZERO = 0.15  # |τ_safe| at rest, as a share of μ(X+Y)fz

@@ -8,7 +8,7 @@ from study import job, print_markdown
 from surefoot.config.bundled import bundled
 from surefoot.config.gains_schema import Gains
 from surefoot_sim.batch.batch import Batch
-from surefoot_sim.report.tables import outcome
+from surefoot_sim.results.report.tables import outcome
 
 
 def main() -> None:

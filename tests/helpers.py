@@ -4,9 +4,10 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from surefoot_sim.metrics import measure
-from surefoot_sim.runner import Simulation
-from surefoot_sim.scenario.loader import Scenario, Setting
+from surefoot.config.setting import Setting
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.results.metrics import measure
+from surefoot_sim.runner.simulation import Simulation
 
 ROOT = Path(__file__).parents[1]
 TALOS, JVRC = ROOT / "tests/robots/talos.yaml", ROOT / "tests/robots/jvrc1.yaml"

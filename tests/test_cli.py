@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from surefoot.config.bundled import bundled
-from surefoot_sim.log import Log
+from surefoot_sim.results.log import Log
 
 SHORT = ("--set", "duration=0.3")
 

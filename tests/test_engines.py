@@ -8,7 +8,7 @@ from helpers import JVRC, TALOS, load, random_state, simulate
 from surefoot import Robot
 from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.agreement import free_flight_error
-from surefoot_sim.runner import Simulation
+from surefoot_sim.runner.simulation import Simulation
 
 pytestmark = pytest.mark.parametrize("engine", ["pybullet", "mujoco"])
 

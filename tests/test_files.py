@@ -15,7 +15,7 @@ from helpers import ROOT, load
 from surefoot import ConfigError, Robot
 from surefoot.config.bundled import bundled
 from surefoot.config.gains_schema import Gains
-from surefoot_sim import reference
+from surefoot_sim.commands import reference
 
 GAINS = "version: 1\n# réglé\ntasks:\n  com:\n    kp: 60.0\ncontact:\n  regularisation: 0.001\n"
 FORMS = {
@@ -173,7 +173,7 @@ def test_a_mistake_in_an_extended_file_names_that_file(tmp_path):
 
 def test_the_reference_the_schemas_and_the_default_gains_are_current():
     for name, text in reference.generated_files().items():
-        assert (ROOT / name).read_text(encoding="utf-8") == text, "run: python -m surefoot_sim.reference"
+        assert (ROOT / name).read_text(encoding="utf-8") == text, "run: python -m surefoot_sim.commands.reference"
 
 
 @pytest.mark.parametrize(("kind", "name"), [("scenarios", "scenario"), ("gains", "gains"), ("robots", "robot")])

@@ -107,7 +107,7 @@ def test_default_gains_suit_any_size(cli, tmp_path, size):
 @pytest.mark.parametrize("known", [TALOS, JVRC], ids=["talos", "jvrc1"])
 def test_third_party_robots_balance_after_init(cli, tmp_path, known):
     measured = Robot.load(known)
-    assert cli("init", measured._description.source)[0] == 0
+    assert cli("init", measured.description.source)[0] == 0
     fitted, sole = Robot.load("robot.yaml").contacts["left_foot"], measured.contacts["left_foot"]
     assert (fitted.half_length, fitted.half_width) == pytest.approx((sole.half_length, sole.half_width), rel=0.03)
     assert_passes("single_support", f"robot={tmp_path / 'robot.yaml'}")

@@ -5,7 +5,7 @@ import pinocchio as pin
 import pytest
 from helpers import ROOT
 
-from surefoot.description.solids import placed_points
+from surefoot.model.description.solids import placed_points
 
 URDF = ROOT / "models/hrp4_class.urdf"
 
@@ -21,7 +21,7 @@ def test_published_figures(robot):
     assert len(robot.joint_names) == 30
     assert robot.com_height == pytest.approx(0.78, abs=0.01)
     upright = pin.neutral(robot.model)
-    links = robot._description.links.values()
+    links = robot.description.links.values()
     points = np.vstack(
         [
             placed_points(k.collisions, robot.frame_pose(k.name, upright).inverse())

@@ -10,8 +10,8 @@ from helpers import ROOT, load, random_state
 
 from surefoot import Controller, Dynamics, Integrator, StateError, build_state
 from surefoot_sim.engines import make_engine
-from surefoot_sim.engines.bullet_scene import pybullet
-from surefoot_sim.runner import Simulation
+from surefoot_sim.runner.simulation import Simulation
+from surefoot_sim.scene.bullet import pybullet
 
 
 @pytest.mark.parametrize(

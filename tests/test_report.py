@@ -12,14 +12,14 @@ from biped import Biped
 from helpers import simulate
 from PIL import Image
 
+from surefoot.config.gain_keys import with_gain_sizes
 from surefoot.config.gains_schema import Gains
-from surefoot_sim.gain_keys import with_gain_sizes
-from surefoot_sim.log import Log
-from surefoot_sim.metrics import measure
-from surefoot_sim.report.charts import thin
-from surefoot_sim.report.diagnoses import diagnose
-from surefoot_sim.report.page import write_report
-from surefoot_sim.report.tables import as_text
+from surefoot_sim.results.log import Log
+from surefoot_sim.results.metrics import measure
+from surefoot_sim.results.report.charts import thin
+from surefoot_sim.results.report.diagnoses import diagnose
+from surefoot_sim.results.report.page import write_report
+from surefoot_sim.results.report.tables import as_text
 
 
 def test_report_rebuilds_the_same_offline_page_from_the_log_alone(cli):

@@ -6,9 +6,9 @@ import pytest
 from helpers import assert_passes, load
 
 from surefoot import PlanningError
-from surefoot_sim.motion.key_postures import TimedPath
-from surefoot_sim.motion.parts import Parts
-from surefoot_sim.report.retiming_plot import use_by_kind
+from surefoot.motion.key_postures import TimedPath
+from surefoot.motion.parts import Parts
+from surefoot_sim.results.report.retiming_plot import use_by_kind
 
 
 def timed_path(*settings):

@@ -6,7 +6,7 @@ from helpers import random_state, simulate
 from surefoot import Controller
 from surefoot.config.gains_schema import Gains
 from surefoot.kernels import _waiting
-from surefoot.solvers import elimination
+from surefoot.qp.solvers import elimination
 
 
 def lockstep(controllers, robot, random):
@@ -25,14 +25,14 @@ def lockstep(controllers, robot, random):
 @pytest.mark.parametrize("solver", ["daqp", "osqp"])
 def test_the_fast_path_equals_the_full_qp(robot, random, solver, reuse):
     fast, full = (Controller.load(robot, Gains(solver=name)) for name in (solver, "qpsolvers:daqp"))
-    fast._solver.reuse_active_set = reuse
+    fast.solver.reuse_active_set = reuse
     active_sets = set()
     for mine, reference in lockstep([fast, full], robot, random):
         assert mine.status == reference.status == "ok"
         assert np.linalg.norm(mine.torques - reference.torques) <= 1e-6 * np.linalg.norm(reference.torques)
         active_sets.add(tuple(fast.active_rows()))
     assert len(active_sets) > 10
-    assert solver == "daqp" or fast._solver.solved > 50
+    assert solver == "daqp" or fast.solver.solved > 50
 
 
 def test_the_fast_path_equals_the_full_qp_on_unrelated_states(robot, random):
@@ -58,7 +58,7 @@ def test_osqp_keeps_its_workspace(robot, random, monkeypatch):
     )
     controller = Controller.load(robot, Gains(solver="osqp"))
     list(lockstep([controller], robot, random))
-    assert 0 < len(setups) <= 12 < controller._solver.solved / 5
+    assert 0 < len(setups) <= 12 < controller.solver.solved / 5
 
 
 def test_no_tick_compiles(robot, random):

@@ -11,9 +11,9 @@ import pytest
 from helpers import TALOS, assert_passes, load, simulate
 
 from surefoot.config.bundled import bundled
-from surefoot_sim import signals
-from surefoot_sim.log import NO_TICK, Log
-from surefoot_sim.runner import Simulation
+from surefoot_sim.results import signals
+from surefoot_sim.results.log import NO_TICK, Log
+from surefoot_sim.runner.simulation import Simulation
 
 IMPERFECT = ("world.mass_error=0.15", "world.delay=0.005", "world.noise.velocity=0.02")
 TWO_STEPS = ("walk.footsteps=[{foot: right_foot, forward: 0.26}, {foot: left_foot}]", "criteria.min.steps=2")

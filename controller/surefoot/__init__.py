@@ -1,18 +1,20 @@
 """Whole-body inverse-dynamics QP control for humanoids, inside the closed-form contact wrench cone."""
 
 from surefoot.cone import WrenchCone
-from surefoot.contacts import Contact
-from surefoot.controller import Controller, Output
-from surefoot.dynamics import Dynamics
+from surefoot.control.contacts import Contact
+from surefoot.control.controller import Controller
+from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, MomentumReflex, TorqueLimit
+from surefoot.control.output import Output
+from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task, WrenchTask
+from surefoot.control.yaw_law import YawLaw
 from surefoot.errors import ConfigError, PlanningError, StateError, SurefootError
-from surefoot.integrator import Integrator, JointTargets
-from surefoot.limits import JointPositionLimit, JointVelocityLimit, MomentumReflex, TorqueLimit
-from surefoot.qp import QP
-from surefoot.robot import Robot, Sole
-from surefoot.solvers import Solver
-from surefoot.state import build_state
-from surefoot.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task, WrenchTask
-from surefoot.yaw_law import YawLaw
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import Robot, Sole
+from surefoot.model.state import build_state
+from surefoot.motion.player import Player
+from surefoot.onboard.integrator import Integrator, JointTargets
+from surefoot.qp.problem import QP
+from surefoot.qp.solvers import Solver
 
 __all__ = [
     "QP",
@@ -27,9 +29,11 @@ __all__ = [
     "JointPositionLimit",
     "JointTargets",
     "JointVelocityLimit",
+    "Limit",
     "MomentumReflex",
     "Output",
     "PlanningError",
+    "Player",
     "PostureTask",
     "Robot",
     "Sole",

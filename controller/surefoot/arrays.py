@@ -1,7 +1,7 @@
 """Array types, and checked copying of users' numbers."""
 
 import math
-from typing import Annotated, TypeAlias
+from typing import Annotated, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,8 @@ Array: TypeAlias = NDArray[np.float64]
 Vector: TypeAlias = Annotated[NDArray[np.float64], "float64[::1]"]
 Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64[:, ::1]"]
 Indices: TypeAlias = Annotated[NDArray[np.int64], "int64[::1]"]
+
+_FLOAT = np.dtype(np.float64)
 
 
 def checked(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
@@ -27,3 +29,14 @@ def checked(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
         index = int(np.argmax(np.abs(np.nan_to_num(array, nan=np.inf))))
         raise StateError(f"{what} must be finite, but entry {index} is {array.flat[index]}.")
     return array
+
+
+def fits(value: object, shape: tuple[int, ...]) -> TypeGuard[Array]:
+    """Whether a kernel can take `value` as it is."""
+    return type(value) is np.ndarray and value.shape == shape and value.dtype == _FLOAT and value.flags.carray
+
+
+def read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view

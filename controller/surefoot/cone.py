@@ -51,6 +51,10 @@ class WrenchCone:
         for name in ("half_length", "half_width", "friction"):
             if not 0 < getattr(self, name) < math.inf:
                 raise ConfigError(f"WrenchCone: {name} must be positive and finite, not {getattr(self, name)}.")
+            object.__setattr__(self, name, float(getattr(self, name)))  # as kernels take them
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.half_length, self.half_width, self.friction)  # a copied `matrix` would be writable
 
     @cached_property
     def matrix(self) -> Array:

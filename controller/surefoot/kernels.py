@@ -1,6 +1,9 @@
 """Numba compilation of the tick's numeric kernels, done up front so that no tick waits for it."""
 
+import functools
+import math
 import typing
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -19,9 +22,22 @@ _waiting: list[Any] = []
 
 def kernel(function: Function) -> Function:
     """Mark a function that Python calls. It is compiled for exactly its annotated argument types."""
-    dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # neither the install nor the home folder can be written
+        _warn_of_no_cache()
     _waiting.append(dispatcher)
     return cast(Function, dispatcher)
+
+
+@functools.cache
+def _warn_of_no_cache() -> None:
+    warnings.warn(
+        "Surefoot has no folder in which to keep its compiled code, so each process will take some 20 s to compile it. "
+        "Set NUMBA_CACHE_DIR to a folder that can be written.",
+        stacklevel=1,
+    )
 
 
 def subroutine(function: Function) -> Function:
@@ -34,6 +50,29 @@ def copy(source: Array, target: Array) -> None:
     """For vectors. A slice assignment would allocate, in case the two overlap."""
     for i in range(len(source)):
         target[i] = source[i]
+
+
+@subroutine
+def cross(a: Array, b: Array, axis: int) -> float:
+    """One component of a × b."""
+    return a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]
+
+
+@subroutine
+def dot(a: Array, b: Array, count: int) -> float:
+    total = 0.0
+    for i in range(count):
+        total += a[i] * b[i]
+    return total
+
+
+@subroutine
+def finite(values: Array) -> bool:
+    """For vectors."""
+    for value in values:
+        if not math.isfinite(value):
+            return False
+    return True
 
 
 def compile_kernels() -> None:

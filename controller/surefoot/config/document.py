@@ -32,7 +32,7 @@ class Document:
     @classmethod
     def of(cls, data: dict[str, Any], label: str) -> "Document":
         """Settings that come from no file."""
-        return cls(_plain(data), {(): Origin(label, Path.cwd())})
+        return cls(plain(data), {(): Origin(label, Path.cwd())})
 
     @classmethod
     def read(cls, kind: Kind, name: str | Path, chain: tuple[Path, ...] = ()) -> "Document":
@@ -52,9 +52,10 @@ class Document:
                 ("version",),
                 f"this release reads version 1, not {data['version']!r}. Write 'version: 1', or upgrade Surefoot.",
             )
-        return document._resolved(kind, (*chain, path.resolve()))
+        return document.resolved(kind, (*chain, path.resolve()))
 
-    def _resolved(self, kind: Kind, chain: tuple[Path, ...]) -> "Document":
+    def resolved(self, kind: Kind, chain: tuple[Path, ...]) -> "Document":
+        """With `extends` and nested files folded in. `chain` holds the files that led here."""
         base = None
         if "extends" in self.data:
             base = self._referred(("extends",), self.data.pop("extends"), kind, chain)
@@ -75,7 +76,7 @@ class Document:
         if isinstance(value, str):
             self.graft(key, self._referred((key,), value, _NESTED[key], chain))
         elif isinstance(value, dict) and "extends" in value:
-            self.graft(key, self.section(key)._resolved(_NESTED[key], chain))
+            self.graft(key, self.section(key).resolved(_NESTED[key], chain))
         else:
             return False
         return True
@@ -159,12 +160,14 @@ def dotted_name(path: KeyPath) -> str:
     return ".".join(map(str, path))
 
 
-def _plain(value: Any) -> Any:
-    """A copy as a file would hold it: Python callers also pass tuples, arrays and NumPy's numbers."""
+def plain(value: Any) -> Any:
+    """A copy as a file would hold it: Python callers also pass tuples, paths, arrays and NumPy's numbers."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return list(map(_plain, value))
+        return list(map(plain, value))
+    if isinstance(value, Path):
+        return str(value)
     return value.tolist() if hasattr(value, "tolist") else value
 
 

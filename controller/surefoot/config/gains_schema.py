@@ -7,7 +7,6 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from surefoot.config.document import Document
 from surefoot.config.schema import NonNegative, Positive, Schema, validate
-from surefoot.solvers import check_solver_name
 
 PerAxis: TypeAlias = NonNegative | list[NonNegative]
 Fraction: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
@@ -132,12 +131,6 @@ class Gains(Schema):
     """Recovery from pushes that the ankles alone cannot take."""
     limits: LimitGains = LimitGains()
     """How joints brake before their limits."""
-
-    @field_validator("solver")
-    @classmethod
-    def _installed(cls, name: str) -> str:
-        check_solver_name(name)
-        return name
 
     @classmethod
     def load(cls, name: str | Path = "default") -> "Gains":

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from surefoot import ConfigError
 from surefoot.config.text import read_text
-from surefoot.description.packages import resolve_path
-from surefoot.description.reader import mesh_folders
-from surefoot.description.xml_reader import MAX_BYTES, XmlFile
+from surefoot.model.description.packages import resolve_path
+from surefoot.model.description.reader import mesh_folders
+from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
 from surefoot_sim.batch.job import Job, Result, crashed
 from surefoot_sim.batch.local import LocalWorkers
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from surefoot import ConfigError
+from surefoot.config.setting import Setting
 from surefoot.config.yaml_reader import parse_yaml
-from surefoot_sim.commented_yaml import inline_yaml
-from surefoot_sim.motion.plan import Plan
-from surefoot_sim.scenario.loader import Scenario, Setting
+from surefoot.config.yaml_writer import inline_yaml
+from surefoot.motion.plan import Plan
+from surefoot.motion.scenario import Scenario
 
 MAX_VARIANTS = 10_000
 

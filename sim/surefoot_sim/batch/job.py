@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from surefoot.config.document import Document
-from surefoot_sim.metrics import measure
-from surefoot_sim.runner import Simulation
-from surefoot_sim.scenario.loader import Scenario
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.results.metrics import measure
+from surefoot_sim.runner.simulation import Simulation
 
 Result: TypeAlias = dict[str, Any]  # a run's metrics; or, if it crashed, `passed` and `error` alone
 
@@ -24,7 +24,7 @@ class Job:
 
     @classmethod
     def of(cls, scenario: Scenario, folder: Path | None = None) -> "Job":
-        digest = hashlib.sha256(scenario.robot._description.source.read_bytes()).hexdigest()
+        digest = hashlib.sha256(scenario.robot.description.source.read_bytes()).hexdigest()
         return cls(scenario.resolved(), digest, folder and folder.absolute())
 
     @property
@@ -43,7 +43,7 @@ def run_job(job: Job) -> Result:
         log = Simulation(scenario).run()
         if job.folder is None:
             return measure(log)
-        from surefoot_sim.run_folder import write_run  # plotting is slow to import, and most jobs draw nothing
+        from surefoot_sim.runner.run_folder import write_run  # plotting is slow to import, and most jobs draw nothing
 
         return write_run(job.folder, scenario, log)
     except Exception as error:  # one bad run must not cost the others

@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
 from surefoot_sim.batch.job import Job, Result, crashed, run_job
-from surefoot_sim.interrupts import ctrl_c_ignored
+from surefoot_sim.runner.interrupts import ctrl_c_ignored
 
 
 def core_count() -> int:

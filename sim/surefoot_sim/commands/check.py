@@ -9,9 +9,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from surefoot import Robot
-from surefoot_sim.folders import make_folder
 from surefoot_sim.onboarding.checks import check_robot
 from surefoot_sim.onboarding.infer import infer_settings, read_anatomy, with_home
+from surefoot_sim.results.folders import make_folder
 from surefoot_sim.view.viewer import Viewer
 
 # Camera yaw and pitch in degrees, the height looked at and the span, in CoM heights.

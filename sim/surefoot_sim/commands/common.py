@@ -7,14 +7,14 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from surefoot.config.setting import Setting
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.cluster import DaskWorkers
 from surefoot_sim.batch.grid import Variant
 from surefoot_sim.batch.job import Result
 from surefoot_sim.batch.local import LocalWorkers
-from surefoot_sim.folders import make_folder, safe_name
-from surefoot_sim.report.tables import results_table
-from surefoot_sim.scenario.loader import Setting
+from surefoot_sim.results.folders import make_folder, safe_name
+from surefoot_sim.results.report.tables import results_table
 
 
 def settings_from(arguments: Namespace) -> list[Setting]:

@@ -7,13 +7,13 @@ from surefoot_sim.batch.grid import parse_axis, variants
 from surefoot_sim.batch.job import Job
 from surefoot_sim.batch.local import LocalWorkers
 from surefoot_sim.commands.common import print_results, settings_from
-from surefoot_sim.folders import make_folder, safe_name
-from surefoot_sim.log import Log
-from surefoot_sim.report.charts import Plot, embed
-from surefoot_sim.report.overlay import overlay
-from surefoot_sim.report.page import write_table_page
-from surefoot_sim.report.tables import write_csv
-from surefoot_sim.run_folder import claim_run_folder
+from surefoot_sim.results.folders import make_folder, safe_name
+from surefoot_sim.results.log import Log
+from surefoot_sim.results.report.charts import Plot, embed
+from surefoot_sim.results.report.overlay import overlay
+from surefoot_sim.results.report.page import write_table_page
+from surefoot_sim.results.report.tables import write_csv
+from surefoot_sim.runner.run_folder import claim_run_folder
 
 
 def main(arguments: Namespace) -> int:

@@ -9,9 +9,9 @@ from pathlib import Path
 from surefoot import ConfigError
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.text import read_text
-from surefoot.description.reader import is_xacro
-from surefoot.description.xml_reader import MAX_BYTES, XmlFile
-from surefoot_sim.commented_yaml import commented_yaml
+from surefoot.config.yaml_writer import commented_yaml
+from surefoot.model.description.reader import is_xacro
+from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
 from surefoot_sim.onboarding.infer import infer_settings, read_anatomy, with_home
 from surefoot_sim.onboarding.xacro_files import expand_xacro
 
@@ -33,7 +33,7 @@ def main(arguments: Namespace) -> int:
         if urdf != source:
             (draft := Path(scratch, urdf.name)).write_text(text, encoding="utf-8")
         robot = with_home(draft, settings | {"package_dirs": list(map(str, folders))}, anatomy)
-    settings["home"] = robot._config.home
+    settings["home"] = robot.config.home
 
     paths = {"urdf": _path_from(out, urdf), "package_dirs": [_path_from(out, folder) for folder in folders]}
     header = "\n".join(

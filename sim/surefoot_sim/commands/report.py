@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
-from surefoot_sim.log import Log
-from surefoot_sim.metrics import measure
-from surefoot_sim.report.log_csv import write_log_csv
-from surefoot_sim.report.page import write_report
-from surefoot_sim.report.verdict import headline
-from surefoot_sim.scenario.loader import Scenario
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.results.log import Log
+from surefoot_sim.results.metrics import measure
+from surefoot_sim.results.report.log_csv import write_log_csv
+from surefoot_sim.results.report.page import write_report
+from surefoot_sim.results.report.verdict import headline
 from surefoot_sim.view.film import write_video
 
 

@@ -4,14 +4,14 @@ from argparse import Namespace
 
 import numpy as np
 
-from surefoot.formulation import WRENCH_AXES
+from surefoot.control.formulation import WRENCH_AXES
+from surefoot.motion.key_postures import TimedPath
+from surefoot.motion.parts import Parts
+from surefoot.motion.scenario import Scenario
 from surefoot_sim.commands.common import print_table, settings_from
-from surefoot_sim.folders import make_folder
-from surefoot_sim.motion.key_postures import TimedPath
-from surefoot_sim.motion.parts import Parts
-from surefoot_sim.report.retiming_plot import retiming_plot, use_by_kind
-from surefoot_sim.report.tables import write_csv
-from surefoot_sim.scenario.loader import Scenario
+from surefoot_sim.results.folders import make_folder
+from surefoot_sim.results.report.retiming_plot import retiming_plot, use_by_kind
+from surefoot_sim.results.report.tables import write_csv
 
 SATURATED = 0.99
 

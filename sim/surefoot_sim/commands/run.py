@@ -9,16 +9,17 @@ from typing import Any
 
 from tqdm import tqdm
 
+from surefoot.motion.scenario import Scenario
 from surefoot_sim.cli import INTERRUPTED
 from surefoot_sim.commands.common import print_table, settings_from
-from surefoot_sim.interrupts import ctrl_c_ignored
-from surefoot_sim.log import Log
-from surefoot_sim.report.diagnoses import diagnose
-from surefoot_sim.report.verdict import headline
-from surefoot_sim.run_folder import claim_run_folder, write_run
-from surefoot_sim.runner import Simulation, Snapshot
-from surefoot_sim.scenario.loader import Scenario
+from surefoot_sim.results.log import Log
+from surefoot_sim.results.report.diagnoses import diagnose
+from surefoot_sim.results.report.verdict import headline
+from surefoot_sim.runner.interrupts import ctrl_c_ignored
+from surefoot_sim.runner.run_folder import claim_run_folder, write_run
+from surefoot_sim.runner.simulation import Simulation
 from surefoot_sim.view.film import write_video
+from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.view.window import Window, require_display
 
 
@@ -32,9 +33,7 @@ def main(arguments: Namespace) -> int:
     folder = claim_run_folder(arguments.out, config.name)
     log = _watch(simulation, folder, arguments.gui)
     with ctrl_c_ignored():
-        metrics = write_run(folder, scenario, log)
-        if simulation.failed_qp:
-            simulation.failed_qp.save(folder / "failed_qp.npz")
+        metrics = write_run(folder, scenario, log, simulation.failed_qp)
     _print_verdict(log, metrics)
     print(f"Report: {folder / 'report.html'}", flush=True)
     if metrics["interrupted"]:
@@ -46,9 +45,9 @@ def main(arguments: Namespace) -> int:
 
 def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
     with contextlib.ExitStack() as stack:
-        window = (
-            stack.enter_context(contextlib.closing(Window(simulation, folder / "slider_gains.yaml"))) if gui else None
-        )
+        window = Window(simulation.scenario, simulation.player, folder / "slider_gains.yaml") if gui else None
+        if window:
+            stack.callback(window.close)
         layout = "{percentage:3.0f}% |{bar:30}| {n:.1f} of {total:.1f} s"
         bar = stack.enter_context(tqdm(total=simulation.plan.duration, bar_format=layout, leave=False, mininterval=0.5))
         watchers: list[Callable[[Snapshot], Any]] = [lambda snapshot: bar.update(snapshot.time - bar.n)]

@@ -3,16 +3,16 @@
 from argparse import Namespace
 
 from surefoot import ConfigError
+from surefoot.config.setting import Setting
 from surefoot.errors import suggest
 from surefoot_sim.batch.grid import parse_axis, variants
 from surefoot_sim.batch.job import Job
 from surefoot_sim.commands.common import open_batch, print_results, resumable_folder, settings_from
-from surefoot_sim.metrics import FIGURES
-from surefoot_sim.report.charts import Plot, embed
-from surefoot_sim.report.heat_map import heat_map
-from surefoot_sim.report.page import write_table_page
-from surefoot_sim.report.tables import outcome, write_csv
-from surefoot_sim.scenario.loader import Setting
+from surefoot_sim.results.metrics import FIGURES
+from surefoot_sim.results.report.charts import Plot, embed
+from surefoot_sim.results.report.heat_map import heat_map
+from surefoot_sim.results.report.page import write_table_page
+from surefoot_sim.results.report.tables import outcome, write_csv
 
 
 def main(arguments: Namespace) -> int:

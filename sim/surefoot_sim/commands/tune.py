@@ -5,13 +5,14 @@ from argparse import Namespace
 from pathlib import Path
 
 from surefoot import ConfigError
+from surefoot.config.gain_keys import gain_size
+from surefoot.config.setting import Setting
+from surefoot.config.yaml_writer import commented_yaml
+from surefoot.motion.plan import Plan
+from surefoot.motion.scenario import Scenario
 from surefoot_sim.batch.job import Job, Result
 from surefoot_sim.commands.common import open_batch, resumable_folder, settings_from
-from surefoot_sim.commented_yaml import commented_yaml
-from surefoot_sim.gain_keys import gain_size
-from surefoot_sim.motion.plan import Plan
-from surefoot_sim.report.tables import outcome
-from surefoot_sim.scenario.loader import Scenario, Setting
+from surefoot_sim.results.report.tables import outcome
 from surefoot_sim.tuning.objective import cost
 from surefoot_sim.tuning.search import evaluate, search
 from surefoot_sim.tuning.space import search_space

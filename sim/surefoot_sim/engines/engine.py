@@ -8,8 +8,8 @@ import numpy as np
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.description.tree import Description
-from surefoot_sim.world import Box
+from surefoot.model.description.tree import Description
+from surefoot_sim.scene.terrain import Box
 
 TOUCHING_AT_START = 0.002  # m: links this close in the starting posture are taken to overlap by design
 _CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
@@ -41,7 +41,7 @@ class Stage:
     @classmethod
     def empty(cls, robot: Robot, timestep: float) -> "Stage":
         """The robot with nothing to touch."""
-        solid = robot._solid
+        solid = robot.solid
         return cls(solid, robot.joint_names, robot.home, robot.com_height, [], 1.0, timestep, [], solid.root)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.description.repair import GRAVITY
-from surefoot.description.writer import write_urdf
+from surefoot.model.description.repair import GRAVITY
+from surefoot.model.description.writer import write_urdf
 from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
 
 _CONTACT_STEPS = 4  # a contact's time constant, in timesteps. The default 20 ms lets a sole sink and tip

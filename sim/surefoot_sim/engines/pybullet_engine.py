@@ -3,11 +3,11 @@
 import numpy as np
 
 from surefoot.arrays import Array
-from surefoot.description.repair import GRAVITY
-from surefoot.description.writer import build_model
-from surefoot_sim.engines.bullet_scene import BulletScene, pybullet
+from surefoot.model.description.repair import GRAVITY
+from surefoot.model.description.writer import build_model
 from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
 from surefoot_sim.engines.rotors import Rotors
+from surefoot_sim.scene.bullet import BulletScene, pybullet
 
 
 class PybulletEngine:

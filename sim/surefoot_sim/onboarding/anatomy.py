@@ -7,9 +7,9 @@ import numpy as np
 
 from surefoot import ConfigError
 from surefoot.arrays import Array
-from surefoot.description.solids import placed_points
-from surefoot.description.tree import Joint, Shape
 from surefoot.errors import suggest
+from surefoot.model.description.solids import placed_points
+from surefoot.model.description.tree import Joint, Shape
 from surefoot_sim.onboarding.skeleton import LimbPair, Skeleton, named_left
 from surefoot_sim.onboarding.soles import FittedSole, axes_from, fit_sole, nearest_axis
 

@@ -9,18 +9,18 @@ import pinocchio as pin
 
 from surefoot import Dynamics, Robot
 from surefoot.config.document import Document
-from surefoot.description import repair
-from surefoot.description.solids import contact_patch, placed_points
-from surefoot.description.tree import brief_list
-from surefoot.planning.ik import PoseGoal, solve_posture
-from surefoot.planning.retiming import SupportedPath
+from surefoot.model.description import repair
+from surefoot.model.description.solids import contact_patch, placed_points
+from surefoot.model.description.tree import brief_list
+from surefoot.motion.ik import PoseGoal, solve_posture
+from surefoot.motion.retiming import SupportedPath
+from surefoot.motion.scenario import Scenario
 from surefoot_sim.engines import Stage, installed_engines, make_engine
 from surefoot_sim.engines.agreement import TIMESTEP, free_flight_error
-from surefoot_sim.metrics import measure
-from surefoot_sim.report.diagnoses import diagnose
-from surefoot_sim.report.verdict import headline
-from surefoot_sim.runner import Simulation
-from surefoot_sim.scenario.loader import Scenario
+from surefoot_sim.results.metrics import measure
+from surefoot_sim.results.report.diagnoses import diagnose
+from surefoot_sim.results.report.verdict import headline
+from surefoot_sim.runner.simulation import Simulation
 
 _OFF_FLOOR = 0.001  # m
 _HUGE_EFFORT = 10  # times weight × CoM height
@@ -65,7 +65,7 @@ def _sole_on_floor(robot: Robot, name: str) -> Finding:
             f"{name} is {1000 * pose.translation[2]:+.1f} mm off the floor at home, tilted {tilt:.1f}°. "
             f"Mend the leg's joints under 'home', or contacts.{name}.rpy.",
         )
-    shapes, frame = robot._solid.links[sole.link].collisions, robot.model.frames[sole.frame_id].placement
+    shapes, frame = robot.solid.links[sole.link].collisions, robot.model.frames[sole.frame_id].placement
     if not len(placed_points(shapes, frame)):
         return Finding(
             "FAIL",
@@ -101,12 +101,12 @@ def _sole_on_floor(robot: Robot, name: str) -> Finding:
 
 
 def _in_stated_link(robot: Robot, name: str, point: np.ndarray) -> np.ndarray:
-    stated = robot._config.contacts[name]
+    stated = robot.config.contacts[name]
     return np.array(stated.xyz) + pin.rpy.rpyToMatrix(*stated.rpy) @ point
 
 
 def _holds_home(robot: Robot) -> Finding:
-    log = Simulation(Scenario.build(Document.of({"duration": 1.5, "robot": robot._config.model_dump()}, "check"))).run()
+    log = Simulation(Scenario.build(Document.of({"duration": 1.5, "robot": robot.config.model_dump()}, "check"))).run()
     metrics = measure(log)
     if metrics["passed"]:
         return Finding("ok", "It holds its home posture in simulation.")
@@ -122,7 +122,7 @@ def _holds_home(robot: Robot) -> Finding:
 
 def _moves_on_one_foot(robot: Robot) -> Finding:
     document = Document.read("scenarios", "single_support")
-    document.graft("robot", Document.of(robot._config.model_dump(), "check"))
+    document.graft("robot", Document.of(robot.config.model_dump(), "check"))
     log = Simulation(Scenario.build(document)).run()
     metrics = measure(log)
     if metrics["passed"]:
@@ -168,13 +168,13 @@ def _one_foot(robot: Robot, name: str) -> Finding:
 
 
 def _limits(robot: Robot) -> Iterator[Finding]:
-    names, stated, efforts = robot.joint_names, robot._config.joints, robot.effort_limits
+    names, stated, efforts = robot.joint_names, robot.config.joints, robot.effort_limits
     doubts = []
     guesses = ((repair.GUESSED_EFFORT, "effort"), (repair.GUESSED_SPEED, "velocity"), (repair.GUESSED_RANGE, "upper"))
     for note, key in guesses:
         missing = [
             n
-            for n in robot._description.repairs.get(note, ())
+            for n in robot.description.repairs.get(note, ())
             if n in names and getattr(stated.get(n), key, None) is None
         ]
         if missing:

@@ -9,9 +9,9 @@ import pinocchio as pin
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.description.reader import read_urdf
-from surefoot.description.repair import guessed_effort, repair
-from surefoot.description.tree import brief_list
+from surefoot.model.description.reader import read_urdf
+from surefoot.model.description.repair import guessed_effort, repair
+from surefoot.model.description.tree import brief_list
 from surefoot_sim.onboarding.anatomy import Anatomy
 from surefoot_sim.onboarding.home import solve_home
 from surefoot_sim.onboarding.skeleton import Skeleton

@@ -8,8 +8,8 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.description.repair import massless_joints
-from surefoot.description.tree import Description, Joint
+from surefoot.model.description.repair import massless_joints
+from surefoot.model.description.tree import Description, Joint
 
 _FOOT_WORDS = re.compile("foot|ankle|sole|toe|knee|leg|hip", re.IGNORECASE)
 _LIGHTEST_LEG = 0.03  # of the robot's mass. Lighter pairs are fingers

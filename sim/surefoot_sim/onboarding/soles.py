@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from scipy.spatial import ConvexHull
 
 from surefoot.arrays import Array
-from surefoot.description.solids import contact_patch, placed_points
-from surefoot.description.tree import Shape
+from surefoot.model.description.solids import contact_patch, placed_points
+from surefoot.model.description.tree import Shape
 
 _STEEPEST = np.cos(np.radians(45))  # a sole faces down to within this, at the zero posture
 _PREFERENCE = 0.9  # the link's own axes win if they give this share of the best area

@@ -7,8 +7,8 @@ from pathlib import Path
 from unittest import mock
 
 from surefoot import ConfigError
-from surefoot.description.packages import package_folders, resolve_path
-from surefoot.description.reader import mesh_folders
+from surefoot.model.description.packages import package_folders, resolve_path
+from surefoot.model.description.reader import mesh_folders
 
 
 def expand_xacro(path: Path, text: str, package_dirs: Sequence[Path], arguments: dict[str, str]) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from surefoot_sim.batch.job import Result
-from surefoot_sim.metrics import Check
+from surefoot_sim.results.metrics import Check
 
 _CRASH = 30.0
 

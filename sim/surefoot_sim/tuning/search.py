@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import optuna
 from tqdm import tqdm
 
+from surefoot.config.gain_keys import gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Job, Result
-from surefoot_sim.gain_keys import gain_size, with_gain_sizes
 from surefoot_sim.tuning.objective import cost
 
 _STARTUP_TRIALS = 12

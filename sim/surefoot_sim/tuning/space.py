@@ -6,9 +6,9 @@ from operator import attrgetter
 import pydantic
 
 from surefoot import ConfigError
+from surefoot.config.gain_keys import MAIN_GAINS, gain_keys, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
 from surefoot.errors import suggest
-from surefoot_sim.gain_keys import MAIN_GAINS, gain_keys, gain_size, with_gain_sizes
 
 _SPREAD = 3.0  # a range reaches this factor beyond both the starting value and the default
 

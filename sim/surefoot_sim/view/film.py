@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from surefoot_sim.log import Log
-from surefoot_sim.scenario.loader import Scenario
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.results.log import Log
+from surefoot_sim.scene.terrain import terrain
 from surefoot_sim.view.viewer import Viewer
-from surefoot_sim.world import terrain
 
 _FILMSTRIP_PICTURES = 8
 _FRAME_RATE = 25
@@ -20,7 +20,7 @@ _VIDEO_SIZE = (368, 448)
 
 def replay(scenario: Scenario, log: Log, rows: Any, width: int, height: int) -> Iterator[Any]:
     """A picture for each of the log's `rows`."""
-    boxes = terrain(scenario.config.world, scenario.scale)
+    boxes = terrain(scenario)
     with contextlib.closing(Viewer(scenario.robot, boxes, log.com[rows])) as viewer:
         for row in rows:
             yield viewer.portrait(log.q[row], log.com[row], width, height)

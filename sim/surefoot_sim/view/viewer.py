@@ -11,9 +11,9 @@ from PIL import Image
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.description.tree import Description, Shape
-from surefoot_sim.engines.bullet_scene import BulletScene, pybullet
-from surefoot_sim.world import Box
+from surefoot.model.description.tree import Description, Shape
+from surefoot_sim.scene.bullet import BulletScene, pybullet
+from surefoot_sim.scene.terrain import Box
 
 _TILES = ((0.95, 0.95, 0.96, 1.0), (0.83, 0.85, 0.88, 1.0))
 _BLOCK = (0.85, 0.74, 0.58, 1.0)
@@ -106,7 +106,7 @@ def _toward_camera(yaw: float) -> Array:
 
 def _dressed(robot: Robot, mark_soles: bool) -> Description:
     """The description, with collision shapes or sticks standing in where visuals are missing."""
-    description = copy.deepcopy(robot._solid)
+    description = copy.deepcopy(robot.solid)
     radius = robot.com_height / 40
     for link in description.links.values():
         if not link.visuals:

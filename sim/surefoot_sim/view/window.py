@@ -9,14 +9,16 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from surefoot import ConfigError, YawLaw
+from surefoot import ConfigError, Player, YawLaw
 from surefoot.arrays import Array
+from surefoot.config.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
-from surefoot.standard import apply_gains, task_sections
-from surefoot_sim.commented_yaml import commented_yaml
-from surefoot_sim.engines.bullet_scene import pybullet, to_bullet
-from surefoot_sim.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
-from surefoot_sim.runner import Simulation, Snapshot
+from surefoot.config.yaml_writer import commented_yaml
+from surefoot.control.standard import apply_gains, task_sections
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.scene.bullet import pybullet, to_bullet
+from surefoot_sim.scene.terrain import terrain
+from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.view.viewer import Viewer
 
 _SLIDER_RANGE = 4.0  # times the starting value, or the default if that is larger
@@ -40,12 +42,12 @@ class Window:
         changed: whether a slider was moved.
     """
 
-    def __init__(self, simulation: Simulation, gains_path: Path) -> None:
-        self._simulation, self._gains_path = simulation, gains_path
-        self._robot = robot = simulation.scenario.robot
-        self._start_gains = self._gains = simulation.scenario.config.gains
-        path = simulation.plan.poses(np.linspace(0, simulation.plan.duration, 100)).com
-        self._viewer = Viewer(robot, simulation.stage.terrain, path, gui=True)
+    def __init__(self, scenario: Scenario, player: Player, gains_path: Path) -> None:
+        self._player, self._gains_path = player, gains_path
+        self._robot = robot = scenario.robot
+        self._start_gains = self._gains = scenario.config.gains
+        path = player.plan.poses(np.linspace(0, player.plan.duration, 100)).com
+        self._viewer = Viewer(robot, terrain(scenario), path, gui=True)
         call = self._call = self._viewer.scene.call
         for panel in (
             "RGB_BUFFER_PREVIEW",
@@ -66,7 +68,7 @@ class Window:
             call("changeVisualShape", self._viewer.scene.body, link, rgbaColor=_GHOST)
         self._markers = [
             (self._marker(0.035, 0.0, (1, 0.8, 0, 1)), self._marker(0.014, 0.6, (0.9, 0.1, 0.1, 1)))
-            for _ in simulation.plan.soles
+            for _ in player.plan.soles
         ]
         self._sliders = {}  # their labels start with spaces, as the panel cuts off the first letter
         for key in MAIN_GAINS:
@@ -76,7 +78,7 @@ class Window:
         self._save_button = call("addUserDebugParameter", "  Save gains", 1, 0, 0)
         self._sizes, self._clicks = self._read_sliders(), 0.0
         self._start_sizes = self._sizes
-        self._viewer.show(simulation.plan.start)
+        self._viewer.show(player.plan.start)
         call("configureDebugVisualizer", pybullet.COV_ENABLE_RENDERING, 1)
         self._origin: float | None = None
         self._next_read = 0.0
@@ -106,9 +108,7 @@ class Window:
         """A ball at each centre of pressure, and a rod along the force: 0.6 CoM heights long at body weight."""
         robot = self._robot
         self._viewer.show(snapshot.q)
-        for name, wrench, (ball, rod) in zip(
-            self._simulation.plan.soles, snapshot.wrenches, self._markers, strict=True
-        ):
+        for name, wrench, (ball, rod) in zip(self._player.plan.soles, snapshot.wrenches, self._markers, strict=True):
             sole = robot.frame_pose(name, snapshot.q)
             local = sole.actInv(pin.Force(np.array(wrench)))
             centre, force = _OUT_OF_SIGHT, np.array([0.0, 0.0, 1.0])
@@ -132,7 +132,7 @@ class Window:
         if (sizes := self._read_sliders()) != self._sizes:
             moved = {key: size for key, size in sizes.items() if size != self._start_sizes[key]}
             self._sizes, self._gains, self.changed = sizes, with_gain_sizes(self._start_gains, moved), True
-            controller = self._simulation.follower.controller
+            controller = self._player.controller
             for name, section in task_sections(self._robot).items():
                 apply_gains(controller.tasks[name], section, getattr(self._gains.tasks, section))
             controller.yaw_law = YawLaw(**self._gains.yaw_law.model_dump())

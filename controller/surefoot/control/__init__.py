@@ -1,0 +1,1 @@
+"""The controller, and everything that fills its QP."""

@@ -1,0 +1,294 @@
+"""The controller: a state in, torques out."""
+
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array
+from surefoot.attributes import Assembly
+from surefoot.config.gains_schema import Gains
+from surefoot.control.contacts import Contact
+from surefoot.control.formulation import Formulation
+from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, TorqueLimit
+from surefoot.control.output import Output
+from surefoot.control.roster import Roster
+from surefoot.control.standard import load_gains, standard_contact, standard_limits, standard_tasks
+from surefoot.control.tasks import Task
+from surefoot.control.yaw_law import YawLaw
+from surefoot.errors import ConfigError, SurefootError
+from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
+from surefoot.qp.problem import QP
+from surefoot.qp.relaxation import solve_checked, solve_relaxed
+from surefoot.qp.solvers import DaqpSolver, ReducedSolver, Solver, make_solver
+
+_FALLBACK_DECAY = 0.1  # share of a joint's speed that the fallback torque removes in one period
+
+
+class Controller(Assembly):
+    """A whole-body inverse-dynamics QP controller. `load` builds the usual one.
+
+    Args:
+        robot: the robot.
+        tasks: what to achieve.
+        contacts: default: all of `robot.contacts`.
+        limits: default: the robot's torque, position and speed limits.
+        yaw_law: default: none.
+        solver: a name, as in the gains file, or a `Solver`.
+        period: the time between calls to `step`, in s. Ramps count in periods.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        tasks: Iterable[Task],
+        *,
+        contacts: Iterable[Contact] | None = None,
+        limits: Iterable[Limit] | None = None,
+        yaw_law: YawLaw | None = None,
+        solver: str | Solver = "daqp",
+        period: float = 0.001,
+    ) -> None:
+        if not 0 < period < math.inf:
+            raise ConfigError(f"Controller: period must be a positive time in seconds, not {period}.")
+        self._robot, self._period, self._terms = robot, float(period), Terms(robot)
+        self.solver = solver
+        inverse_mass = pin.computeMinverse(robot.model, robot.model.createData(), robot.home)
+        self._fallback_damping = _FALLBACK_DECAY / self._period / np.diag(inverse_mass)[6:]
+        self._tasks: Roster[Task] = Roster(Task, self._terms)  # type: ignore[type-abstract]
+        self._limits: Roster[Limit] = Roster(Limit, self._terms)  # type: ignore[type-abstract]
+        self._contacts: dict[str, Contact] = {}
+        self._last: list[Any] = [None, None]  # the last tick's QP and answer
+        for task in tasks:
+            self.add_task(task)
+        usual_limits = (TorqueLimit(robot), JointPositionLimit(robot), JointVelocityLimit(robot))
+        for limit in usual_limits if limits is None else limits:
+            self._limits.add(limit)
+        self.yaw_law = yaw_law
+        for contact in (Contact(robot, name) for name in robot.contacts) if contacts is None else contacts:
+            self.add_contact(contact)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_formulations": {}}  # they are made of views, so a copy lays out its own
+
+    @classmethod
+    def load(cls, robot: Robot, gains: str | Path | Gains = "default", *, period: float = 0.001) -> "Controller":
+        """The usual controller, which holds `robot.home` on all of `robot.contacts`.
+
+        Its tasks are `com`, `pelvis`, `posture`, `angular_momentum`, one for each foot while in the air and,
+        if the robot has them, `torso` and (disabled) one for each hand and pad.
+
+        Args:
+            gains: a bundled name, or a gains file's path.
+        """
+        if not isinstance(robot, Robot):
+            raise ConfigError(f"Controller.load takes a Robot. Give it Robot.load({robot!r}).")
+        gains = load_gains(gains)
+        tasks = standard_tasks(robot, gains)
+        return cls(
+            robot,
+            tasks,
+            contacts=[standard_contact(robot, name, gains) for name in robot.contacts],
+            limits=standard_limits(robot, gains, tasks),
+            yaw_law=YawLaw(**gains.yaw_law.model_dump()),
+            solver=make_solver(gains.solver, gains.max_iterations),
+            period=period,
+        )
+
+    @property
+    def robot(self) -> Robot:
+        return self._robot
+
+    @property
+    def period(self) -> float:
+        return self._period
+
+    @property
+    def tasks(self) -> Mapping[str, Any]:
+        """By name. Each is some kind of `Task`, with a `set_target` of its own."""
+        return self._tasks.by_name()
+
+    @property
+    def limits(self) -> Mapping[str, Any]:
+        """By name. Each is some kind of `Limit`."""
+        return self._limits.by_name()
+
+    @property
+    def contacts(self) -> Mapping[str, Contact]:
+        return MappingProxyType(self._contacts)
+
+    @property
+    def solver(self) -> Solver:
+        """Assign another, or a name, to change it between ticks."""
+        return self._solver
+
+    @solver.setter
+    def solver(self, solver: str | Solver) -> None:
+        solver = make_solver(solver) if isinstance(solver, str) else solver
+        if not callable(getattr(solver, "solve", None)):
+            raise ConfigError(f"Controller: solver must be a name, or have a method solve(qp); got {solver!r}.")
+        # Relaxed QPs are badly scaled on purpose, which only an active-set solver takes well.
+        self._solver, self._referee = solver, solver if isinstance(solver, DaqpSolver) else DaqpSolver()
+
+    @property
+    def yaw_law(self) -> YawLaw | None:
+        """Assign another, or None, to change it between ticks."""
+        return self._yaw_law
+
+    @yaw_law.setter
+    def yaw_law(self, law: YawLaw | None) -> None:
+        if not isinstance(law, YawLaw | None):
+            raise ConfigError(f"Controller: yaw_law must be a YawLaw or None, not {law!r}.")
+        self._yaw_law = law
+        self._restructure()
+
+    def add_task(self, task: Task) -> None:
+        """Add a task to the cost, under its name."""
+        self._tasks.add(task)
+
+    def remove_task(self, name: str) -> Task:
+        return self._tasks.remove(name)
+
+    def add_limit(self, limit: Limit) -> None:
+        """Add a limit's rows to the QP, under its name."""
+        self._limits.add(limit)
+        try:
+            self._lay_out()
+        except ConfigError:
+            self.remove_limit(limit.name)
+            raise
+
+    def remove_limit(self, name: str) -> Limit:
+        limit = self._limits.remove(name)
+        self._lay_out()
+        return limit
+
+    def add_contact(self, contact: Contact) -> None:
+        """Add a contact, or replace the one of the same name."""
+        if not isinstance(contact, Contact):
+            raise ConfigError(f"Expected a surefoot.Contact, not {contact!r}.")
+        self._robot.sole(contact.name)
+        self._contacts[contact.name] = contact
+        self._restructure()
+
+    def hold(self, q: ArrayLike) -> None:
+        """Make every task hold the configuration `q`: for a robot that does not start at `robot.home`."""
+        self._terms.update(q, np.zeros(self._robot.model.nv))
+        for task, dynamics in self._tasks.members:
+            task.hold(dynamics)
+
+    def reset(self, q: ArrayLike | None = None) -> None:
+        """Be as new, and hold `q` (default: `robot.home`).
+
+        Targets, ramps and all memory of past ticks go, and each contact is held or free as when it was built.
+        Settings stay: the tasks and limits, their gains and switches, and the friction that was assigned.
+        """
+        self._terms.update(self._robot.home if q is None else q, np.zeros(self._robot.model.nv))
+        for task, dynamics in self._tasks.members:
+            task.start_afresh(dynamics)
+        for contact in self._contacts.values():
+            contact.start_afresh()
+        for band in self._yaw_bands.values():
+            band.reset()
+        for solver in (self._solver, self._referee):
+            if isinstance(solver, ReducedSolver):
+                solver.forget()
+        self._last = [None, None]
+
+    def step(self, q: ArrayLike, v: ArrayLike) -> Output:
+        """Solve one tick.
+
+        Args:
+            q: base position, base quaternion (x, y, z, w), then the joints.
+            v: base linear and angular velocity in the base's frame, then the joints.
+
+        Raises:
+            StateError: if the state is not one. The controller is left as it was.
+        """
+        self._terms.update(q, v)
+        formulation = self._formulation(tuple([contact.active for contact in self._contacts.values()]))
+        formulation.update(self._tasks.members)
+        x, trouble = solve_checked(self._solver, formulation.qp)
+        relaxed_rows: tuple[str, ...] = ()
+        if x is None:
+            x, relaxed_rows, trouble = self._rescue(formulation, trouble)
+        self._last[:] = formulation.qp, x if x is None else x.copy()
+        wrenches = self._advance(formulation, x)
+        if x is None:
+            efforts = formulation.efforts()
+            damping = np.clip(-self._fallback_damping * self._terms.v[6:], -efforts, efforts)
+            return Output(damping, np.zeros_like(self._terms.v), wrenches, "failed", ()).explained(trouble)
+        torques, accelerations = formulation.torques(x), x[: len(self._terms.v)]
+        return Output(torques, accelerations, wrenches, "relaxed" if relaxed_rows else "ok", relaxed_rows)
+
+    def last_qp(self) -> QP:
+        """A copy of the last tick's QP, before any relaxation. `last_qp().save(path)` keeps a failed one."""
+        if self._last[0] is None:
+            raise SurefootError("There is no QP yet: call step first.")
+        return self._last[0].snapshot()
+
+    def active_rows(self) -> list[str]:
+        """The inequality rows that the last tick's answer lay on or beyond."""
+        qp, x = self._last
+        if x is None:
+            return []
+        rows = (qp.violations(x)[qp.equalities :] > -1e-6).nonzero()[0]
+        return [qp.row_names[qp.equalities + row] for row in rows.tolist()]
+
+    def _rescue(self, formulation: Formulation, trouble: str) -> tuple[Array | None, tuple[str, ...], str]:
+        """For a QP that the solver gave no answer to: a relaxed answer and its rows, or else the reason for none."""
+        qp = formulation.qp
+        if not (np.isfinite(qp.hessian).all() and np.isfinite(qp.gradient).all()):
+            faults = (task.unsound_term() for task, _ in self._tasks.members if task.enabled)
+            return None, (), next(filter(None, faults), "The cost overflows: a target, a gain or a speed is vast.")
+        if fault := qp.unsound_row():
+            return None, (), fault
+        # If the referee can solve what the solver could not, no rows conflict: the solver has failed.
+        if self._referee is not self._solver and solve_checked(self._referee, qp)[0] is not None:
+            return None, (), f"The QP has an answer, but {type(self._solver).__name__} {trouble}."
+        x, rows = solve_relaxed(self._referee, qp, formulation.tiers, self._robot.weight)
+        return x, rows, f"{type(self._solver).__name__} {trouble}, and softening rows did not help."
+
+    def _restructure(self) -> None:
+        law = self._yaw_law
+        self._yaw_bands = {name: law.band(self._period) for name in self._contacts} if law and law.weight else {}
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        """Lay out now what a tick is likely to need: the present contacts, and each one switched."""
+        self._formulations: dict[tuple[bool, ...], Formulation] = {}
+        present = [contact.active for contact in self._contacts.values()]
+        for switched in range(-1, len(present)):
+            self._formulation(tuple(active != (index == switched) for index, active in enumerate(present)))
+
+    def _formulation(self, active: tuple[bool, ...]) -> Formulation:
+        if active not in self._formulations:
+            contacts = [contact for contact, held in zip(self._contacts.values(), active, strict=True) if held]
+            yaw_weight = self._yaw_law.weight if self._yaw_law else 0.0
+            self._formulations[active] = Formulation(
+                self._terms, contacts, self._limits.members, self._yaw_bands, yaw_weight, self._period
+            )
+        return self._formulations[active]
+
+    def _advance(self, formulation: Formulation, x: Array | None) -> dict[str, Array]:
+        """Move ramps and yaw bands on by one period. Returns each contact's wrench."""
+        wrenches, columns = {}, formulation.tick.wrench_columns
+        for name, contact in self._contacts.items():
+            band = self._yaw_bands.get(name)
+            if name in columns and x is not None:
+                wrench = wrenches[name] = x[columns[name]]
+                contact.advance(self._period, wrench)
+                if band:
+                    band.observe(wrench, contact.cone)
+            else:
+                wrenches[name] = np.zeros(6)
+                contact.advance(self._period, None)
+                if band:
+                    band.reset()
+        return wrenches

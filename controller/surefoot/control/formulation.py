@@ -1,0 +1,238 @@
+"""The whole QP, for one set of active contacts.
+
+    unknowns     q̈, a wrench W for each contact, and a slack s for each soft row
+
+    minimise     Σ tasks + Σ |regulariser W|² + Σ (weight · s)²
+
+    subject to   M q̈ + h = Σ JᵀW                     the six unactuated rows
+                 J q̈ + J̇ q̇ = −damping J q̇            each contact stays still
+                 q̈ of a mimic joint follows its leader's
+                 cone.matrix W ≤ 0                   Proposition 2
+                 least ≤ fz ≤ most                   ramped at a switch
+                 τz − s within the yaw law's band
+                 limits on τ = the actuated rows of M q̈ + h − Σ JᵀW, and on q̈
+                 c̈ − s within the reflex's band
+
+Everything constant is laid out once. A tick overwrites only what the state changes.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from surefoot.arrays import Array, Matrix, Vector
+from surefoot.cone import WrenchCone
+from surefoot.control.contacts import Contact
+from surefoot.control.limits import Limit, TorqueLimit
+from surefoot.control.tasks import Task
+from surefoot.control.tick import Tick
+from surefoot.control.yaw_law import YawBand
+from surefoot.errors import ConfigError
+from surefoot.kernels import dot, kernel
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
+from surefoot.qp.problem import QP, Rows, Tier
+
+WRENCH_AXES = ("fx", "fy", "fz", "tx", "ty", "tz")
+MOTION_AXES = ("x", "y", "z", "roll", "pitch", "yaw")
+_ACCELERATION_REGULARISER = 1e-6  # keeps the cost strictly convex whatever the tasks
+_CONE_INSET = 1e-6  # body weights: more than a solver's tolerance, so that no wrench is outside by rounding
+_COUPLING_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
+
+
+class Formulation:
+    """Lays out the QP, and refills it on every tick.
+
+    Args:
+        limits: each with the `Dynamics` that it is shown.
+
+    Attributes:
+        qp: the problem.
+        tiers: for each row, when it may give way.
+        tick: what tasks and limits are shown.
+    """
+
+    def __init__(
+        self,
+        terms: Terms,
+        contacts: Sequence[Contact],
+        limits: Sequence[tuple[Limit, Dynamics]],
+        yaw_bands: Mapping[str, YawBand],
+        yaw_weight: float,
+        period: float,
+    ) -> None:
+        self._robot, nv = terms.robot, terms.model.nv
+        self.qp, self.tiers = _named_problem(self._robot, contacts, [limit for limit, _ in limits], yaw_bands)
+        qp = self.qp
+        columns = {contact.name: slice(nv + 6 * i, nv + 6 * i + 6) for i, contact in enumerate(contacts)}
+        torques = np.zeros((nv - 6, len(qp.gradient))), np.zeros(nv - 6)
+        self.tick = Tick(terms, period, contacts, columns, qp.hessian, qp.gradient, *torques)
+        self._damping = self._robot.model.damping
+        self._regulariser = np.zeros(len(qp.gradient))  # the cost's diagonal, before any task
+        self._regulariser[:nv] = _ACCELERATION_REGULARISER
+
+        self._mimic_rows = [(coupling, self._lay_out_coupling(*coupling[:3])) for coupling in self._robot.couplings]
+        self._cones: dict[str, WrenchCone] = {}
+        self._contact_rows = [(contact, *self._lay_out_contact(contact)) for contact in contacts]
+        pulled = [contact.name for contact in contacts if contact.name in yaw_bands]
+        self._yaw_rows = [(yaw_bands[name], self._lay_out_yaw_law(name, yaw_weight)) for name in pulled]
+        self._limit_rows = [(limit, dynamics, *self._lay_out_limit(limit)) for limit, dynamics in limits]
+        self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit)]
+        varying = {name for limit, _ in limits if not limit.constant_matrix for name in limit.row_names()}
+        qp.narrow(row for row, name in enumerate(qp.row_names) if row >= qp.equalities and name not in varying)
+
+    def _lay_out_coupling(self, follower: int, leader: int, multiplier: float) -> Rows:
+        row = self.qp.rows(f"mimic/{self._robot.joint_names[follower]}")
+        row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
+        return row
+
+    def _lay_out_contact(self, contact: Contact) -> tuple[Rows, Rows, int]:
+        """Returns the rows that hold it still, its normal force's, and its first column."""
+        qp, name, first = self.qp, contact.name, self.tick.wrench_columns[contact.name].start
+        self._lay_out_cone(contact)
+        ramped, greatest = qp.rows(f"{name}/normal_force"), qp.rows(f"{name}/max_force")
+        ramped.matrix[0, first + 2] = greatest.matrix[0, first + 2] = 1
+        greatest.upper[0] = contact.greatest_force
+        return qp.rows(f"{name}/still/x", 6), ramped, first
+
+    def _lay_out_cone(self, contact: Contact) -> None:
+        cone = self._cones[contact.name] = contact.cone
+        if count := contact.cone_rows:
+            rows = self.qp.rows(f"{contact.name}/cone/{cone.row_names[0]}", count)
+            rows.matrix[:, self.tick.wrench_columns[contact.name]] = cone.matrix[:count]
+            rows.upper[:] = -_CONE_INSET * (self._robot.weight + 1)
+
+    def _lay_out_yaw_law(self, name: str, weight: float) -> Rows:
+        row = self.qp.rows(f"{name}/yaw_law")
+        row.matrix[0, self.tick.wrench_columns[name].start + 5] = 1
+        self._price(self._soften([f"{name}/yaw_law"]), (weight / (self._robot.mass * self._robot.com_height**2)) ** 2)
+        return row
+
+    def _lay_out_limit(self, limit: Limit) -> tuple[Rows, range | None]:
+        names = limit.row_names()
+        rows = self.qp.rows(names[0], len(names))
+        limit.lay_out(rows)
+        return rows, None if limit.weight is None else self._soften(names)
+
+    def _soften(self, rows: list[str]) -> range:
+        """Give consecutive rows their slacks. Returns those slacks' columns."""
+        first = self.qp.variable_names.index(f"slack/{rows[0]}")
+        np.fill_diagonal(self.qp.rows(rows[0], len(rows)).matrix[:, first:], -1.0)
+        self._regulariser[first : first + len(rows)] = 1.0
+        return range(first, first + len(rows))
+
+    def update(self, tasks: Iterable[tuple[Task, Dynamics]]) -> None:
+        """Fill the QP for the state that the terms hold."""
+        tick, qp = self.tick, self.qp
+        terms = tick.terms
+        _reset_cost(self._regulariser, qp.hessian, qp.gradient)
+        for task, dynamics in tasks:
+            if task.enabled:
+                task.write_cost(tick, dynamics)
+        for contact, still, force, first_column in self._contact_rows:
+            contact.write_rows(terms, still, force, first_column, qp.hessian)
+            if contact.cone is not self._cones[contact.name]:
+                self._lay_out_cone(contact)
+        _motion_rows(
+            terms.mass_matrix, terms.bias, self._damping, terms.v, len(tick.contacts),
+            qp.matrix, qp.lower, qp.upper, tick.torque_matrix, tick.torque_offset,
+        )  # fmt: skip
+        for (follower, leader, multiplier, offset), row in self._mimic_rows:
+            error = terms.q[7 + follower] - multiplier * terms.q[7 + leader] - offset
+            rate = terms.v[6 + follower] - multiplier * terms.v[6 + leader]
+            row.lower[0] = row.upper[0] = -_COUPLING_RATE * (_COUPLING_RATE * error + 2 * rate)
+        for band, row in self._yaw_rows:
+            band.bound(row)
+        for limit, dynamics, rows, slacks in self._limit_rows:
+            if limit.enabled and (slacks is None or self._price(slacks, limit.slack_cost())):
+                limit.write_rows(tick, dynamics, rows)
+            else:
+                rows.open()
+
+    def _price(self, slacks: range, cost: float) -> bool:
+        """Set what some slacks cost. Returns whether that is anything."""
+        if cost and cost != self._regulariser[slacks.start]:
+            self._regulariser[slacks] = self.qp.hessian[slacks, slacks] = cost
+        return cost > 0
+
+    def efforts(self) -> Array:
+        """The bound on each joint's torque, in N·m."""
+        efforts = self._robot.effort_limits
+        for limit in self._torque_limits:
+            efforts = limit.tighten(efforts) if limit.enabled else efforts
+        return efforts
+
+    def torques(self, x: Array) -> Array:
+        """The joint torques of an answer, clipped so that rounding takes none beyond its bound."""
+        torques = np.empty(len(self.tick.torque_offset))
+        _torques(self.tick.torque_matrix, self.tick.torque_offset, x, self.efforts(), torques)
+        return torques
+
+
+def _named_problem(
+    robot: Robot, contacts: Sequence[Contact], limits: Sequence[Limit], pulled: Container[str]
+) -> tuple[QP, Array]:
+    """An empty QP with every unknown and row named, and each row's tier."""
+    yaw_rows = [f"{contact.name}/yaw_law" for contact in contacts if contact.name in pulled]
+    soft_rows = yaw_rows + [name for limit in limits if limit.weight is not None for name in limit.row_names()]
+    unknowns = [f"base/{axis}" for axis in MOTION_AXES] + robot.joint_names
+    unknowns += [f"{contact.name}/{axis}" for contact in contacts for axis in WRENCH_AXES]
+    unknowns += [f"slack/{name}" for name in soft_rows]
+    equalities = [
+        *((f"base/{axis}", Tier.NEVER) for axis in WRENCH_AXES),
+        *((f"{contact.name}/still/{axis}", Tier.KINEMATICS) for contact in contacts for axis in MOTION_AXES),
+        *((f"mimic/{robot.joint_names[follower]}", Tier.KINEMATICS) for follower, *_ in robot.couplings),
+    ]
+    inequalities = [
+        *((f"{c.name}/cone/{row}", Tier.NEVER) for c in contacts for row in c.cone.row_names[: c.cone_rows]),
+        *((f"{contact.name}/normal_force", Tier.NORMAL_FORCES) for contact in contacts),
+        *((f"{contact.name}/max_force", Tier.NEVER) for contact in contacts),
+        *((name, Tier.NEVER) for name in yaw_rows),
+        *((name, limit.row_tier()) for limit in limits for name in limit.row_names()),
+    ]
+    names, tiers = zip(*equalities, *inequalities, strict=True)
+    if len(set(names)) < len(names):
+        doubled = next(name for name in names if names.count(name) > 1)
+        raise ConfigError(f"Controller: two rows are named '{doubled}'. Give the limit another name.")
+    return QP.zeros(unknowns, list(names), len(equalities)), np.array(tiers)
+
+
+@kernel
+def _reset_cost(diagonal: Vector, hessian: Matrix, gradient: Vector) -> None:
+    hessian[:] = 0.0
+    for i in range(len(diagonal)):
+        hessian[i, i], gradient[i] = diagonal[i], 0.0
+
+
+@kernel
+def _motion_rows(
+    mass_matrix: Matrix,
+    bias: Vector,
+    damping: Vector,
+    v: Vector,
+    contacts: int,
+    matrix: Matrix,
+    lower: Vector,
+    upper: Vector,
+    torque_matrix: Matrix,
+    torque_offset: Vector,
+) -> None:
+    """[M, −Jᵀ] x + h: zero on the base's rows, τ on the others. The contacts' rows already hold J."""
+    nv = len(v)
+    for i in range(nv):
+        row = matrix[i] if i < 6 else torque_matrix[i - 6]
+        for j in range(nv):
+            row[j] = mass_matrix[i, j]
+        for k in range(6 * contacts):
+            row[nv + k] = -matrix[6 + k, i]
+        if i < 6:
+            lower[i] = upper[i] = -bias[i]
+        else:
+            torque_offset[i - 6] = bias[i] + damping[i] * v[i]
+
+
+@kernel
+def _torques(matrix: Matrix, offset: Vector, x: Vector, effort: Vector, torques: Vector) -> None:
+    for joint in range(len(effort)):
+        torques[joint] = min(max(dot(matrix[joint], x, len(x)) + offset[joint], -effort[joint]), effort[joint])

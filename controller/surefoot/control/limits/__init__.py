@@ -1,0 +1,9 @@
+"""Bounds on torques, on the joints' motion and on the body's momentum."""
+
+from surefoot.control.limits.joint_position import JointPositionLimit
+from surefoot.control.limits.joint_velocity import JointVelocityLimit
+from surefoot.control.limits.limit import Limit
+from surefoot.control.limits.reflex import MomentumReflex
+from surefoot.control.limits.torque import TorqueLimit
+
+__all__ = ["JointPositionLimit", "JointVelocityLimit", "Limit", "MomentumReflex", "TorqueLimit"]

@@ -1,0 +1,40 @@
+"""Joint speed limits."""
+
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Vector
+from surefoot.config.gains_schema import LimitGains
+from surefoot.config.schema import from_arguments
+from surefoot.control.limits.built_in import JointLimit
+from surefoot.control.tick import Tick
+from surefoot.kernels import kernel
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import Robot
+from surefoot.qp.problem import Rows
+
+
+class JointVelocityLimit(JointLimit):
+    """|q̇ + horizon q̈| ≤ speed.
+
+    Args:
+        speed: in rad/s, one number or one per joint. Default: the robot's.
+        horizon: in s. At least two control periods are used.
+    """
+
+    constant_matrix = True
+
+    def __init__(self, robot: Robot, *, speed: ArrayLike | None = None, horizon: float = LimitGains().horizon) -> None:
+        super().__init__(robot, "velocity")
+        self._speed = self._per_joint("speed", speed, robot.model.velocityLimit[6:])
+        self._horizon = from_arguments(LimitGains, "JointVelocityLimit", {"horizon": horizon}).horizon
+
+    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
+        horizon = max(self._horizon, 2 * tick.period)
+        _speed_bounds(tick.terms.v, self._speed, horizon, rows.lower, rows.upper)
+
+
+@kernel
+def _speed_bounds(v: Vector, speed: Vector, horizon: float, lower: Vector, upper: Vector) -> None:
+    for joint in range(len(speed)):
+        lower[joint] = (-speed[joint] - v[6 + joint]) / horizon
+        upper[joint] = (speed[joint] - v[6 + joint]) / horizon

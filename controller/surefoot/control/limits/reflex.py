@@ -1,0 +1,98 @@
+"""Swinging the body when the soles alone cannot stop a fall."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from surefoot.arrays import Matrix, Vector
+from surefoot.config.gains_schema import ReflexGains
+from surefoot.config.schema import from_arguments
+from surefoot.control.limits.built_in import BuiltInLimit
+from surefoot.control.tasks import ComTask
+from surefoot.control.tick import Tick
+from surefoot.kernels import kernel
+from surefoot.model.description.repair import GRAVITY
+from surefoot.model.dynamics import Dynamics
+from surefoot.qp.problem import Rows
+
+_LARGEST_EXCESS = 0.2  # CoM heights: further out than this, no swing will help
+
+
+class MomentumReflex(BuiltInLimit):
+    """Two soft rows that ask for angular momentum while the capture point is outside the support.
+
+    Along a horizontal axis, let L be the angular momentum that tips the body that way, and
+    ξ = c + (ċ + L / m h) / ω the capture point. With the pressure at p, ξ̇ = ω (ξ − p) − L / m h. So when ξ is
+    beyond the edge, only L > m h ω (ξ − edge) brings it back. So L̇ should be at least
+    rate × (gain × m h ω (ξ − edge) − L), with the pressure at the edge. The rows bound c̈ to what these two give
+    together: asked for L̇ alone, the QP would get it by moving the pressure the wrong way. In balance the rows
+    are far from active.
+
+    Args:
+        com: the task whose target says where the capture point is meant to be. That place counts as inside.
+        settings: any keys of the gains file's `reflex` section.
+    """
+
+    def __init__(self, com: ComTask, **settings: Any) -> None:
+        gains, robot = from_arguments(ReflexGains, "MomentumReflex", settings), com.robot
+        super().__init__(robot, "reflex", 2, weight=gains.weight, scale=robot.com_height)
+        self._com = com
+        self._settings = np.array([robot.com_height, gains.gain, gains.rate, gains.reach])
+        self._support = np.empty((2, 4))  # for each axis: its direction's x and y, and the support's ends along it
+
+    def row_names(self) -> list[str]:
+        return [f"{self.name}/{axis}" for axis in "xy"]
+
+    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
+        terms, com = tick.terms, self._com
+        if not (tick.contacts and com.enabled):
+            rows.open()
+            return
+        for index, contact in enumerate(tick.contacts):
+            cone = contact.cone
+            _widen_support(terms.frame(contact.name).pose, cone.half_length, cone.half_width, index == 0, self._support)
+        _reflex_rows(
+            terms.com, terms.centroidal, terms.centroidal_rate, terms.v, terms.mass,
+            com.target_table(), self._support, self._settings, *rows,
+        )  # fmt: skip
+
+
+@kernel
+def _widen_support(pose: Matrix, half_length: float, half_width: float, first: bool, support: Matrix) -> None:
+    """The first sole sets the axes; each adds its extent along them."""
+    if first:
+        heading = math.atan2(pose[1, 0], pose[0, 0])
+        support[0, 0], support[0, 1] = math.cos(heading), math.sin(heading)
+        support[1, 0], support[1, 1] = -support[0, 1], support[0, 0]
+        support[:, 2], support[:, 3] = np.inf, -np.inf
+    for axis in support:
+        x, y = axis[0], axis[1]
+        centre = x * pose[3, 0] + y * pose[3, 1]
+        half = half_length * abs(x * pose[0, 0] + y * pose[1, 0]) + half_width * abs(x * pose[0, 1] + y * pose[1, 1])
+        axis[2], axis[3] = min(axis[2], centre - half), max(axis[3], centre + half)
+
+
+@kernel
+def _reflex_rows(
+    com: Vector, columns: Matrix, rate_columns: Matrix, v: Vector, mass: float, target: Matrix, support: Matrix,
+    settings: Vector, matrix: Matrix, lower: Vector, upper: Vector,
+) -> None:  # fmt: skip
+    height, gain, rate, reach = settings
+    omega = math.sqrt(GRAVITY / height)
+    for row in range(2):
+        x, y, near, far = support[row]
+        speed = tipping = drift = 0.0
+        for i in range(len(v)):
+            matrix[row, i] = (x * columns[i, 0] + y * columns[i, 1]) / mass
+            speed += matrix[row, i] * v[i]
+            drift += (x * rate_columns[i, 0] + y * rate_columns[i, 1]) * v[i] / mass
+            tipping += (x * columns[i, 4] - y * columns[i, 3]) * v[i] / (mass * height)
+        position = x * com[0] + y * com[1]
+        capture = position + (speed + tipping) / omega
+        planned = x * (target[0, 0] + target[1, 0] / omega) + y * (target[0, 1] + target[1, 1] / omega)
+        centre, half = (near + far) / 2, reach * (far - near) / 2
+        beyond_far = min(capture - max(centre + half, planned + half / 2), _LARGEST_EXCESS * height)
+        beyond_near = max(capture - min(centre - half, planned - half / 2), -_LARGEST_EXCESS * height)
+        upper[row] = omega**2 * (position - far) - rate * (gain * omega * beyond_far - tipping) - drift
+        lower[row] = omega**2 * (position - near) - rate * (gain * omega * beyond_near - tipping) - drift

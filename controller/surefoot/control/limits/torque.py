@@ -1,0 +1,45 @@
+"""Torque limits."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array, Matrix, Vector
+from surefoot.control.limits.built_in import JointLimit
+from surefoot.control.tick import Tick
+from surefoot.kernels import kernel
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import Robot
+from surefoot.qp.problem import Rows, Tier
+
+
+class TorqueLimit(JointLimit):
+    """|τ| ≤ effort, τ being the actuated rows of M q̈ + h − Σ JᵀW. These rows never give way.
+
+    Args:
+        effort: in N·m, one number or one per joint. Default and ceiling: `robot.effort_limits`.
+    """
+
+    def __init__(self, robot: Robot, *, effort: ArrayLike | None = None) -> None:
+        super().__init__(robot, "torque")
+        self._effort = None if effort is None else self._per_joint("effort", effort, robot.effort_limits)
+
+    def tighten(self, efforts: Array) -> Array:
+        """`efforts`, within this limit."""
+        return efforts if self._effort is None else np.minimum(self._effort, efforts)
+
+    def row_tier(self) -> Tier:
+        return Tier.NEVER
+
+    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
+        _torque_rows(tick.torque_matrix, tick.torque_offset, self.tighten(self.robot.effort_limits), *rows)
+
+
+@kernel
+def _torque_rows(
+    torque_matrix: Matrix, offset: Vector, effort: Vector, matrix: Matrix, lower: Vector, upper: Vector
+) -> None:
+    for joint in range(len(effort)):
+        for column in range(matrix.shape[1]):
+            matrix[joint, column] = torque_matrix[joint, column]
+        lower[joint] = -effort[joint] - offset[joint]
+        upper[joint] = effort[joint] - offset[joint]

@@ -1,0 +1,81 @@
+"""The usual tasks, contacts and limits, built from a gains file."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surefoot.config.document import Document
+from surefoot.config.gains_schema import Gains, TaskGains
+from surefoot.config.schema import validate
+from surefoot.config.yaml_reader import KeyPath
+from surefoot.control.contacts import Contact
+from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, MomentumReflex, TorqueLimit
+from surefoot.control.limits.limit import Limit
+from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task
+from surefoot.errors import ConfigError
+from surefoot.model.robot import Robot
+from surefoot.qp.solvers import check_solver_name
+
+
+def load_gains(gains: str | Path | Gains) -> Gains:
+    """Read a bundled name or a file, and check it against what is installed."""
+    if isinstance(gains, Gains):
+        return gains
+    document = Document.read("gains", gains)
+    return check_gains(validate(Gains, document), document)
+
+
+def check_gains(gains: Gains, document: Document, path: KeyPath = ()) -> Gains:
+    """Check what the schema cannot know. `path` is where the gains stand in `document`."""
+    try:
+        check_solver_name(gains.solver)
+    except ConfigError as error:
+        raise document.error((*path, "solver"), str(error)) from None
+    return gains
+
+
+def task_sections(robot: Robot) -> dict[str, str]:
+    """For each usual task of this robot, its section under the gains file's `tasks`."""
+    sections = {name: name for name in ("com", "pelvis", "torso", "posture", "angular_momentum")}
+    if "torso" not in robot.roles:
+        del sections["torso"]
+    sections |= {name: "hand" for name in (*robot.pads, "left_hand", "right_hand") if name in robot.pads | robot.roles}
+    return sections | dict.fromkeys(robot.contacts, "swing_foot")
+
+
+def standard_tasks(robot: Robot, gains: Gains) -> list[Task]:
+    whole_body: dict[str, Any] = {"com": ComTask, "posture": PostureTask, "angular_momentum": AngularMomentumTask}
+    tasks = []
+    for name, section in task_sections(robot).items():
+        task = whole_body[section](robot) if section in whole_body else FrameTask(robot, name)
+        apply_gains(task, section, getattr(gains.tasks, section))
+        task.enabled = section != "hand"
+        tasks.append(task)
+    return tasks
+
+
+def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
+    def rows(value: Any) -> Any:
+        if value is None or section not in ("pelvis", "torso"):
+            return value
+        return np.concatenate([np.zeros(3), np.broadcast_to(value, 3)])  # orientation only
+
+    if "kp" in task.unused_gains:  # there it can only stand for its critical damping
+        task.weight, task.kd = gains.weight, 2 * np.sqrt(gains.kp) if gains.kd is None else gains.kd
+    else:
+        task.weight, task.kp, task.kd = rows(gains.weight), rows(gains.kp), rows(gains.kd)
+
+
+def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> Contact:
+    return Contact(robot, name, **options, **gains.cone.model_dump(), **gains.contact.model_dump())
+
+
+def standard_limits(robot: Robot, gains: Gains, tasks: list[Task]) -> list[Limit]:
+    reflexes = [MomentumReflex(task, **gains.reflex.model_dump()) for task in tasks if isinstance(task, ComTask)]
+    return [
+        TorqueLimit(robot),
+        JointPositionLimit(robot, **gains.limits.model_dump()),
+        JointVelocityLimit(robot, horizon=gains.limits.horizon),
+        *(reflexes if gains.reflex.weight else ()),
+    ]

@@ -1,0 +1,173 @@
+"""What every task shares: its gains, its terms, and the cost that they make."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array, Matrix, Vector, read_only
+from surefoot.control.part import Part, Term, spread
+from surefoot.control.tick import Tick
+from surefoot.errors import ConfigError
+from surefoot.kernels import compile_kernels, kernel
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import Robot
+
+# Rows of a task's tables of terms, of gains and of damping.
+ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT = range(4)
+WEIGHT, _KP, _SCALE = range(3)
+_KD, _CRITICAL = range(2)
+TERMS = ("jacobian", "error", "velocity_error", "feedforward", "drift")
+
+
+class Task(Part, ABC):
+    """A quantity y that should follow a target. It adds to the cost, row by row,
+
+        (weight / scale)² (jacobian q̈ + drift − feedforward − kp error − kd velocity_error)².
+
+    Subclass it, and set those five terms in `update`. Each starts at zero.
+
+    Args:
+        robot: the robot.
+        name: its key in `Controller.tasks`.
+        size: the number of rows.
+        weight, kp, kd: one number, or one per row. `kd` defaults to critical damping, 2√kp, and then follows `kp`.
+        scale: the size of one unit of y for this robot, such as `robot.com_height` for a position.
+
+    Attributes:
+        jacobian: (size, nv), with ẏ = jacobian v.
+        drift: ÿ when q̈ = 0.
+        error: target − y.
+        velocity_error: the target's rate − ẏ.
+        feedforward: the target's second derivative.
+        enabled: whether the task is in the cost.
+    """
+
+    kind = "Task"
+    unused_gains: ClassVar[tuple[str, ...]] = ()
+    jacobian = Term("_jacobian", slice(None))
+    error = Term("_terms", ERROR)
+    velocity_error = Term("_terms", VELOCITY_ERROR)
+    feedforward = Term("_terms", FEEDFORWARD)
+    drift = Term("_terms", DRIFT)
+
+    def __init__(
+        self,
+        robot: Robot,
+        name: str,
+        size: int,
+        *,
+        weight: ArrayLike = 1.0,
+        kp: ArrayLike = 100.0,
+        kd: ArrayLike | None = None,
+        scale: ArrayLike = 1.0,
+    ) -> None:
+        super().__init__(robot, name)
+        compile_kernels()
+        self._jacobian = np.zeros((size, robot.model.nv))
+        self._terms, self._gains = np.zeros((4, size)), np.zeros((3, size))
+        self.weight, self.kp, self.kd = weight, kp, kd
+        self._gains[_SCALE] = self._checked_gain("scale", scale)
+        if not self._gains[_SCALE].all():
+            raise ConfigError(f"Task '{name}': scale must be positive.")
+
+    @property
+    def weight(self) -> Array:
+        return self._gains[WEIGHT]
+
+    @weight.setter
+    def weight(self, value: ArrayLike) -> None:
+        self._gains[WEIGHT] = self._checked_gain("weight", value)
+
+    @property
+    def kp(self) -> Array:
+        return self._shown_gain("kp", self._gains[_KP])
+
+    @kp.setter
+    def kp(self, value: ArrayLike) -> None:
+        self._gains[_KP] = self._checked_gain("kp", value)
+
+    @property
+    def kd(self) -> Array:
+        """An entry that is written to stays as written. Assign None for critical damping again."""
+        _follow_stiffness(self._gains, self._kd_table)
+        return self._shown_gain("kd", self._kd_table[_KD])
+
+    @kd.setter
+    def kd(self, value: ArrayLike | None) -> None:
+        table = np.zeros((2, self._gains.shape[1]))  # a new one, so that a `kd` read earlier keeps its values
+        if value is not None:
+            table[_KD], table[_CRITICAL] = self._checked_gain("kd", value), np.nan
+        self._kd_table = table
+
+    def _shown_gain(self, gain: str, values: Array) -> Array:
+        return read_only(values) if gain in self.unused_gains else values
+
+    def _checked_gain(self, gain: str, value: ArrayLike) -> Array:
+        values = spread(value, self._gains.shape[1:], f"Task '{self.name}': {gain}", ConfigError)
+        if not (np.isfinite(values) & (values >= 0)).all():
+            raise ConfigError(f"Task '{self.name}': {gain} must be finite and not negative; got {value!r}.")
+        if gain in self.unused_gains and values.any():
+            raise ConfigError(f"Task '{self.name}' has no use for {gain}. Leave it at 0.")
+        return values
+
+    @abstractmethod
+    def update(self, dynamics: Dynamics) -> None:
+        """Set the terms for the current state."""
+
+    def hold(self, dynamics: Dynamics) -> None:
+        """Take the current state as the target, at rest. `Controller.hold` and `Controller.reset` call it."""
+
+    # What follows is for the controller.
+
+    def row_scales(self) -> Array:
+        return read_only(self._gains[_SCALE])
+
+    def start_afresh(self, dynamics: Dynamics) -> None:
+        self.hold(dynamics)
+
+    def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
+        self.update(dynamics)
+        _add_rows(self._jacobian, self._terms, self._gains, self._kd_table, tick.hessian, tick.gradient)
+
+    def unsound_term(self) -> str | None:
+        """A sentence on the first gain or term that puts something that is not finite into the cost."""
+        counted = self.weight != 0
+        for name in ("weight", "kp", "kd", *TERMS):
+            values = getattr(self, name)
+            rows = counted & ~np.isfinite(values).reshape(len(values), -1).all(axis=1)
+            if rows.any():
+                return f"Task '{self.name}': {name} is not finite, in row {rows.argmax()}."
+        return None
+
+
+@kernel
+def _follow_stiffness(gains: Matrix, damping: Matrix) -> None:
+    """Keep critical each entry of kd that still holds what was last written here."""
+    for row in range(gains.shape[1]):
+        if damping[_KD, row] == damping[_CRITICAL, row]:
+            damping[_KD, row] = damping[_CRITICAL, row] = 2 * np.sqrt(abs(gains[_KP, row]))
+        else:
+            damping[_CRITICAL, row] = np.nan
+
+
+@kernel
+def _add_rows(
+    jacobian: Matrix, terms: Matrix, gains: Matrix, damping: Matrix, hessian: Matrix, gradient: Vector
+) -> None:
+    _follow_stiffness(gains, damping)
+    for row in range(jacobian.shape[0]):
+        weight = (gains[WEIGHT, row] / gains[_SCALE, row]) ** 2
+        if weight == 0.0:
+            continue
+        kp, kd = gains[_KP, row], damping[_KD, row]
+        wanted = terms[FEEDFORWARD, row] + kp * terms[ERROR, row] + kd * terms[VELOCITY_ERROR, row] - terms[DRIFT, row]
+        line = jacobian[row]
+        for i in range(len(line)):
+            if line[i] != 0.0:  # most rows touch one limb only
+                factor = weight * line[i]
+                gradient[i] -= factor * wanted
+                target = hessian[i]
+                for j in range(len(line)):
+                    target[j] += factor * line[j]

@@ -1,0 +1,1 @@
+"""The robot: its description, its rigid-body terms and its state."""

@@ -1,0 +1,307 @@
+"""A robot: its Pinocchio model, soles, limits and standing posture."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array, checked
+from surefoot.attributes import FrozenList, Sealed
+from surefoot.config.document import Document
+from surefoot.config.robot_schema import ContactConfig, RobotConfig
+from surefoot.config.schema import validate
+from surefoot.errors import ConfigError, suggest
+from surefoot.kernels import compile_kernels
+from surefoot.model.description.packages import resolve_path
+from surefoot.model.description.reader import read_urdf
+from surefoot.model.description.repair import GRAVITY, lock, repair
+from surefoot.model.description.solids import with_solids
+from surefoot.model.description.tree import Description
+from surefoot.model.description.writer import add_frame, build_model, write_urdf
+
+
+@dataclass(frozen=True)
+class Sole:
+    """A rectangle on the robot that can take a load.
+
+    Attributes:
+        link: the link of `Robot.urdf` that carries it.
+        frame_id: its frame in `Robot.model`: at the centre, x forward, z into the robot.
+        half_length: half its size along x, in m.
+        half_width: half its size along y, in m.
+        friction: the Coulomb coefficient assumed for it.
+    """
+
+    link: str
+    frame_id: int
+    half_length: float
+    half_width: float
+    friction: float
+
+
+class Robot(Sealed):
+    """A floating-base robot with flat feet. Build one with `load` or `from_urdf`.
+
+    Contacts, tasks and limits take their defaults from it when they are built, so edit `home`, `contacts`,
+    `pads`, `roles` or `model` before that. A change to `effort_limits` holds from the next tick.
+    """
+
+    name: str = ""
+    """A name for reports."""
+
+    def __init__(self, document: Document) -> None:
+        config = validate(RobotConfig, document)
+        self._config, self._description = _describe(config, document)
+        self.name = config.name or self._description.name
+        self._model = build_model(self._description)
+        self._joint_names = FrozenList(list(self._model.names)[2:])
+        if not self._joint_names:
+            raise document.error(("urdf",), "the robot has no joint left to drive.")
+        self._effort_limits: Array = self._model.effortLimit[6:].copy()
+        self._contacts = {name: self._add_sole(name, sole) for name, sole in config.contacts.items()}
+        self._pads = {name: self._add_sole(name, sole) for name, sole in config.pads.items()}
+        self._roles: dict[str, str] = {"pelvis": self._fork()} | config.roles.model_dump(exclude_none=True)
+        self._home = self._stand(config.home)
+        self._mass = self._description.mass
+        self._com_height = float(pin.centerOfMass(self._model, self._model.createData(), self._home)[2])
+        if self._com_height <= 0:
+            raise document.error(
+                ("contacts",), "the centre of mass is below the soles. Set their rpy so that z points up into the foot."
+            )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_urdf"}  # that file dies with this process
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        compile_kernels()  # whatever was pickled with the robot may be a new process's first use of them
+
+    @classmethod
+    def load(cls, name: str | Path) -> "Robot":
+        """Read a bundled robot by name, or a robot file."""
+        return cls(Document.read("robots", name))
+
+    @classmethod
+    def from_urdf(cls, urdf: str | Path, **settings: Any) -> "Robot":
+        """Build a robot with no YAML. `settings` are the robot file's keys, as dicts, lists and numbers."""
+        return cls(Document.of({"urdf": os.fspath(urdf), **settings}, "Robot.from_urdf"))
+
+    @property
+    def model(self) -> pin.Model:
+        """Pinocchio's model, free flyer first, with locked joints welded."""
+        return self._model
+
+    @property
+    def joint_names(self) -> list[str]:
+        """The actuated joints, in the order of torques and of `q[7:]` and `v[6:]`."""
+        return self._joint_names
+
+    @property
+    def home(self) -> Array:
+        """The standing configuration: soles on z = 0 around the origin, facing +x."""
+        return self._home
+
+    @home.setter
+    def home(self, q: ArrayLike) -> None:
+        self._home = checked(q, self._home.shape, "robot.home").copy()
+
+    @property
+    def effort_limits(self) -> Array:
+        """In N·m or N, in the order of `joint_names`."""
+        return self._effort_limits
+
+    @effort_limits.setter
+    def effort_limits(self, limits: ArrayLike) -> None:
+        values = checked(limits, self._effort_limits.shape, "robot.effort_limits")
+        if values.min() < 0:
+            raise ConfigError("robot.effort_limits must not be negative.")
+        self._effort_limits = values.copy()
+
+    @property
+    def contacts(self) -> dict[str, Sole]:
+        """The soles that it stands on, by name."""
+        return self._contacts
+
+    @property
+    def pads(self) -> dict[str, Sole]:
+        """Other rectangles that can take a load, by name."""
+        return self._pads
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The link that plays each part: `pelvis`, and any of `torso`, `left_hand`, `right_hand`."""
+        return self._roles
+
+    @property
+    def mass(self) -> float:
+        """In kg. It can be assigned only to follow an edit of `model.inertias`."""
+        return self._mass
+
+    @mass.setter
+    def mass(self, mass: float) -> None:
+        if not np.isclose(mass, total := pin.computeTotalMass(self._model)):
+            raise ConfigError(f"robot.mass must be that of robot.model's links, {total:g} kg. Change those first.")
+        self._mass = float(mass)
+
+    @property
+    def com_height(self) -> float:
+        """Of the centre of mass at the robot file's `home`, in m. Costs and scenarios scale with it."""
+        return self._com_height
+
+    @property
+    def config(self) -> RobotConfig:
+        """The robot file's settings, with paths that hold from any folder."""
+        return self._config
+
+    @property
+    def description(self) -> Description:
+        """The repaired tree that `model` was built from."""
+        return self._description
+
+    @property
+    def couplings(self) -> list[tuple[int, int, float, float]]:
+        """For each mimic joint: its index in `joint_names`, its leader's, the multiplier and the offset."""
+        index = self._joint_names.index
+        return [
+            (index(joint.name), index(joint.mimic.leader), joint.mimic.multiplier, joint.mimic.offset)
+            for joint in self._description.joints.values()
+            if joint.mimic
+        ]
+
+    @property
+    def urdf(self) -> Path:
+        """The repaired URDF that matches `model`, for a simulator. It lasts until the process ends."""
+        return self._urdf
+
+    @cached_property
+    def _urdf(self) -> Path:
+        return write_urdf(self._solid)
+
+    @property
+    def solid(self) -> Description:
+        """`description` as engines need it. Meshes are read when this is first asked for."""
+        return self._solid
+
+    @cached_property
+    def _solid(self) -> Description:
+        soles = [*self.contacts.values(), *self.pads.values()]
+        return with_solids(self._description, [(s.link, self.model.frames[s.frame_id].placement) for s in soles])
+
+    @property
+    def repairs(self) -> list[str]:
+        """How `model` and `urdf` differ from the original file, in plain words."""
+        return self._solid.repair_notes()
+
+    @property
+    def weight(self) -> float:
+        """In N."""
+        return self.mass * GRAVITY
+
+    def sole(self, name: str) -> Sole:
+        """A contact or pad, by name."""
+        soles = self.contacts | self.pads
+        if name not in soles:
+            raise ConfigError(f"Robot '{self.name}' has no contact or pad '{name}'. {suggest(name, soles)}")
+        return soles[name]
+
+    def frame_id(self, name: str) -> int:
+        """The index in `model.frames` of a contact, a pad, a role or a link, looked up in that order."""
+        if name in self.contacts or name in self.pads:
+            return self.sole(name).frame_id
+        link, links = self.roles.get(name, name), [*self._description.links, *self._description.frames]
+        if link not in links:
+            valid = [*self.contacts, *self.pads, *self.roles, *links]
+            raise ConfigError(f"Robot '{self.name}' has no frame '{name}'. {suggest(name, valid)}")
+        return int(self.model.getFrameId(link, pin.FrameType.BODY))
+
+    def frame_pose(self, name: str, q: ArrayLike | None = None) -> pin.SE3:
+        """A frame's pose in the world at `q`, by default at `home`."""
+        data = self.model.createData()
+        pin.forwardKinematics(self.model, data, self.home if q is None else checked(q, (self.model.nq,), "q"))
+        return pin.updateFramePlacement(self.model, data, self.frame_id(name)).copy()
+
+    def _add_sole(self, name: str, sole: ContactConfig) -> Sole:
+        placement = pin.SE3(pin.rpy.rpyToMatrix(*sole.rpy), np.array(sole.xyz))
+        frame_id = add_frame(self.model, f"sole:{name}", sole.link, placement, pin.FrameType.OP_FRAME)
+        body = self._description.locate(sole.link)[0]
+        return Sole(body, frame_id, sole.half_length, sole.half_width, sole.friction)
+
+    def _fork(self) -> str:
+        """The link at which the legs part: the root, unless a waist joint lies between."""
+        chains = [self._description.chain(sole.link) for sole in self.contacts.values()]
+        shared = [joints[0] for joints in zip(*chains, strict=False) if all(j is joints[0] for j in joints)]
+        return shared[-1].child if shared and len(chains) > 1 else self._description.root
+
+    def _stand(self, positions: dict[str, float]) -> Array:
+        q: Array = pin.neutral(self.model)
+        q[7:] = [positions.get(name, 0.0) for name in self.joint_names]
+        q[7:] = q[7:].clip(self.model.lowerPositionLimit[7:], self.model.upperPositionLimit[7:])
+        for follower, leader, multiplier, offset in self.couplings:
+            q[7 + follower] = multiplier * q[7 + leader] + offset
+        soles = [self.frame_pose(name, q) for name in self.contacts]
+        left, _, right = np.linalg.svd(sum(sole.rotation for sole in soles))
+        mean_rotation = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+        stance = pin.SE3(mean_rotation, np.mean([sole.translation for sole in soles], axis=0))
+        q[:7] = pin.SE3ToXYZQUAT(stance.inverse())
+        return q
+
+
+def _describe(config: RobotConfig, document: Document) -> tuple[RobotConfig, Description]:
+    """The repaired description, and `config` with paths that hold from any folder."""
+    folders = [
+        (document.origin(("package_dirs", index)).folder / folder).resolve()
+        for index, folder in enumerate(config.package_dirs)
+    ]
+    near = document.origin(("urdf",)).folder
+    path = resolve_path(config.urdf, near, folders)
+    if path is None:
+        raise document.error(
+            ("urdf",), f"'{config.urdf}' was not found from {near}. Mend the path, or set package_dirs."
+        )
+    description = read_urdf(path, folders)
+    repair(description)
+    _check_names(config, document, description)
+    _override_joints(config, document, description)
+    lock(description, config.locked)
+    for joint in description.joints.values():
+        if joint.mimic:
+            description.note("Coupled mimic joints to their leaders, in the QP", joint.name)
+    portable = resolve_path(config.urdf, Path(Path.cwd().anchor), folders) == path and "://" in config.urdf
+    paths = {"urdf": config.urdf if portable else str(path), "package_dirs": list(map(str, folders))}
+    return config.model_copy(update=paths), description
+
+
+def _check_names(config: RobotConfig, document: Document, description: Description) -> None:
+    links = [*description.links, *description.frames]
+    for section in ("contacts", "pads"):
+        for name, sole in getattr(config, section).items():
+            document.require((section, name, "link"), sole.link, links, "link")
+    for name in config.pads.keys() & config.contacts.keys():
+        raise document.error(("pads", name), "a contact has this name too. Rename one.")
+    for role, link in config.roles.model_dump(exclude_none=True).items():
+        document.require(("roles", role), link, links, "link")
+    for section in ("home", "locked", "joints"):
+        for name in getattr(config, section):
+            document.require((section, name), name, description.joints, "moving joint")
+
+
+def _override_joints(config: RobotConfig, document: Document, description: Description) -> None:
+    for name, overrides in config.joints.items():
+        joint = description.joints[name]
+        for key, value in overrides.model_dump(exclude_none=True).items():
+            setattr(joint, key, value)
+        if joint.lower >= joint.upper:
+            raise document.error(("joints", name), f"lower ({joint.lower:g}) must be below upper ({joint.upper:g}).")
+    for section in ("home", "locked"):
+        for name, position in getattr(config, section).items():
+            joint = description.joints[name]
+            if not joint.lower - 1e-4 <= position <= joint.upper + 1e-4:
+                raise document.error(
+                    (section, name),
+                    f"{position:g} is outside the limits, {joint.lower:g} to {joint.upper:g}. Angles are in radians.",
+                )

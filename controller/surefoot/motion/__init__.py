@@ -1,0 +1,1 @@
+"""A scenario's motion: planned for the robot, and played."""

@@ -1,0 +1,95 @@
+"""A scenario's `path`: key postures, solved, joined and timed."""
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.cone import WrenchCone
+from surefoot.config.motion_schema import PathConfig, Placement
+from surefoot.errors import PlanningError
+from surefoot.motion.ik import FIRM, PoseGoal, solve_posture
+from surefoot.motion.parts import Parts, Poses
+from surefoot.motion.retiming import SupportedPath, retime
+from surefoot.motion.tracks import carried_over
+
+_REACHED = 0.01  # CoM heights
+
+
+class TimedPath:
+    """Attributes are at speed 1.
+
+    Attributes:
+        duration: with the pauses before and after, in s.
+    """
+
+    def __init__(self, parts: Parts, config: PathConfig) -> None:
+        self._parts, self._config = parts, config
+        robot, document = parts.robot, parts.scenario.document
+        document.require(("path", "support"), config.support, robot.contacts, "sole")
+        sole = robot.sole(config.support)
+        self.cone = WrenchCone(
+            config.sole_scale * sole.half_length, config.sole_scale * sole.half_width, config.friction
+        )
+        self.path = SupportedPath(robot, config.support, parts.start_poses[config.support], self._solve_postures())
+        try:
+            self.timing = retime(self.path, self.cone)
+        except PlanningError as error:
+            raise PlanningError(f"{document.origin(('path', 'postures')).label}: path.postures: {error}") from None
+        self.start = self.path.configuration(self.path.spline(0))
+        self.duration = self.timing.duration + 2 * config.pause
+
+    def _solve_postures(self) -> list[Array]:
+        parts, support = self._parts, self._config.support
+        placements: dict[str, Placement] = {}
+        vectors, solved, q = {}, [], parts.start
+        for index, posture in enumerate(self._config.postures):
+            for part, placement in posture.items():
+                where = ("path", "postures", index, part)
+                parts.check(where, part)
+                if part == support:
+                    raise parts.scenario.document.error(where, "the support stays where it is. Remove this key.")
+                placements[part] = carried_over(placements.get(part, Placement()), placement)
+                if parts.has(part):
+                    vectors[part] = parts.vector(where, part, placements[part])[None]
+            q = self._reach(index, parts.poses(vectors, 1), {*vectors}, q)
+            solved.append(q[7:])
+        return solved
+
+    def _reach(self, index: int, poses: Poses, named: set[str], guess: Array) -> Array:
+        parts, robot, support = self._parts, self._parts.robot, self._config.support
+        if "torso" in named and "torso" not in robot.roles:
+            named.add("pelvis")
+        goals = {
+            name: PoseGoal(pin.SE3(rotations[0], positions[0]), 0.0 if name in ("pelvis", "torso") else 10.0, 3.0)
+            for name, (positions, rotations) in poses.frames.items()
+            if name in named
+        }
+        if not goals and "com" not in named:
+            return np.concatenate([guess[:7], poses.joints[0]])
+        goals[support] = PoseGoal(parts.start_poses[support])
+        q = solve_posture(
+            robot, goals, poses.com[0], poses.joints[0], start=guess, com_weight=0.1 * FIRM * ("com" in named)
+        )
+        missed = float(np.linalg.norm(pin.centerOfMass(robot.model, robot.model.createData(), q) - poses.com[0]))
+        if "com" in named and missed > _REACHED * robot.com_height:
+            raise parts.scenario.document.error(
+                ("path", "postures", index),
+                f"the centre of mass is out of reach by {1000 * missed:.0f} mm. Ask for less.",
+            )
+        return q
+
+    def poses(self, times: Array) -> Poses:
+        robot = self._parts.robot
+        model, data = robot.model, robot.model.createData()
+        frames = {
+            name: robot.frame_id(name)
+            for name in ("pelvis", "torso", *robot.contacts)
+            if name in self._parts.start_poses
+        }
+        joints = self.path.spline(self.timing.s_at(times - self._config.pause))
+        com, placed = np.empty((len(times), 3)), np.empty((len(frames), len(times), 4, 4))
+        for row, positions in enumerate(joints):
+            com[row] = pin.centerOfMass(model, data, self.path.configuration(positions))
+            for column, frame in enumerate(frames.values()):
+                placed[column, row] = pin.updateFramePlacement(model, data, frame).homogeneous
+        return Poses(com, joints, {name: (p[:, :3, 3], p[:, :3, :3]) for name, p in zip(frames, placed, strict=True)})

@@ -1,0 +1,133 @@
+"""A scenario with its robot and gains, after the caller's changes."""
+
+import itertools
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.config.bundled import locate
+from surefoot.config.document import Document
+from surefoot.config.gains_schema import Gains
+from surefoot.config.scenario_schema import MAX_DURATION, MAX_STEPS, ScenarioConfig
+from surefoot.config.schema import validate
+from surefoot.config.setting import Setting, settings_of
+from surefoot.config.world_schema import Payload
+from surefoot.config.yaml_reader import KeyPath
+from surefoot.config.yaml_writer import dump_yaml
+from surefoot.control.standard import check_gains
+from surefoot.errors import ConfigError
+from surefoot.model.robot import Robot
+
+DEFAULT_ROBOT = "hrp4_class"
+
+
+@dataclass
+class Scenario:
+    config: ScenarioConfig
+    robot: Robot
+    document: Document
+
+    @classmethod
+    def load(cls, name: str | Path, settings: Iterable[Setting] = (), robot: Robot | None = None) -> "Scenario":
+        document = Document.read("scenarios", name)
+        document.data.setdefault("name", locate("scenarios", name).stem)
+        return cls.build(document, settings, robot)
+
+    @classmethod
+    def of(
+        cls,
+        name: str | Path,
+        robot: Robot | str | Path | None,
+        gains: Gains | str | Path | None,
+        settings: Mapping[str, Any] | None,
+    ) -> "Scenario":
+        """From what Python callers give."""
+        changes = settings_of(settings)
+        if isinstance(gains, Gains):
+            changes.insert(0, Setting("gains", gains.model_dump(), "gains"))
+        elif gains is not None:
+            changes.insert(0, Setting("gains", os.fspath(gains), f"gains='{gains}'"))
+        if robot is None or isinstance(robot, Robot):
+            return cls.load(name, changes, robot)
+        return cls.load(name, [Setting("robot", os.fspath(robot), f"robot='{robot}'"), *changes])
+
+    @classmethod
+    def build(cls, document: Document, settings: Iterable[Setting] = (), robot: Robot | None = None) -> "Scenario":
+        """`robot` stands in for the document's own."""
+        if robot:
+            document.graft("robot", Document.of(robot.config.model_dump(), "robot"))
+        elif "robot" not in document.data:
+            document.graft("robot", Document.read("robots", DEFAULT_ROBOT))
+        if isinstance(document.data.setdefault("gains", {}), dict) and "version" not in document.data["gains"]:
+            document.graft("gains", document.section("gains").over(Document.read("gains", "default")))
+        # A whole robot or gains file goes in first, so that single keys change it and not what it replaces.
+        for setting in sorted(settings, key=lambda setting: setting.key not in ("robot", "gains")):
+            if robot and setting.key.partition(".")[0] == "robot":
+                raise ConfigError(f"{setting.label}: this robot is built already. Give its file's path instead.")
+            document.set(*setting)
+        scenario = cls(validate(ScenarioConfig, document), robot or Robot(document.section("robot")), document)
+        scenario.check()
+        return scenario
+
+    @property
+    def floor(self) -> Array:
+        """The rotation from the floor's axes, z being its normal, to the world's."""
+        world = self.config.world
+        uphill = math.radians(world.uphill_deg)
+        return pin.exp3(math.radians(world.slope_deg) * np.array([math.sin(uphill), -math.cos(uphill), 0.0]))
+
+    @property
+    def scale(self) -> float:
+        """What the file's lengths are multiplied by."""
+        reference = self.config.reference_height
+        return self.robot.com_height / reference if reference else 1.0
+
+    def resolved(self) -> dict[str, Any]:
+        """Every setting, defaults included, with paths that hold from any folder."""
+        return self.config.model_dump() | {"robot": self.robot.config.model_dump()}
+
+    def to_yaml(self) -> str:
+        return dump_yaml(self.resolved())
+
+    def check_order(self, path: KeyPath, times: list[float]) -> None:
+        for index, (before, after) in enumerate(itertools.pairwise(times), 1):
+            if after <= before:
+                raise self.document.error((*path, index, "at"), f"{after:g} must be later than {before:g}, above it.")
+
+    def check_length(self, duration: float) -> None:
+        """Refuse a run of `duration` seconds at speed 1 that would be too long, or empty."""
+        seconds = duration / self.config.speed
+        if seconds > MAX_DURATION or not 2 <= seconds * self.config.world.physics_rate <= MAX_STEPS:
+            raise self.document.error(
+                ("duration",),
+                f"the run would last {seconds:g} s. The limits are {MAX_DURATION:g} s, and 2 to {MAX_STEPS:,} steps.",
+            )
+
+    def check(self) -> None:
+        """Raise for what the schema cannot see: names, order, and keys that exclude each other."""
+        check_gains(self.config.gains, self.document, ("gains",))
+        config, robot, require = self.config, self.robot, self.document.require
+        if config.duration:
+            self.check_length(config.duration)
+        elif not (config.path or config.walk):
+            raise self.document.error(("duration",), "this key is required. Add it.")
+        for first, second in (("path", "phases"), ("path", "motion"), ("path", "walk"), ("walk", "phases")):
+            if getattr(config, first) and getattr(config, second):
+                raise self.document.error((second,), f"'{first}' decides this already. Remove one of the two.")
+        self.check_order(("phases",), [phase.at for phase in config.phases])
+        for index, phase in enumerate(config.phases):
+            for position, name in enumerate(phase.contacts):
+                require(("phases", index, "contacts", position), name, robot.contacts | robot.pads, "contact or pad")
+        payload = config.world.payload
+        if payload.mass or payload.frame != Payload().frame:
+            try:
+                robot.frame_id(payload.frame)
+            except ConfigError as error:
+                raise self.document.error(("world", "payload", "frame"), str(error)) from None

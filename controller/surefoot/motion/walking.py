@@ -1,0 +1,104 @@
+"""A walk from a list of footsteps: contact phases, swing curves and a centre of mass that follows the DCM."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.signal import lfilter
+
+from surefoot.arrays import Array
+from surefoot.motion.curves import minimum_jerk
+from surefoot.motion.schedule import Phases
+
+_GRID = 0.005  # s
+
+
+class Footstep(NamedTuple):
+    """Where a foot lands: (x, y, z, yaw) in the floor's axes, in m and rad."""
+
+    foot: str
+    pose: Array
+
+
+class Walk:
+    """A walk that starts and ends at rest on all feet.
+
+    The pressure rests under the stance foot and crosses over in double support. The divergent component of
+    motion, ξ = c + ċ / ω, is integrated backward from the final rest, and the centre of mass forward from ξ.
+
+    Args:
+        feet: each foot's starting (x, y, z, yaw).
+        omega: √(g / CoM height), in 1/s.
+        pause: rest before the first weight shift and after the last, in s.
+        clearance: how high a swinging foot rises, in m.
+
+    Attributes:
+        phases: which feet hold when.
+        duration: in s.
+    """
+
+    def __init__(
+        self,
+        feet: Mapping[str, Array],
+        steps: Sequence[Footstep],
+        *,
+        omega: float,
+        single_support: float,
+        double_support: float,
+        pause: float,
+        clearance: float,
+    ) -> None:
+        self._start, self._swing_time, self._clearance = dict(feet), single_support, clearance
+        placed = dict(feet)
+        self._swings: list[tuple[str, float, Array]] = []
+        phases: list[tuple[float, list[str]]] = [(0.0, list(feet))]
+        pressure = [(0.0, _middle(placed)), (pause, _middle(placed))]
+        time = pause + single_support  # the first shift starts from rest, so it gets longer
+        for step in steps:
+            stance = {name: pose for name, pose in placed.items() if name != step.foot}
+            self._swings.append((step.foot, time, step.pose - placed[step.foot]))
+            phases += [(time, list(stance)), (time + single_support, list(feet))]
+            pressure += [(time, _middle(stance)), (time + single_support, _middle(stance))]
+            placed[step.foot] = step.pose
+            time += single_support + double_support
+        self.phases: Phases = phases
+        self.duration = time + single_support + pause
+        pressure.append((self.duration - pause, _middle(placed)))
+        self._com = _centre_of_mass(pressure, omega, self.duration)
+
+    def com(self, times: Array) -> Array:
+        """(N, 3): the centre of mass's displacement from its start, in m."""
+        return self._com(times.clip(0, self.duration))
+
+    def foot(self, name: str, times: Array) -> Array:
+        """(N, 4): a foot's displacement from its start, as (x, y, z, yaw)."""
+        moved = np.zeros((len(times), 4))
+        for foot, lift_off, stride in self._swings:
+            if foot == name:
+                s = ((times - lift_off) / self._swing_time).clip(0, 1)
+                # It travels only once clear of the ground, and has arrived before it lands.
+                moved += np.outer(minimum_jerk((s - 0.08) / 0.8), stride)
+                moved[:, 2] += self._clearance * 64 * (s * (1 - s)) ** 3
+        return moved
+
+    def heading(self, times: Array) -> Array:
+        """(N,): the feet's mean turn, in rad."""
+        return np.mean([self.foot(name, times)[:, 3] for name in self._start], axis=0)
+
+
+def _middle(feet: Mapping[str, Array]) -> Array:
+    return np.mean(list(feet.values()), axis=0)[:3]
+
+
+def _centre_of_mass(pressure: list[tuple[float, Array]], omega: float, duration: float) -> CubicSpline:
+    times = np.arange(0, duration + _GRID, _GRID)
+    knots, points = zip(*pressure, strict=True)
+    path = np.column_stack([np.interp(times, knots, axis) for axis in (np.array(points) - points[0]).T])
+    half = omega * _GRID / 2
+
+    def follow(signal: Array) -> Array:
+        """ẏ = ω (signal − y) from y = signal, by the trapezoidal rule."""
+        return signal[0] + lfilter([half, half], [1 + half, half - 1], signal - signal[0], axis=0)
+
+    return CubicSpline(times, follow(follow(path[::-1])[::-1]), bc_type="clamped")

@@ -1,0 +1,1 @@
+"""What stands between a robot's sensors and motors, and the controller."""

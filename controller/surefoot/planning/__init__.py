@@ -1,1 +1,0 @@
-"""References for the controller: postures, contact schedules, walking and time-optimal paths."""

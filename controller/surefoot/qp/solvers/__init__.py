@@ -1,0 +1,32 @@
+"""QP solvers behind one interface."""
+
+import warnings
+
+from surefoot.errors import ConfigError, suggest
+from surefoot.qp.solvers.daqp_solver import DaqpSolver
+from surefoot.qp.solvers.osqp_solver import OsqpSolver
+from surefoot.qp.solvers.qpsolvers_solver import QpsolversSolver
+from surefoot.qp.solvers.reduced import ReducedSolver
+from surefoot.qp.solvers.solver import Solver
+
+_NATIVE = {"daqp": DaqpSolver, "osqp": OsqpSolver}
+_PREFIX = "qpsolvers:"
+
+
+def check_solver_name(name: str) -> None:
+    if name in _NATIVE:
+        return
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from qpsolvers import available_solvers
+    names = dict.fromkeys([*_NATIVE, *available_solvers, *(_PREFIX + other for other in available_solvers)])
+    if name not in names:
+        raise ConfigError(f"no solver '{name}' is installed. {suggest(name, names)}")
+
+
+def make_solver(name: str, max_iterations: int | None = None) -> Solver:
+    check_solver_name(name)
+    return _NATIVE[name](max_iterations) if name in _NATIVE else QpsolversSolver(name.removeprefix(_PREFIX))
+
+
+__all__ = ["DaqpSolver", "ReducedSolver", "Solver"]

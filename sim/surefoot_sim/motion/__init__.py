@@ -1,1 +1,0 @@
-"""From a scenario's motion to a target for each task on each tick."""

@@ -1,0 +1,1 @@
+"""What a run leaves: its log, and the figures and pages made from that alone."""

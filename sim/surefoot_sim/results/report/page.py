@@ -1,0 +1,65 @@
+"""Self-contained HTML pages."""
+
+import functools
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from surefoot.config.scenario_schema import ScenarioConfig
+from surefoot.config.yaml_writer import dump_yaml
+from surefoot_sim.results.log import Log
+from surefoot_sim.results.report import body_plots, contact_plots
+from surefoot_sim.results.report.charts import Plot, embed
+from surefoot_sim.results.report.diagnoses import diagnose
+from surefoot_sim.results.report.verdict import headline
+
+_PLOTS = {
+    "Yaw torque": contact_plots.yaw_band,
+    "Centre of pressure": contact_plots.pressure_paths,
+    "Use of the cone": contact_plots.cone_use,
+    "Foot drift": contact_plots.foot_drift,
+    "Task errors": body_plots.task_errors,
+    "Torques": body_plots.torques,
+    "Tick times": body_plots.tick_times,
+}
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+
+
+def _write_page(template: str, path: Path, **contents: Any) -> None:
+    path.write_text(_templates().get_template(template).render(**contents), encoding="utf-8")
+
+
+def write_table_page(
+    path: Path, config: ScenarioConfig, table: list[list[str]], plots: list[Plot], links: Sequence[str] = ()
+) -> None:
+    """A table of runs, each with a link to its report if `links` are given, and plots."""
+    _write_page(
+        "table.html", path, title=config.name, description=config.description, table=table, links=links, plots=plots
+    )
+
+
+def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the plots' font lacks
+        plots = [Plot(title, str(draw.__doc__), embed(draw(log))) for title, draw in _PLOTS.items()]
+    verdict, reason = headline(log, metrics)
+    _write_page(
+        "run.html",
+        path,
+        meta=log.meta,
+        metrics=metrics,
+        verdict=verdict,
+        reason=reason,
+        diagnoses=diagnose(log, metrics),
+        filmstrip=zip(log.meta["filmstrip_times"], map(embed, log.filmstrip), strict=True),
+        plots=plots,
+        settings=dump_yaml(log.meta["scenario"]),
+    )

@@ -1,0 +1,111 @@
+"""Time series derived from a log, shared by metrics and reports."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.spatial.transform import Rotation
+
+from surefoot import WrenchCone
+from surefoot.arrays import Array
+from surefoot.model.description.repair import GRAVITY
+from surefoot_sim.results.log import Log
+
+_SMOOTHING = 0.02  # s: contact forces are impulses, and a single step's say little
+LOADED = 0.1  # body weights from which a sole's centre of pressure means something
+
+
+class Drift(NamedTuple):
+    """A held sole's movement since its touchdown; NaN while it is free."""
+
+    yaw_deg: Array
+    slip_mm: Array
+    tilt_deg: Array
+
+
+def weight(log: Log) -> float:
+    return float(log.meta["mass"] * GRAVITY)
+
+
+def spans(mask: Any) -> list[slice]:
+    """The runs of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+
+
+def drift(log: Log, sole: int) -> Drift:
+    yaw, slip, tilt = np.full((3, len(log.time)), np.nan)
+    for span in spans(log.held[:, sole]):
+        landed = Rotation.from_quat(log.rotation[span.start, sole]).inv()
+        turn = landed.as_matrix() @ Rotation.from_quat(log.rotation[span, sole]).as_matrix()
+        moved = landed.apply(log.position[span, sole] - log.position[span.start, sole])
+        yaw[span] = np.degrees(np.unwrap(np.arctan2(turn[:, 1, 0] - turn[:, 0, 1], turn[:, 0, 0] + turn[:, 1, 1])))
+        slip[span] = 1000 * np.hypot(moved[:, 0], moved[:, 1])
+        tilt[span] = np.degrees(np.arctan2(np.hypot(turn[:, 0, 2], turn[:, 1, 2]), turn[:, 2, 2]))
+    return Drift(yaw, slip, tilt)
+
+
+def smoothed(log: Log, values: Array) -> Array:
+    return uniform_filter1d(values, max(1, round(_SMOOTHING / log.timestep)), axis=0, mode="nearest")
+
+
+def touching(log: Log) -> Any:
+    """(N, soles): whether the engine has each sole pressing on something."""
+    return smoothed(log, log.wrench_measured[:, :, 2]) > 1e-4 * weight(log)
+
+
+def single_support(log: Log) -> Any:
+    return touching(log)[:, log.feet].sum(axis=1) == 1
+
+
+def loaded(log: Log, wrenches: Array) -> Array:
+    """`wrenches`, with NaN where the sole bears too little for ratios to mean anything."""
+    return np.where(wrenches[..., 2:3] > LOADED * weight(log), wrenches, np.nan)
+
+
+def centre_of_pressure(wrenches: Array) -> Array:
+    """(..., 2), in the sole's frame, in m."""
+    return np.stack([-wrenches[..., 4], wrenches[..., 3]], axis=-1) / wrenches[..., 2:3]
+
+
+def true_cone(log: Log, sole: int) -> WrenchCone:
+    """The whole sole on the real floor, with the pyramid that lies inside Coulomb's cone."""
+    half_length, half_width = log.meta["half_sizes"][sole]
+    return WrenchCone(half_length, half_width, log.meta["scenario"]["world"]["friction"] / np.sqrt(2))
+
+
+def cone_use(cone: WrenchCone, wrenches: Array) -> dict[str, Array]:
+    """For each component, the share of the cone that is used: the rows' value against their fz term. 1 is the edge."""
+    capacity = -cone.matrix[:, 2] * wrenches[:, 2:3]
+    use = 1 + wrenches @ cone.matrix.T / capacity
+    groups = {"fx": use[:, :2], "fy": use[:, 2:4], "roll": use[:, 4:6], "pitch": use[:, 6:8], "yaw": use[:, 8:]}
+    return {name: rows.max(axis=1) for name, rows in groups.items()}
+
+
+def turn_since_start(log: Log, quaternions: Array, frame: int) -> Array:
+    """(N, 3): a frame's turn from its starting orientation, as roll, pitch and yaw about world axes, in degrees."""
+    turn = (
+        Rotation.from_quat(quaternions[:, frame]).as_matrix() @ Rotation.from_quat(log.rotation[0, frame]).as_matrix().T
+    )
+    roll, yaw = np.arctan2(turn[:, 2, 1], turn[:, 2, 2]), np.arctan2(turn[:, 1, 0], turn[:, 0, 0])
+    return np.degrees(np.unwrap(np.column_stack([roll, -np.arcsin(turn[:, 2, 0].clip(-1, 1)), yaw]), axis=0))
+
+
+def rotation_error_deg(log: Log, frame: int) -> Array:
+    target, actual = log.rotation_target[:, frame], log.rotation[:, frame]
+    chord = np.minimum(*(np.linalg.norm(target + sign * actual, axis=1) for sign in (1, -1)))  # q and −q are one turn
+    return np.degrees(4 * np.arcsin(chord / 2))
+
+
+def torso_frame(log: Log) -> int:
+    return int(log.meta["frames"].index("torso" if "torso" in log.meta["frames"] else "pelvis"))
+
+
+def com_error_mm(log: Log) -> Array:
+    return 1000 * np.linalg.norm(log.com - log.com_target, axis=1)
+
+
+def free_error_mm(log: Log, frame: int) -> Array:
+    """A frame's distance from its target; NaN while a contact holds it."""
+    error = 1000 * np.linalg.norm(log.position[:, frame] - log.position_target[:, frame], axis=1)
+    return np.where(log.held[:, frame], np.nan, error) if frame < log.held.shape[1] else error

@@ -1,0 +1,1 @@
+"""Running a scenario: the loop, its record and its folder."""

@@ -1,0 +1,143 @@
+"""Filling a log: the least possible on each step, and the rest in bulk."""
+
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+from scipy.spatial.transform import Rotation
+
+from surefoot import Controller, Output
+from surefoot.arrays import Array
+from surefoot.model.description.tree import Description
+from surefoot.model.description.writer import build_model
+from surefoot.motion.plan import Plan
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.results.log import NO_TICK, STATUSES, Log
+
+_CHUNK = 10_000  # rows that are worked out together
+
+
+class Recorder:
+    """Holds a log with room for the whole plan. `finish` cuts it to what was run."""
+
+    def __init__(
+        self, scenario: Scenario, plan: Plan, controller: Controller, true_robot: Description, pushes: Array
+    ) -> None:
+        robot, steps = scenario.robot, len(pushes)
+        self._frames = list(dict.fromkeys([*plan.soles, *plan.poses(np.zeros(1)).frames]))
+        self._soles, self._contacts = plan.soles, [controller.contacts[name] for name in plan.soles]
+        self._model = build_model(true_robot)
+        self._data = self._model.createData()
+        self._frame_offsets = [robot.model.frames[robot.frame_id(name)] for name in self._frames]
+        soles, frames, joints = len(self._soles), len(self._frames), len(robot.joint_names)
+
+        def table(*shape: int, kind: type = np.float32) -> Any:
+            return np.zeros((steps, *shape), kind)
+
+        self.log = Log(
+            meta=_meta(scenario, plan, controller, self._frames),
+            time=np.arange(steps) / scenario.config.world.physics_rate,
+            q=table(joints + 7, kind=float),
+            v=table(joints + 6, kind=float),
+            torques=table(joints, kind=float),
+            status=np.full(steps, NO_TICK, np.int8),
+            tick_us=table() + np.nan,
+            held=table(soles, kind=bool),
+            wrench_planned=table(soles, 6, kind=float),
+            wrench_measured=table(soles, 6, kind=float),
+            com=table(3, kind=float),
+            com_target=table(3, kind=float),
+            position=table(frames, 3, kind=float),
+            position_target=table(frames, 3),
+            rotation=table(frames, 4, kind=float),
+            rotation_target=table(frames, 4),
+            joint_target=table(joints),
+            push=pushes,
+            filmstrip=np.zeros((0, 1, 1, 3), np.uint8),
+        )
+        for first in range(0, steps, _CHUNK):
+            self._fill_targets(plan, slice(first, first + _CHUNK))
+
+    def com(self, q: Array) -> Array:
+        return pin.centerOfMass(self._model, self._data, q)
+
+    def _fill_targets(self, plan: Plan, rows: slice) -> None:
+        log, poses = self.log, plan.poses(self.log.time[rows])
+        log.com_target[rows], log.joint_target[rows] = poses.com, poses.joints
+        for name, (positions, rotations) in poses.frames.items():
+            column = self._frames.index(name)
+            log.position_target[rows, column] = positions
+            log.rotation_target[rows, column] = Rotation.from_matrix(np.array(rotations), assume_valid=True).as_quat()
+
+    def held(self) -> list[bool]:
+        """Which soles the next tick will hold."""
+        return [contact.active for contact in self._contacts]
+
+    def tick(self, step: int, held: list[bool], output: Output, microseconds: float) -> None:
+        log = self.log
+        log.status[step], log.tick_us[step], log.held[step] = STATUSES.index(output.status), microseconds, held
+        for sole, name in enumerate(self._soles):
+            log.wrench_planned[step, sole] = output.wrenches[name]
+        for row in output.relaxed_rows[:3]:
+            entry = log.meta["relaxed_rows"].setdefault(row, {"first": float(log.time[step]), "ticks": 0})
+            entry["ticks"] += 1
+
+    def finish(self, steps: int) -> Log:
+        """Cut the log to `steps` rows, and derive what follows from the engine's state."""
+        log = self.log
+        for name, channel in log.channels().items():
+            setattr(log, name, channel[:steps])
+        last_tick = np.maximum.accumulate(np.where(log.status != NO_TICK, np.arange(steps), 0))
+        log.held, log.wrench_planned = log.held[last_tick], log.wrench_planned[last_tick]
+        for first in range(0, steps, _CHUNK):
+            self._locate(slice(first, first + _CHUNK))
+        return log
+
+    def _locate(self, rows: slice) -> None:
+        log, model, data = self.log, self._model, self._data
+        joints = [data.oMi[frame.parentJoint] for frame in self._frame_offsets]
+        views = [data.com[0], *(view for joint in joints for view in (joint.translation, joint.rotation.T.ravel()))]
+        table = np.empty((len(log.q[rows]), 3 + 12 * len(joints)))
+        for q, row in zip(log.q[rows], table, strict=True):
+            pin.centerOfMass(model, data, q, False)
+            np.concatenate(views, out=row)
+        log.com[rows] = table[:, :3]
+        for column, frame in enumerate(self._frame_offsets):
+            origin, axes = np.split(table[:, 3 + 12 * column : 15 + 12 * column], [3], axis=1)
+            joint_rotation = axes.reshape(-1, 3, 3).swapaxes(1, 2)
+            position = log.position[rows, column] = origin + joint_rotation @ frame.placement.translation
+            rotation = joint_rotation @ frame.placement.rotation
+            log.rotation[rows, column] = Rotation.from_matrix(rotation, assume_valid=True).as_quat()
+            if column < len(self._soles):  # engines report wrenches about the world's origin
+                wrench = log.wrench_measured[rows, column].reshape(-1, 2, 3).copy()
+                wrench[:, 1] -= np.cross(position, wrench[:, 0])
+                log.wrench_measured[rows, column] = (wrench @ rotation).reshape(-1, 6)
+
+
+def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[str]) -> dict[str, Any]:
+    robot, model = scenario.robot, scenario.robot.model
+    cones = [controller.contacts[name].cone for name in plan.soles]
+    return {
+        "scenario": scenario.resolved(),
+        "robot": robot.name,
+        "mass": robot.mass,
+        "com_height": robot.com_height,
+        "scale": scenario.scale,
+        "floor_normal": scenario.floor[:, 2].tolist(),
+        "joints": robot.joint_names,
+        "effort": robot.effort_limits.tolist(),
+        "speed_limit": model.velocityLimit[6:].tolist(),
+        "lower": model.lowerPositionLimit[7:].tolist(),
+        "upper": model.upperPositionLimit[7:].tolist(),
+        "soles": plan.soles,
+        "half_sizes": [[robot.sole(name).half_length, robot.sole(name).half_width] for name in plan.soles],
+        "cones": [[cone.half_length, cone.half_width, cone.friction] for cone in cones],
+        "frames": frames,
+        "notes": plan.notes,
+        "relaxed_rows": {},
+        "ending": "finished",
+        "failure": None,
+        "fall": None,
+        "collision": None,
+        "filmstrip_times": [],
+    }

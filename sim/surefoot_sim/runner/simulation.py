@@ -1,0 +1,129 @@
+"""The simulation loop."""
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from surefoot import QP, Output
+from surefoot.arrays import Array
+from surefoot.motion.player import Player
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.engines import Stage, make_engine
+from surefoot_sim.engines.engine import Touch
+from surefoot_sim.results.log import Log
+from surefoot_sim.runner.recorder import Recorder
+from surefoot_sim.scene.terrain import terrain
+from surefoot_sim.view.snapshot import Snapshot
+from surefoot_sim.world import disturbances as physical
+
+_WATCH_EVERY, _SINK_EVERY = 20, 100  # engine steps between calls to watchers, and checks of the height
+_TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
+_FALLEN_DROP = 0.45  # CoM heights below its target. This catches robots with no collision shapes but feet
+
+
+class Simulation:
+    """One run of a scenario.
+
+    Attributes:
+        failed_qp: the first QP that had no answer, if any.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        config, robot, world = scenario.config, scenario.robot, scenario.config.world
+        self.scenario, self.player = scenario, Player(scenario, world.steps_per_tick / world.physics_rate)
+        self.plan = plan = self.player.plan
+        self.player.anchor(plan.start)  # and not where noise puts it, since the log holds the plan's targets
+        masses, noise = np.random.default_rng(config.seed).spawn(2)
+        true_robot = physical.with_mass_errors(robot.solid, world.mass_error, masses)
+        self.stage = Stage(
+            description=physical.with_payload(true_robot, scenario),
+            joint_names=robot.joint_names,
+            q=plan.start,
+            size=robot.com_height,
+            terrain=terrain(scenario),
+            friction=world.friction,
+            timestep=1 / world.physics_rate,
+            sole_links=[robot.sole(name).link for name in plan.soles],
+            pushed_link=robot.description.locate(robot.roles["pelvis"])[0],
+        )
+        self.failed_qp: QP | None = None
+        self._steps = round(plan.duration * world.physics_rate)
+        pushes = physical.push_forces(scenario, self._steps, lambda time: plan.poses(np.array([time])).com[0, 2])
+        self._recorder = Recorder(scenario, plan, self.player.controller, true_robot, pushes)
+        self._engine = make_engine(world.engine, self.stage)
+        self._up = scenario.floor[:, 2]
+        self._sense = physical.sensors(robot.model, world.noise, noise)
+        self._touch_force = _TOUCH_FORCE * robot.weight
+        self._done = 0
+
+    @property
+    def log(self) -> Log:
+        """As far as it has been filled."""
+        return self._recorder.log
+
+    def run(self, watchers: Iterable[Callable[[Snapshot], None]] = ()) -> Log:
+        """Run to the end, a fall or Ctrl-C, whichever comes first."""
+        with contextlib.closing(self._engine):
+            try:
+                self._loop(list(watchers))
+            except KeyboardInterrupt:
+                if self._done < 2:
+                    raise
+                self.log.meta["ending"] = "interrupted"
+        return self._recorder.finish(self._done)
+
+    def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
+        engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
+        in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
+        steps_per_tick, pushed = world.steps_per_tick, set(np.flatnonzero(np.abs(log.push).sum(axis=1)).tolist())
+        measured = log.wrench_measured.reshape(self._steps, -1)
+        touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
+        for step in range(self._steps):
+            q, v = engine.state()
+            if step > 1 and (fall := self._fall(step, q, v, touch)):
+                log.meta["ending"], log.meta["fall"] = "fell", fall
+                return
+            if step % steps_per_tick == 0:
+                output = self._tick(step, q, v, touch)
+            in_transit.append(output.torques)
+            if step in pushed:
+                engine.push(log.push[step], recorder.com(q))
+            engine.step(in_transit[0])
+            touch = engine.touch()
+            log.q[step], log.v[step], log.torques[step] = q, v, in_transit[0]
+            measured[step] = [value for wrench in touch.wrenches for value in wrench]
+            self._done = step + 1
+            if touch.collision and not log.meta["collision"]:
+                log.meta["collision"] = {"time": float(log.time[step]), "links": touch.collision}
+            for watcher in watchers if step % _WATCH_EVERY == 0 else ():
+                watcher(Snapshot(float(log.time[step]), q, touch.wrenches))
+
+    def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Output:
+        player, least = self.player, self._touch_force**2
+        if self._sense:
+            q, v = self._sense(q, v)
+        felt = zip(self.plan.soles, touch.wrenches, strict=True)
+        touching = [name for name, w in felt if w[0] ** 2 + w[1] ** 2 + w[2] ** 2 > least]
+        player.aim(q, touching)
+        held = self._recorder.held()
+        started = time.perf_counter()
+        output = player.step(q, v)
+        self._recorder.tick(step, held, output, 1e6 * (time.perf_counter() - started))
+        if output.status == "failed" and self.failed_qp is None:
+            self.failed_qp = player.controller.last_qp()
+            self.log.meta["failure"] = output.reason
+        return output
+
+    def _fall(self, step: int, q: Array, v: Array, touch: Touch) -> str | None:
+        if touch.grounded_link:
+            return f"{touch.grounded_link} touched the terrain"
+        if not abs(v.item(0)) < 1e3:
+            return "the engine's state blew up"
+        if step % _SINK_EVERY == 0:
+            planned = self.log.com_target[step]
+            if (planned - self._recorder.com(q)) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
+                return "the centre of mass sank far below its target"
+        return None

@@ -1,0 +1,1 @@
+"""Geometry that engines and pictures share."""

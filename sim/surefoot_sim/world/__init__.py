@@ -1,0 +1,1 @@
+"""What the engine simulates and the controller is not told."""

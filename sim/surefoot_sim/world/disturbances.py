@@ -1,0 +1,71 @@
+"""How the world differs from the model: the true robot, pushes and sensor noise."""
+
+import copy
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array
+from surefoot.config.world_schema import Noise, Push
+from surefoot.model.description.repair import GRAVITY
+from surefoot.model.description.tree import Description
+from surefoot.motion.scenario import Scenario
+
+_PAYLOAD_DENSITY = 7800.0  # kg/m³: a steel ball
+
+
+def with_mass_errors(description: Description, error: float, random: np.random.Generator) -> Description:
+    true = copy.deepcopy(description)
+    for link in true.links.values():
+        factor = 1 + random.uniform(-error, error)
+        link.inertia = pin.Inertia(link.inertia.mass * factor, link.inertia.lever, link.inertia.inertia * factor)
+    return true
+
+
+def with_payload(description: Description, scenario: Scenario) -> Description:
+    payload, model = scenario.config.world.payload, scenario.robot.model
+    if not payload.mass:
+        return description
+    loaded = copy.deepcopy(description)
+    frame = model.frames[scenario.robot.frame_id(payload.frame)]
+    joint = loaded.joints.get(model.names[frame.parentJoint])
+    link = loaded.links[joint.child if joint else loaded.root]
+    radius = (3 * payload.mass / (4 * math.pi * _PAYLOAD_DENSITY)) ** (1 / 3)
+    link.inertia = link.inertia + frame.placement.act(pin.Inertia.FromSphere(payload.mass, radius))
+    return loaded
+
+
+def push_forces(scenario: Scenario, steps: int, com_height_at: Callable[[float], float]) -> Array:
+    """The force on the pelvis during each engine step: (steps, 3), world axes, in N."""
+    config, forces = scenario.config, np.zeros((steps, 3))
+    rate = config.world.physics_rate
+    for push in config.world.pushes:
+        first, count = round(push.at / config.speed * rate), max(1, round(push.duration * rate))
+        angle = math.radians(push.direction_deg)
+        direction = np.array([math.cos(angle), math.sin(angle), 0.0])
+        height = max(com_height_at(first / rate), 0.1 * scenario.robot.com_height)
+        forces[first : first + count] += direction * _push_size(scenario, push, direction, count / rate, height)
+    return forces
+
+
+def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float, com_height: float) -> float:
+    if push.strength is None:
+        return push.force or 0.0
+    sole = next(iter(scenario.robot.contacts.values()))
+    to_edge = 1 / max(abs(direction[0]) / sole.half_length, abs(direction[1]) / sole.half_width)
+    return float(push.strength * scenario.robot.mass * math.sqrt(GRAVITY / com_height) * to_edge / duration)
+
+
+def sensors(
+    model: pin.Model, noise: Noise, random: np.random.Generator
+) -> Callable[[Array, Array], tuple[Array, Array]] | None:
+    """What turns the true state into the one that noisy sensors give. None if they are perfect."""
+
+    def sense(q: Array, v: Array) -> tuple[Array, Array]:
+        if noise.position:
+            q = pin.integrate(model, q, random.normal(0, noise.position, len(v)))
+        return q, v + random.normal(0, noise.velocity, len(v)) if noise.velocity else v
+
+    return sense if noise.position or noise.velocity else None
