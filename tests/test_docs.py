@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT
 
 import surefoot
+import surefoot_sim
 from surefoot.config.bundled import bundled
 from surefoot_sim.batch.grid import parse_axis, variants
 from surefoot_sim.cli import build_parser
@@ -73,5 +74,5 @@ def test_links_lead_somewhere():
 
 def test_every_export_and_scenario_is_documented():
     api, scenarios = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "scenarios.md"))
-    assert [name for name in surefoot.__all__ if name not in api] == []
+    assert [name for name in surefoot.__all__ + surefoot_sim.__all__ if name not in api] == []
     assert [name for name in bundled("scenarios") if f"`{name}`" not in scenarios] == []

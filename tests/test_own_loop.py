@@ -15,11 +15,12 @@ from surefoot_sim.scene.bullet import pybullet
 
 
 @pytest.mark.parametrize(
-    ("name", "low", "high"), [("pybullet_loop", 0, 2), ("mujoco_loop", 40, 50), ("custom_task", 0, 5)]
+    ("name", "low", "high"),
+    [("pybullet_loop", 0, 2), ("mujoco_loop", 40, 50), ("custom_task", 0, 5), ("play_motion", 0, 10)],
 )
 def test_examples_are_short_and_do_what_they_say(name, low, high):
     path = ROOT / "examples" / f"{name}.py"
-    assert len(path.read_text().splitlines()) <= 60
+    assert len(path.read_text().splitlines()) < 50
     printed = subprocess.run([sys.executable, path], capture_output=True, text=True, check=True).stdout
     assert low <= float(re.search(r"ok: .*? ([\d.]+) mm", printed)[1]) <= high
 

@@ -55,15 +55,21 @@ class Broken:
 
 
 @pytest.mark.parametrize(
-    "answer",
-    [lambda qp: None, lambda qp: 1 / 0, lambda qp: qp.gradient * np.nan, lambda qp: 0 * qp.gradient, lambda qp: [1.0]],
-    ids=["gives up", "raises", "NaN", "breaks rows", "wrong size"],
+    ("answer", "reason"),
+    [
+        (lambda qp: None, "found no answer"),
+        (lambda qp: 1 / 0, "raised ZeroDivisionError"),
+        (lambda qp: qp.gradient * np.nan, "not finite"),
+        (lambda qp: 0 * qp.gradient, "breaks row base/fz"),
+        (lambda qp: [1.0], "shape (1,)"),
+    ],
 )
-def test_a_broken_solver_gives_damping_and_a_qp_to_save(robot, random, tmp_path, answer):
+def test_a_broken_solver_gives_damping_and_a_qp_to_save(robot, random, tmp_path, answer, reason):
     controller = Controller(robot, [PostureTask(robot)], solver=Broken(answer))
     q, v = random_state(robot, random, 0.02, 0.05)
     output = controller.step(q, v)
     assert output.status == "failed"
+    assert reason in output.reason
     assert (output.torques * v[6:] < 0).all()
     assert_safe(controller, output)
     controller.last_qp().save(tmp_path / "qp.npz")

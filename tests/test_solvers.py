@@ -69,5 +69,5 @@ def test_no_tick_compiles(robot, random):
     frozen.flags.writeable = False
     for state in ((q, v), (frozen, strided), (q.astype(np.float32), v.tolist())):
         controller.step(*state)
-    kernels = (elimination.eliminate, elimination.try_active_set, elimination.reduce_rows, elimination.recover)
+    kernels = (elimination.solve_from_guess, elimination.try_active_set, elimination.reduce_rows, elimination.recover)
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 4

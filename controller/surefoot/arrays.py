@@ -12,6 +12,7 @@ Array: TypeAlias = NDArray[np.float64]
 # The annotation is the C-contiguous type that a compiled kernel is built for.
 Vector: TypeAlias = Annotated[NDArray[np.float64], "float64[::1]"]
 Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64[:, ::1]"]
+Matrices: TypeAlias = Annotated[NDArray[np.float64], "float64[:, :, ::1]"]
 Indices: TypeAlias = Annotated[NDArray[np.int64], "int64[::1]"]
 
 _FLOAT = np.dtype(np.float64)

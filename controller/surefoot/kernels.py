@@ -78,7 +78,7 @@ def finite(values: Array) -> bool:
 def compile_kernels() -> None:
     """Compile every kernel, or load it from Numba's cache on disk."""
     while _waiting:
-        dispatcher = _waiting.pop()
+        dispatcher = _waiting.pop(0)  # in the order of definition, so that a kernel finds those it calls ready
         hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
         del hints["return"]
         types = (_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())

@@ -13,7 +13,7 @@ from surefoot.cone import WrenchCone
 from surefoot.config.gains_schema import ConeGains, ContactGains
 from surefoot.config.schema import from_arguments
 from surefoot.errors import ConfigError
-from surefoot.kernels import kernel
+from surefoot.kernels import kernel, subroutine
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.qp.problem import Rows
@@ -21,6 +21,7 @@ from surefoot.qp.problem import Rows
 _CONE_ROWS = {"full": 16, "zmp": 8, "none": 0}
 _LIGHTEST = 0.05  # of an even share
 _GRAZING = 0.002  # body weights, at which ramps start and end. At zero all 16 rows would be active at once
+_DAMPING, _LEAST, _EVEN_SHARE, _FORCE = range(4)  # what the kernel is told. The last is the last tick's load
 
 
 class Contact(Sealed):
@@ -48,11 +49,12 @@ class Contact(Sealed):
         self._cone = WrenchCone(kept * sole.half_length, kept * sole.half_width, 1.0)
         self.friction = sole.friction if friction is None else friction
         self._grazing, self._most = _GRAZING * robot.weight, gains.max_force * robot.weight
-        self._least = max(gains.min_force * robot.weight, self._grazing / 2)
+        least = max(gains.min_force * robot.weight, self._grazing / 2)
         # Torques are dear, so that two feet share a load by their forces and keep their pressure centred.
         levers = np.array([0.3, 0.3, 1.0, *(0.2 * np.array([sole.half_width, sole.half_length, sole.half_length]))])
         self._regulariser = (gains.regularisation / (robot.mass * robot.com_height * levers)) ** 2
-        self._even_share = robot.weight / max(2, len(robot.contacts))
+        even_share = robot.weight / max(2, len(robot.contacts))
+        self._settings = np.array([gains.damping, least, even_share, even_share])
         self._starts_active = bool(active)
         self._ramp: _Ramp | None
         self.start_afresh()
@@ -114,7 +116,7 @@ class Contact(Sealed):
         if self._ramp and self.releasing:
             self._follow(self._ramp.retimed(duration))
         elif self._active:
-            start = min(max(self._force[0], self._least / 0.9), self._cap())
+            start = min(max(self._settings[_FORCE], self._settings[_LEAST] / 0.9), self._cap())
             self._follow(_Ramp(max(start, self._grazing), self._grazing, duration, duration))
 
     def _checked(self, duration: float | None) -> float:
@@ -143,22 +145,23 @@ class Contact(Sealed):
         return self._most
 
     def start_afresh(self) -> None:
-        self._active, self._force = self._starts_active, np.array([self._even_share])
+        self._active, self._settings[_FORCE] = self._starts_active, self._settings[_EVEN_SHARE]
         self._ramp = None
 
     def advance(self, period: float, wrench: Array | None) -> None:
         """Let one control period pass, in which the contact bore `wrench`, if that is known."""
         if wrench is not None:
-            self._force[0] = wrench[2]
+            self._settings[_FORCE] = wrench[2]
         if ramp := self._ramp:
             self._follow(ramp._replace(elapsed=ramp.elapsed + period))
 
     def write_rows(self, terms: Terms, still: Rows, force: Rows, first_column: int, hessian: Array) -> None:
         """Hold the sole still, bound its normal force, and add its wrench's regulariser to the cost."""
-        frame, cap = terms.frame(self._name), self._cap()
-        _still_rows(frame.pose, frame.jacobian, frame.motion, self._gains.damping, *still)
-        force.lower[0], force.upper[0] = min(self._least, 0.9 * cap), cap
-        _add_regulariser(self._regulariser, self._force, self._even_share, first_column, hessian)
+        pose, motion, jacobian = terms.frames[self._name]
+        _contact_rows(
+            pose, motion, jacobian, self._settings, self._cap(),
+            self._regulariser, first_column, hessian, still.matrix, still.lower, still.upper, force.lower, force.upper,
+        )  # fmt: skip
 
 
 class _Ramp(NamedTuple):
@@ -189,19 +192,7 @@ class _Ramp(NamedTuple):
         return self._replace(asked=left, duration=duration, elapsed=duration - left)
 
 
-@kernel
-def _add_regulariser(weights: Vector, force: Vector, even_share: float, first: int, hessian: Matrix) -> None:
-    """All but the normal force get dearer as the last tick's load falls.
-
-    Contacts then share them in proportion to their loads. Shared evenly, they would take a lightly loaded foot
-    to the edge of its cone.
-    """
-    lightness = even_share / max(force[0], _LIGHTEST * even_share)
-    for i in range(6):
-        hessian[first + i, first + i] += weights[i] * (1.0 if i == 2 else lightness)
-
-
-@kernel
+@subroutine
 def _still_rows(
     pose: Matrix, jacobian: Matrix, motion: Matrix, damping: float, matrix: Matrix, lower: Vector, upper: Vector
 ) -> None:
@@ -217,3 +208,17 @@ def _still_rows(
             for k in range(3):
                 wanted -= pose[k, i] * (motion[1, block + k] + damping * motion[0, block + k])
             lower[block + i] = upper[block + i] = wanted
+
+
+@kernel
+def _contact_rows(
+    pose: Matrix, motion: Matrix, jacobian: Matrix, settings: Vector, cap: float, weights: Vector, first: int,
+    hessian: Matrix, matrix: Matrix, lower: Vector, upper: Vector, least_force: Vector, most_force: Vector,
+) -> None:  # fmt: skip
+    _still_rows(pose, jacobian, motion, settings[_DAMPING], matrix, lower, upper)
+    least_force[0], most_force[0] = min(settings[_LEAST], 0.9 * cap), cap
+    # All but the normal force get dearer as the load falls, so that contacts share them in proportion to their
+    # loads. Shared evenly, they would take a lightly loaded foot to the edge of its cone.
+    lightness = settings[_EVEN_SHARE] / max(settings[_FORCE], _LIGHTEST * settings[_EVEN_SHARE])
+    for i in range(6):
+        hessian[first + i, first + i] += weights[i] * (1.0 if i == 2 else lightness)

@@ -212,7 +212,8 @@ class Controller(Assembly):
             StateError: if the state is not one. The controller is left as it was.
         """
         self._terms.update(q, v)
-        formulation = self._formulation(tuple([contact.active for contact in self._contacts.values()]))
+        active = tuple([contact.active for contact in self._contacts.values()])
+        formulation = self._formulations.get(active) or self._formulation(active)
         formulation.update(self._tasks.members)
         x, trouble = solve_checked(self._solver, formulation.qp)
         relaxed_rows: tuple[str, ...] = ()

@@ -78,7 +78,7 @@ class Formulation:
         pulled = [contact.name for contact in contacts if contact.name in yaw_bands]
         self._yaw_rows = [(yaw_bands[name], self._lay_out_yaw_law(name, yaw_weight)) for name in pulled]
         self._limit_rows = [(limit, dynamics, *self._lay_out_limit(limit)) for limit, dynamics in limits]
-        self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit)]
+        self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit) and limit.is_stated]
         varying = {name for limit, _ in limits if not limit.constant_matrix for name in limit.row_names()}
         qp.narrow(row for row, name in enumerate(qp.row_names) if row >= qp.equalities and name not in varying)
 
@@ -152,7 +152,7 @@ class Formulation:
 
     def _price(self, slacks: range, cost: float) -> bool:
         """Set what some slacks cost. Returns whether that is anything."""
-        if cost and cost != self._regulariser[slacks.start]:
+        if cost and cost != self._regulariser.item(slacks.start):
             self._regulariser[slacks] = self.qp.hessian[slacks, slacks] = cost
         return cost > 0
 

@@ -44,28 +44,30 @@ class YawBand:
 
     def __init__(self, gains: YawLawGains, period: float) -> None:
         self._settings = np.array([gains.dead_band, gains.target == "tau_safe", min(1.0, period / gains.release_time)])
-        self._state = np.empty(3)
         self.reset()
 
     def reset(self) -> None:
         """Forget the past: there is no pull until a wrench has been seen."""
-        self._state[:] = (-np.inf, np.inf, 0.0)
+        self._lower, self._upper, self._mean = -np.inf, np.inf, 0.0
 
     def observe(self, wrench: Vector, cone: WrenchCone) -> None:
-        _move_band(wrench, cone.half_length, cone.half_width, cone.friction, self._settings, self._state)
+        self._lower, self._upper, self._mean = _move_band(
+            wrench, cone.half_length, cone.half_width, cone.friction, self._settings, self._mean
+        )
 
     def bound(self, row: Rows) -> None:
-        row.lower[0], row.upper[0] = self._state[0], self._state[1]
+        row.lower[0], row.upper[0] = self._lower, self._upper
 
 
 @kernel
 def _move_band(
-    wrench: Vector, half_length: float, half_width: float, friction: float, settings: Vector, state: Vector
-) -> None:
+    wrench: Vector, half_length: float, half_width: float, friction: float, settings: Vector, mean: float
+) -> tuple[float, float, float]:
     dead_band, toward_safe, smoothing = settings
     tau_min, tau_max = yaw_bounds(wrench, half_length, half_width, friction)
     target, half_band = toward_safe * (tau_min + tau_max) / 2, max(0.0, tau_max - tau_min) / 2
-    state[2] += smoothing * (wrench[5] - target - state[2])
+    mean += smoothing * (wrench[5] - target - mean)
     step = min(dead_band, _RELEASE_STEP) * half_band
-    state[0] = target + min(-dead_band * half_band, state[2] - step)
-    state[1] = target + max(dead_band * half_band, state[2] + step)
+    lower = target + min(-dead_band * half_band, mean - step)
+    upper = target + max(dead_band * half_band, mean + step)
+    return lower, upper, mean

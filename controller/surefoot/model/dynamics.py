@@ -121,5 +121,4 @@ class Dynamics(Assembly):
 
     def frame(self, name: str) -> Frame:
         """The kinematics of a contact, pad, role or link. They are the caller's to keep."""
-        frame = self.terms.frame(name)
-        return Frame(frame.pose.copy(), frame.motion.copy(), frame.jacobian.copy())
+        return Frame(*self.terms.frames.once(name))

@@ -59,12 +59,18 @@ class Anchor:
             turn = pin.log3(now.rotation @ (place.rotation @ then.rotation).T)
             self._gaps[name] = now.position - place.act(then.position), turn
         held = plan.phases[0][1]
-        shifts = {name: self._gaps[name][0] for name in held if name in robot.contacts}
-        self._sole_gaps = shifts if any(np.abs(gap).max() > _NEGLIGIBLE for gap in shifts.values()) else {}
-        self._sole_shares = dict.fromkeys(self._sole_gaps, 1.0)
         self._differs = np.abs(np.concatenate([self._com_gap, self._joint_gap])).max() > _NEGLIGIBLE
-        if self._sole_gaps:
-            self._com_gap -= np.mean(list(self._sole_gaps.values()), axis=0)
+        self._soles = [name for name in held if name in robot.contacts]
+        self._sole_gaps = np.array([self._gaps[name][0] for name in self._soles]).reshape(-1, 3)
+        self._sole_shares = (np.abs(self._sole_gaps) > _NEGLIGIBLE).any(axis=1).astype(float)
+        self._off_plan = bool(self._sole_shares.any())
+        if self._off_plan:
+            places = np.array([place.act(planned.frame(name).position)[:2] for name in self._soles])
+            self._middle = places.mean(axis=0)
+            self._nearness = np.linalg.pinv(places - self._middle, rcond=1e-6)
+            shifted = np.concatenate([place.act(planned.com), np.zeros(6)])
+            self._follow_soles(shifted)
+            self._com_gap = dynamics.com - shifted[:3]
 
         def stands(frames: Dynamics, name: str) -> bool:
             sole, support = frames.frame(name), frames.frame(next(iter(held)))
@@ -85,24 +91,24 @@ class Anchor:
     def carry(self, planned: Array, time: float, row: Array) -> None:
         """Fill `row` with the world's targets for the plan's row `planned`, `time` seconds after the first tick."""
         _carry(planned, self._place, 3 + self._frame_count * FRAME_SIZE // 3, row)
-        if self._sole_gaps:
+        if self._off_plan:
             self._follow_soles(row)
         if self._differs and time < sum(self._joining):
             self._ease_in(time, row)
 
     def let_go(self, sole: str, share: float) -> None:
         """A sole has lifted off, and only `share` is left of how far from the plan it first stood."""
-        if sole in self._sole_shares:
-            self._sole_shares[sole] = min(share, self._sole_shares[sole])
+        if self._off_plan and sole in self._soles:
+            index = self._soles.index(sole)
+            self._sole_shares[index] = min(share, self._sole_shares[index])
+            self._off_plan = bool(self._sole_shares.any())
 
     def _follow_soles(self, row: Array) -> None:
-        """Move the centre of mass as far off the plan as is the sole that it is nearest to."""
-        shift, total = np.zeros(3), 0.0
-        for name, gap in self._sole_gaps.items():
-            first = self._spans[name].start
-            nearness = 1 / (1e-9 + (row[0] - row[first]) ** 2 + (row[1] - row[first + 1]) ** 2)
-            shift, total = shift + nearness * self._sole_shares[name] * gap, total + nearness
-        row[:3] += shift / total
+        """Move the centre of mass as far off the plan as the soles are: wholly that one's way when over one."""
+        com, gaps = row[:9].reshape(3, 3), self._sole_gaps * self._sole_shares[:, None]
+        weights = com[:, :2] @ self._nearness
+        weights[0] += 1 / len(gaps) - self._middle @ self._nearness
+        com += weights @ gaps
 
     def _ease_in(self, time: float, row: Array) -> None:
         left, shift_left = _fading(time, *self._joining), _fading(time, *self._shifting)

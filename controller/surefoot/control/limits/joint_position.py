@@ -43,13 +43,12 @@ class JointPositionLimit(JointLimit):
         self._upper = self._per_joint("upper", upper, robot.model.upperPositionLimit[7:], positive=False)
         if (self._lower >= self._upper).any():
             raise ConfigError("JointPositionLimit: each lower limit must be below its upper limit.")
-        self._gains = from_arguments(LimitGains, "JointPositionLimit", {"braking": braking, "horizon": horizon})
+        gains = from_arguments(LimitGains, "JointPositionLimit", {"braking": braking, "horizon": horizon})
+        self._braking, self._horizon = gains.braking, gains.horizon
 
     def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
-        terms, horizon = tick.terms, max(self._gains.horizon, 2 * tick.period)
-        _position_bounds(
-            terms.q, terms.v, self._lower, self._upper, self._gains.braking, horizon, rows.lower, rows.upper
-        )
+        terms, horizon = tick.terms, max(self._horizon, 2 * tick.period)
+        _position_bounds(terms.q, terms.v, self._lower, self._upper, self._braking, horizon, rows.lower, rows.upper)
 
 
 @subroutine

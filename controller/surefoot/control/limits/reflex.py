@@ -51,7 +51,9 @@ class MomentumReflex(BuiltInLimit):
             return
         for index, contact in enumerate(tick.contacts):
             cone = contact.cone
-            _widen_support(terms.frame(contact.name).pose, cone.half_length, cone.half_width, index == 0, self._support)
+            _widen_support(
+                terms.frames[contact.name].pose, cone.half_length, cone.half_width, index == 0, self._support
+            )
         _reflex_rows(
             terms.com, terms.centroidal, terms.centroidal_rate, terms.v, terms.mass,
             com.target_table(), self._support, self._settings, *rows,

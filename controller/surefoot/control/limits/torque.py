@@ -23,6 +23,11 @@ class TorqueLimit(JointLimit):
         super().__init__(robot, "torque")
         self._effort = None if effort is None else self._per_joint("effort", effort, robot.effort_limits)
 
+    @property
+    def is_stated(self) -> bool:
+        """Whether it has bounds of its own, besides the robot's."""
+        return self._effort is not None
+
     def tighten(self, efforts: Array) -> Array:
         """`efforts`, within this limit."""
         return efforts if self._effort is None else np.minimum(self._effort, efforts)

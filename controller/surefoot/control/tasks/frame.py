@@ -83,10 +83,8 @@ class FrameTask(TargetedTask):
         self.set_target(frame.position, frame.rotation)
 
     def update(self, dynamics: Dynamics) -> None:
-        frame = dynamics.terms.frame(self._frame)
-        _frame_task_terms(
-            frame.pose, frame.motion, frame.jacobian, self._target, self._gains, self._jacobian, self._terms
-        )
+        pose, motion, jacobian = dynamics.terms.frames[self._frame]
+        _frame_task_terms(pose, motion, jacobian, self._target, self._gains, self._jacobian, self._terms)
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
         if self._frame not in tick.wrench_columns:

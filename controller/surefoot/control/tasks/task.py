@@ -13,9 +13,10 @@ from surefoot.errors import ConfigError
 from surefoot.kernels import compile_kernels, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.qp.squares import add_squares
 
 # Rows of a task's tables of terms, of gains and of damping.
-ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT = range(4)
+ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT, WANTED, COST = range(6)
 WEIGHT, _KP, _SCALE = range(3)
 _KD, _CRITICAL = range(2)
 TERMS = ("jacobian", "error", "velocity_error", "feedforward", "drift")
@@ -66,7 +67,7 @@ class Task(Part, ABC):
         super().__init__(robot, name)
         compile_kernels()
         self._jacobian = np.zeros((size, robot.model.nv))
-        self._terms, self._gains = np.zeros((4, size)), np.zeros((3, size))
+        self._terms, self._gains = np.zeros((6, size)), np.zeros((3, size))
         self.weight, self.kp, self.kd = weight, kp, kd
         self._gains[_SCALE] = self._checked_gain("scale", scale)
         if not self._gains[_SCALE].all():
@@ -157,17 +158,8 @@ def _add_rows(
     jacobian: Matrix, terms: Matrix, gains: Matrix, damping: Matrix, hessian: Matrix, gradient: Vector
 ) -> None:
     _follow_stiffness(gains, damping)
-    for row in range(jacobian.shape[0]):
-        weight = (gains[WEIGHT, row] / gains[_SCALE, row]) ** 2
-        if weight == 0.0:
-            continue
-        kp, kd = gains[_KP, row], damping[_KD, row]
-        wanted = terms[FEEDFORWARD, row] + kp * terms[ERROR, row] + kd * terms[VELOCITY_ERROR, row] - terms[DRIFT, row]
-        line = jacobian[row]
-        for i in range(len(line)):
-            if line[i] != 0.0:  # most rows touch one limb only
-                factor = weight * line[i]
-                gradient[i] -= factor * wanted
-                target = hessian[i]
-                for j in range(len(line)):
-                    target[j] += factor * line[j]
+    for row in range(len(jacobian)):
+        feedback = gains[_KP, row] * terms[ERROR, row] + damping[_KD, row] * terms[VELOCITY_ERROR, row]
+        terms[WANTED, row] = terms[FEEDFORWARD, row] + feedback - terms[DRIFT, row]
+        terms[COST, row] = (gains[WEIGHT, row] / gains[_SCALE, row]) ** 2
+    add_squares(jacobian, terms[WANTED], terms[COST], hessian, gradient)

@@ -24,6 +24,22 @@ _DENSE, _RANK = range(2)
 
 
 @subroutine
+def _remove_four(basis: Array, first: int, normal: Array, overlaps: Array) -> None:
+    """Four overlaps taken together share each load, and do not wait for each other."""
+    a, b, c, d = basis[first], basis[first + 1], basis[first + 2], basis[first + 3]
+    on_a = on_b = on_c = on_d = 0.0
+    for i in range(len(normal)):
+        on_a += a[i] * normal[i]
+        on_b += b[i] * normal[i]
+        on_c += c[i] * normal[i]
+        on_d += d[i] * normal[i]
+    for i in range(len(normal)):
+        normal[i] -= on_a * a[i] + on_b * b[i] + on_c * c[i] + on_d * d[i]
+    for offset, overlap in enumerate((on_a, on_b, on_c, on_d)):
+        overlaps[first + offset] += overlap
+
+
+@subroutine
 def _orthonormalise(basis: Array, count: int, normal: Array, overlaps: Array) -> float:
     """Remove the first `count` basis vectors from `normal`. Returns the length left; 0 if it was dependent."""
     n = len(normal)
@@ -31,7 +47,9 @@ def _orthonormalise(basis: Array, count: int, normal: Array, overlaps: Array) ->
     overlaps[:count] = 0.0
     for _ in range(2):
         start = after
-        for k in range(count):
+        for k in range(0, count - 3, 4):
+            _remove_four(basis, k, normal, overlaps)
+        for k in range(count - count % 4, count):
             vector = basis[k]
             overlap = dot(vector, normal, n)
             overlaps[k] += overlap
@@ -66,7 +84,7 @@ def _step_onto(bound: float, basis: Array, count: int, overlaps: Array, y: Array
     return step
 
 
-@kernel
+@subroutine
 def eliminate(
     hessian: Matrix, gradient: Vector, matrix: Matrix, bounds: Vector, equalities: int,
     factor: Matrix, basis: Matrix, vectors: Matrix, sizes: Indices,
@@ -119,6 +137,17 @@ def try_active_set(
         if exceeds(matrix, spans, lower, upper, row, x, _FEASIBLE):
             return False
     return True
+
+
+@kernel
+def solve_from_guess(
+    hessian: Matrix, gradient: Vector, matrix: Matrix, spans: Indices, lower: Vector, upper: Vector, equalities: int,
+    sides: Indices, factor: Matrix, basis: Matrix, vectors: Matrix, sizes: Indices, overlaps: Matrix,
+) -> tuple[bool, bool]:  # fmt: skip
+    """`eliminate`, then `try_active_set`: what each returns."""
+    if not eliminate(hessian, gradient, matrix, upper, equalities, factor, basis, vectors, sizes):
+        return False, False
+    return True, try_active_set(matrix, spans, lower, upper, equalities, sides, factor, basis, vectors, sizes, overlaps)
 
 
 @kernel

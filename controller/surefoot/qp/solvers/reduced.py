@@ -53,12 +53,17 @@ class ReducedSolver(ABC):
         work = self._workspaces.get(qp.matrix.shape)
         if work is None:
             work = self._workspaces[qp.matrix.shape] = Workspace(*qp.matrix.shape)
-        if not elimination.eliminate(qp.hessian, qp.gradient, qp.matrix, qp.upper, qp.equalities, *work.buffers):
-            return None
         chosen = work.sides
         if not self.reuse_active_set:
             work.sides = np.zeros_like(chosen)
-        return work.x if self._try_active_set(qp, work) else self.search(qp, work, chosen.copy())
+        factor, basis, vectors, sizes = work.buffers
+        convex, optimal = elimination.solve_from_guess(
+            qp.hessian, qp.gradient, qp.matrix, qp.spans, qp.lower, qp.upper, qp.equalities,
+            work.sides, factor, basis, vectors, sizes, work.overlaps,
+        )  # fmt: skip
+        if optimal:
+            return work.x
+        return self.search(qp, work, chosen.copy()) if convex else None
 
     @staticmethod
     def _try_active_set(qp: QP, work: Workspace) -> bool:
@@ -80,6 +85,8 @@ class ReducedSolver(ABC):
             if answer is None:
                 return None
             u, multipliers = answer
+            if not np.isfinite(u).all():
+                return None
             elimination.recover(u, *work.buffers)
             if not elimination.choose_violated(qp.matrix, qp.spans, qp.lower, qp.upper, qp.equalities, work.x, chosen):
                 break

@@ -1,0 +1,39 @@
+"""Adding weighted squares to a QP's cost."""
+
+from surefoot.arrays import Array
+from surefoot.kernels import subroutine
+
+
+@subroutine
+def _next_row(costs: Array, row: int) -> int:
+    while row < len(costs) and costs[row] == 0.0:
+        row += 1
+    return row
+
+
+@subroutine
+def add_squares(rows: Array, wanted: Array, costs: Array, hessian: Array, gradient: Array) -> None:
+    """Add ½ Σ cost (row · x − wanted)². A row that costs nothing is not read.
+
+    Rows are taken three at a time, since they mostly come in threes that touch the same limb.
+    """
+    count, first = len(costs), _next_row(costs, 0)
+    while first < count:
+        second = _next_row(costs, first + 1)
+        third = _next_row(costs, second + 1)
+        k, m = second if second < count else first, third if third < count else first
+        a, b, c = rows[first], rows[k], rows[m]
+        cost_b, cost_c = costs[k] * (second < count), costs[m] * (third < count)
+        start, stop = 0, len(a)
+        while start < stop and a[start] == 0.0 and b[start] == 0.0 and c[start] == 0.0:
+            start += 1
+        while start < stop and a[stop - 1] == 0.0 and b[stop - 1] == 0.0 and c[stop - 1] == 0.0:
+            stop -= 1
+        a, b, c = a[start:stop], b[start:stop], c[start:stop]
+        for i in range(len(a)):
+            if a[i] != 0.0 or b[i] != 0.0 or c[i] != 0.0:
+                x, y, z, target = costs[first] * a[i], cost_b * b[i], cost_c * c[i], hessian[start + i, start:]
+                gradient[start + i] -= x * wanted[first] + y * wanted[k] + z * wanted[m]
+                for j in range(len(a)):
+                    target[j] += x * a[j] + y * b[j] + z * c[j]
+        first = _next_row(costs, third + 1)
