@@ -1,7 +1,8 @@
 import numpy as np
 import pinocchio as pin
 import pytest
-from helpers import random_state
+from helpers import random_state, simulate
+from scipy.spatial.transform import Rotation
 
 import surefoot
 from surefoot import AngularMomentumTask, ComTask, Controller, Dynamics, FrameTask, PostureTask, WrenchTask
@@ -13,6 +14,7 @@ TASKS = {
     "momentum": AngularMomentumTask,
     "sole": lambda robot: FrameTask(robot, "right_foot"),
     "pad": lambda robot: FrameTask(robot, "left_hand"),
+    "relative": lambda robot: FrameTask(robot, "left_hand", reference="right_hand"),
     "root": lambda robot: FrameTask(robot, "pelvis"),
 }
 
@@ -101,3 +103,66 @@ def test_a_bad_target_is_refused_and_changes_nothing(robot):
 def test_an_unknown_frame_gets_the_nearest_name(robot):
     with pytest.raises(surefoot.ConfigError, match="Did you mean 'left_shank'"):
         FrameTask(robot, "left_shnk")
+
+
+@pytest.mark.parametrize("reference", [None, "right_hand"])
+def test_own_axes_turn_the_rows_and_the_target_is_as_seen_from_the_reference(robot, random, reference):
+    dynamics, (q, v) = Dynamics(robot), random_state(robot, random, 0.5, 1.0)
+    dynamics.update(q, v)
+    seen = (robot.frame_pose(reference, q) if reference else pin.SE3.Identity()).actInv(
+        robot.frame_pose("left_hand", q)
+    )
+    plain, own = (FrameTask(robot, "left_hand", reference=reference, axes=axes) for axes in ("reference", "own"))
+    offset, rates = random.normal(0, 0.3, 6), random.normal(size=(2, 6))
+    for task in plain, own:
+        task.set_target(seen.translation + offset[:3], pin.exp3(offset[3:]) @ seen.rotation, *rates)
+        task.update(dynamics)
+    assert plain.error == pytest.approx(offset)
+    for term in ("jacobian", "error", "velocity_error", "feedforward", "drift"):
+        assert getattr(own, term) == pytest.approx(np.kron(np.eye(2), seen.rotation.T) @ getattr(plain, term))
+
+
+def test_a_frame_is_free_to_spin_about_an_own_axis_with_no_weight(robot):
+    task, tilt = FrameTask(robot, "left_hand", axes="own", weight=[1, 1, 1, 1, 1, 0]), np.array([0.3, -0.2, 0])
+    task.set_target(rotation=robot.frame_pose("left_hand").rotation @ pin.exp3(tilt) @ pin.exp3(np.array([0, 0, 3.0])))
+    task.update(Dynamics(robot))
+    assert task.error[3:5] == pytest.approx(tilt[:2])
+
+
+def test_a_hand_with_a_reference_rides_on_the_twisting_torso():
+    twist = ("duration=1.5", "motion={com: {oscillations: []}, torso: {waypoints: [{at: 1, rpy_deg: [0, 0, 34]}]}}")
+    log, _ = simulate("stand", *twist, "motion.left_hand.reference=torso")
+    hand, torso = (log.meta["frames"].index(name) for name in ("left_hand", "torso"))
+    seen = Rotation.from_quat(log.rotation[:, torso]).inv().apply(log.position[:, hand] - log.position[:, torso])
+    drift = np.linalg.norm(seen - seen[0], axis=1)
+    assert np.linalg.norm(log.position[-1, hand] - log.position[0, hand]) > 0.15
+    assert drift.max() < 0.003
+    assert np.linalg.norm(log.position - log.position_target, axis=2)[:, hand] == pytest.approx(drift, abs=1e-5)
+
+
+def test_gains_and_targets_by_joint_name(robot):
+    chest, knee = map(robot.joint_names.index, ("chest_pitch", "left_knee"))
+    task = PostureTask(robot, weight={"chest_pitch": 5}, kp={"left_knee": 400, "others": 25})
+    task.weight, task.kd = {"left_knee": 2}, {"chest_pitch": 3}
+    task.kp = {"chest_pitch": 1, "neck_yaw": 1}
+    assert task.weight[[chest, knee, -1]] == pytest.approx([5, 2, 1])
+    assert task.kd[[chest, knee, robot.joint_names.index("neck_yaw"), -1]] == pytest.approx([3, 40, 2, 10])
+    task.set_target({"chest_pitch": 0.3})
+    assert task.target[[chest, knee]] == pytest.approx([0.3, 0.75])
+    with pytest.raises(surefoot.ConfigError, match="Did you mean 'left_knee'"):
+        task.weight = {"left_nee": 1}
+
+
+def test_in_files_joints_that_are_not_named_keep_the_layer_below(robot, tmp_path):
+    (gains := tmp_path / "gains.yaml").write_text("version: 1\ntasks: {posture: {weight: {chest_pitch: 5}, kp: 50}}\n")
+    changes = {"gains.tasks.posture.kp.neck_yaw": 9, "gains.tasks.posture.kd": {"neck_yaw": 1}}
+    for task in (
+        Controller.load(robot, gains).tasks["posture"],
+        surefoot.Player.load("stand", gains=gains).controller.tasks["posture"],
+    ):
+        assert sorted(task.weight) == [0.28] * 29 + [5]
+    task = surefoot.Player.load("stand", gains=gains, settings=changes).controller.tasks["posture"]
+    assert (sorted(task.kp), sorted(task.kd)[:2]) == ([9] + [50] * 29, [1, 2 * np.sqrt(50)])
+    gains.write_text("version: 1\ntasks:\n  posture:\n    kp: {chest: 5}\n")
+    with pytest.raises(surefoot.ConfigError, match=r"gains.yaml:4: tasks.posture.kp.chest: .*Did you mean 'chest_"):
+        Controller.load(robot, gains)

@@ -2,6 +2,7 @@
 version: 1 # The file format's version.
 solver: daqp # `daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP.
 max_iterations: null # A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP.
+balance_first: true # Bound the pull of the frame and posture tasks, so that no target of theirs can cost the balance.
 
 # Weights and feedback gains.
 tasks:
@@ -9,30 +10,41 @@ tasks:
     weight: 13.0 # Multiplies the task's residual before it is squared: one number, or one per axis. 0 is off.
     kp: [40.0, 40.0, 150.0] # Stiffness: one number, or one per axis. [1/s²]
     kd: null # Damping. Default: critical, 2√kp. [1/s]
+    priority: 0 # A task cannot disturb one with a greater number. Each further level costs one more solve.
   pelvis: # The pelvis's orientation, about world x, y, z.
-    weight: 0.4
-    kp: 100.0
-    kd: null
+    weight: 0.4 # Multiplies the task's residual before it is squared: one number, or one per axis. 0 is off.
+    kp: 100.0 # Stiffness: one number, or one per axis. [1/s²]
+    kd: null # Damping. Default: critical, 2√kp. [1/s]
+    priority: 0 # A task cannot disturb one with a greater number. Each further level costs one more solve.
+    axes: reference # Which axes the numbers are for: the world's, or the motion's `reference` if it has one; or the frame's `own`.
   torso: # The torso's orientation, about world x, y, z.
     weight: [0.9, 0.9, 3.0]
     kp: 100.0
     kd: null
+    priority: 0
+    axes: reference
   swing_foot: # A foot in the air: position, then orientation, in world axes.
     weight: [1.5, 1.5, 2.0, 1.0, 1.0, 1.0]
     kp: 400.0
     kd: null
+    priority: 0
+    axes: reference
   hand: # A hand or pad that has a target: position, then orientation, in world axes.
     weight: [3.0, 3.0, 3.0, 1.0, 1.0, 1.0]
     kp: 200.0
     kd: null
-  posture: # Every joint. Single numbers only.
-    weight: 0.28
-    kp: 32.0
-    kd: null
+    priority: 0
+    axes: reference
+  posture: # Every joint.
+    weight: 0.28 # One number; or some by joint name, with `others` for the rest.
+    kp: 32.0 # Likewise. [1/s²]
+    kd: null # Likewise. Default: critical. [1/s]
+    priority: 0 # A task cannot disturb one with a greater number. Each further level costs one more solve.
   angular_momentum: # Damping of the angular momentum about the centre of mass, in world axes. It has no use for `kp`.
     weight: 4.0
     kp: 0.0
     kd: 5.0
+    priority: 0
 
 # How contacts are held and switched.
 contact:
@@ -66,3 +78,8 @@ reflex:
 limits:
   braking: 40.0 # Deceleration that a joint plans on as it nears a position limit. [rad/s²]
   horizon: 0.015 # Time in which a joint is brought back to an allowed speed. At least two control periods are used. [s]
+
+# Self-collision avoidance.
+collision:
+  avoid: true # Whether the QP keeps the links apart.
+  margin: 0.012 # The distance to keep between their capsules. [CoM heights]

@@ -3,7 +3,14 @@
 from surefoot.cone import WrenchCone
 from surefoot.control.contacts import Contact
 from surefoot.control.controller import Controller
-from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, MomentumReflex, TorqueLimit
+from surefoot.control.limits import (
+    JointPositionLimit,
+    JointVelocityLimit,
+    Limit,
+    MomentumReflex,
+    SelfCollisionLimit,
+    TorqueLimit,
+)
 from surefoot.control.output import Output
 from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task, WrenchTask
 from surefoot.control.yaw_law import YawLaw
@@ -36,6 +43,7 @@ __all__ = [
     "Player",
     "PostureTask",
     "Robot",
+    "SelfCollisionLimit",
     "Sole",
     "Solver",
     "StateError",

@@ -13,6 +13,7 @@ from surefoot.errors import ConfigError, suggest
 
 MAX_EXTENDS = 16
 FORMAT_VERSION = 1
+OTHERS = "others"  # in a mapping by joint name, the key that stands for the rest
 # Keys of a scenario that hold a whole file of another kind, by name, by path or inline.
 _NESTED: dict[str, Kind] = {"robot": "robots", "gains": "gains"}
 
@@ -66,9 +67,8 @@ class Document:
         return self if base is None else self.over(base)
 
     def over(self, base: "Document") -> "Document":
-        """`base`, changed by these settings. Mappings merge; lists and single values replace."""
-        _merge(base.data, self.data)
-        return Document(base.data, base.origins | self.origins)
+        """`base`, changed by these settings."""
+        return Document(merged(base.data, self.data), base.origins | self.origins)
 
     def _unfold(self, key: str, chain: tuple[Path, ...] = ()) -> bool:
         """Put in place of a nested file's name its contents. Returns whether `key` named a file."""
@@ -127,6 +127,8 @@ class Document:
                 node[key] = {}
                 self.origins[(*path, key)] = origin
             path = (*path, key)
+            if depth < len(parts) or isinstance(value, dict):
+                node[key] = _opened(node[key], path)
             if depth < len(parts):
                 node = node[key]
         if isinstance(value, dict) and value and isinstance(node[key], dict) and "extends" not in value:
@@ -171,9 +173,18 @@ def plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _merge(base: dict[str, Any], changes: dict[str, Any]) -> None:
+def merged(base: dict[str, Any], changes: dict[str, Any], path: KeyPath = ()) -> dict[str, Any]:
+    """Mappings merge; lists and single values replace. `path` is where both stand in their file."""
+    result = dict(base)
     for key, value in changes.items():
-        if isinstance(value, dict) and isinstance(base.get(key), dict):
-            _merge(base[key], value)
-        else:
-            base[key] = value
+        below = _opened(base.get(key), (*path, key))
+        result[key] = (
+            merged(below, value, (*path, key)) if isinstance(value, dict) and isinstance(below, dict) else value
+        )
+    return result
+
+
+def _opened(value: Any, path: KeyPath) -> Any:
+    """A posture gain that is one number as a mapping, so that it stays for the joints that a later layer leaves out."""
+    by_joint = path[-2:] in (("posture", "weight"), ("posture", "kp"), ("posture", "kd"))
+    return {OTHERS: value} if by_joint and isinstance(value, int | float) else value

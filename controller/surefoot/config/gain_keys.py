@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from surefoot.config.document import OTHERS
 from surefoot.config.gains_schema import Gains
 
 MAIN_GAINS = (
@@ -33,21 +34,25 @@ def gain_keys() -> list[str]:
 
 
 def gain_size(gains: Gains, key: str) -> float:
-    """A gain's value; the first non-zero one if it has one per axis; critical damping for a `kd` left out."""
+    """A gain's value; the first non-zero one if it has several; critical damping for a `kd` left out."""
     section, leaf = _lookup(gains.model_dump(), key)
     if section[leaf] is None:
         return 2 * math.sqrt(gain_size(gains, key.removesuffix("kd") + "kp"))
-    return float(next(filter(None, np.atleast_1d(section[leaf])), 0.0))
+    value = section[leaf]
+    values = [value.get(OTHERS), *value.values()] if isinstance(value, dict) else np.atleast_1d(value)
+    return float(next(filter(None, values), 0.0))
 
 
 def with_gain_sizes(gains: Gains, sizes: Mapping[str, float]) -> Gains:
-    """`gains` with new sizes, to three figures. Per-axis gains keep their proportions."""
+    """`gains` with new sizes, to three figures. Gains by axis or joint keep their proportions."""
     data = gains.model_dump()
     for key, size in sizes.items():
         section, leaf = _lookup(data, key)
         old = gain_size(gains, key)
         if isinstance(section[leaf], list) and old:
             section[leaf] = [float(f"{value * size / old:.3g}") for value in section[leaf]]
+        elif isinstance(section[leaf], dict) and old:
+            section[leaf] = {joint: float(f"{value * size / old:.3g}") for joint, value in section[leaf].items()}
         else:
             section[leaf] = float(f"{size:.3g}")
     return Gains.model_validate(data)

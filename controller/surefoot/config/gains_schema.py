@@ -5,13 +5,15 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from surefoot.config.document import Document
+from surefoot.config.document import Document, merged
 from surefoot.config.schema import NonNegative, Positive, Schema, validate
 
 PerAxis: TypeAlias = NonNegative | list[NonNegative]
 Fraction: TypeAlias = Annotated[float, Field(ge=0, lt=1)]
 ConeRows: TypeAlias = Literal["full", "zmp", "none"]
 FrictionModel: TypeAlias = Literal["inner", "paper"]
+Axes: TypeAlias = Literal["reference", "own"]
+PerJoint: TypeAlias = NonNegative | dict[str, NonNegative]
 YawTarget: TypeAlias = Literal["tau_safe", "zero"]
 
 
@@ -22,24 +24,40 @@ class TaskGains(Schema):
     """Stiffness: one number, or one per axis. [1/s²]"""
     kd: PerAxis | None = None
     """Damping. Default: critical, 2√kp. [1/s]"""
+    priority: Annotated[int, Field(ge=-100, le=100)] = 0
+    """A task cannot disturb one with a greater number. Each further level costs one more solve."""
 
 
-_AXES = {"com": 3, "pelvis": 3, "torso": 3, "swing_foot": 6, "hand": 6, "posture": 0, "angular_momentum": 3}
+class FrameGains(TaskGains):
+    axes: Axes = "reference"
+    """Which axes the numbers are for: the world's, or the motion's `reference` if it has one; or the frame's `own`."""
+
+
+class PostureGains(TaskGains):
+    weight: PerJoint = 1.0  # type: ignore[assignment]
+    """One number; or some by joint name, with `others` for the rest."""
+    kp: PerJoint = 100.0  # type: ignore[assignment]
+    """Likewise. [1/s²]"""
+    kd: PerJoint | None = None  # type: ignore[assignment]
+    """Likewise. Default: critical. [1/s]"""
+
+
+_AXES = {"com": 3, "pelvis": 3, "torso": 3, "swing_foot": 6, "hand": 6, "angular_momentum": 3}
 
 
 class Tasks(Schema):
     com: TaskGains = TaskGains(weight=13.0, kp=[40.0, 40.0, 150.0])
     """The centre of mass: world x, y, z."""
-    pelvis: TaskGains = TaskGains(weight=0.4, kp=100.0)
+    pelvis: FrameGains = FrameGains(weight=0.4, kp=100.0)
     """The pelvis's orientation, about world x, y, z."""
-    torso: TaskGains = TaskGains(weight=[0.9, 0.9, 3.0], kp=100.0)
+    torso: FrameGains = FrameGains(weight=[0.9, 0.9, 3.0], kp=100.0)
     """The torso's orientation, about world x, y, z."""
-    swing_foot: TaskGains = TaskGains(weight=[1.5, 1.5, 2.0, 1.0, 1.0, 1.0], kp=400.0)
+    swing_foot: FrameGains = FrameGains(weight=[1.5, 1.5, 2.0, 1.0, 1.0, 1.0], kp=400.0)
     """A foot in the air: position, then orientation, in world axes."""
-    hand: TaskGains = TaskGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
+    hand: FrameGains = FrameGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
     """A hand or pad that has a target: position, then orientation, in world axes."""
-    posture: TaskGains = TaskGains(weight=0.28, kp=32.0)
-    """Every joint. Single numbers only."""
+    posture: PostureGains = PostureGains(weight=0.28, kp=32.0)
+    """Every joint."""
     angular_momentum: TaskGains = TaskGains(weight=4.0, kp=0.0, kd=5.0)
     """Damping of the angular momentum about the centre of mass, in world axes. It has no use for `kp`."""
 
@@ -47,15 +65,15 @@ class Tasks(Schema):
     @classmethod
     def _keep_other_defaults(cls, value: Any, info: ValidationInfo) -> Any:
         default = cls.model_fields[str(info.field_name)].default
-        return default.model_dump() | value if isinstance(value, dict) else value
+        return merged(default.model_dump(), value, (str(info.field_name),)) if isinstance(value, dict) else value
 
     @field_validator("*")
     @classmethod
     def _count_axes(cls, gains: TaskGains, info: ValidationInfo) -> TaskGains:
-        axes = _AXES[str(info.field_name)]
+        axes = _AXES.get(str(info.field_name))
         for key, value in gains:
-            if isinstance(value, list) and (len(value) != axes or not value):
-                raise ValueError(f"'{key}' has {len(value)} numbers. Give one{f', or {axes}' if axes else ''}.")
+            if isinstance(value, list) and len(value) != axes:
+                raise ValueError(f"'{key}' has {len(value)} numbers. Give one, or {axes}.")
         return gains
 
 
@@ -110,6 +128,13 @@ class LimitGains(Schema):
     """Time in which a joint is brought back to an allowed speed. At least two control periods are used. [s]"""
 
 
+class CollisionGains(Schema):
+    avoid: bool = True
+    """Whether the QP keeps the links apart."""
+    margin: Annotated[float, Field(ge=0, le=0.5)] = 0.012
+    """The distance to keep between their capsules. [CoM heights]"""
+
+
 class Gains(Schema):
     """A Surefoot gains file."""
 
@@ -119,6 +144,8 @@ class Gains(Schema):
     """`daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP."""
     max_iterations: Annotated[int, Field(ge=1, le=10**7)] | None = None
     """A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP."""
+    balance_first: bool = True
+    """Bound the pull of the frame and posture tasks, so that no target of theirs can cost the balance."""
     tasks: Tasks = Tasks()
     """Weights and feedback gains."""
     contact: ContactGains = ContactGains()
@@ -131,6 +158,8 @@ class Gains(Schema):
     """Recovery from pushes that the ankles alone cannot take."""
     limits: LimitGains = LimitGains()
     """How joints brake before their limits."""
+    collision: CollisionGains = CollisionGains()
+    """Self-collision avoidance."""
 
     @classmethod
     def load(cls, name: str | Path = "default") -> "Gains":

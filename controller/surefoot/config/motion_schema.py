@@ -61,6 +61,8 @@ class Track(Schema):
     """Changes from the starting pose, joined by minimum-jerk moves."""
     oscillations: list[Oscillation] = []
     """Sines added to the waypoints."""
+    reference: str | None = None
+    """For a hand or the torso: a frame that carries its target along. Offsets are as if that frame stood still."""
 
 
 class PathConfig(Schema):

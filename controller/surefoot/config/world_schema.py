@@ -1,6 +1,7 @@
-"""The scenario file's `world`: what the engine simulates, and the controller is not told."""
+"""The scenario file's `world`: what the engine simulates, and the little of it that the controller is told."""
 
-from typing import Annotated, Literal, Self, TypeAlias
+import math
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
@@ -44,6 +45,33 @@ class Payload(Schema):
     """The role, pad or link that holds it."""
 
 
+class Load(Schema):
+    frame: str = "right_hand"
+    """The role, pad or link that bears it, at its origin."""
+    mass: NonNegative = 0.0
+    """A mass that it carries. [kg]"""
+    force: Triple = [0.0, 0.0, 0.0]
+    """A force on it, in world axes. [N]"""
+    torque: Triple = [0.0, 0.0, 0.0]
+    """A torque on it, in world axes. [N·m]"""
+    at: NonNegative = 0.0
+    """When it comes. [s]"""
+    until: Positive | None = None
+    """When it goes. Default: never. [s]"""
+    known: bool = True
+    """Whether the controller is told."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.until is not None and self.until <= self.at:
+            raise ValueError("'until' must come after 'at'.")
+        return self
+
+    def acts(self, time: Any) -> Any:
+        """At some times, in s at speed 1."""
+        return (self.at - 1e-9 <= time) & (time < (self.until or math.inf) - 1e-9)
+
+
 class Noise(Schema):
     position: NonNegative = 0.0
     """Standard deviation of white noise on the base's pose and on each joint. [m, rad]"""
@@ -72,6 +100,8 @@ class World(Schema):
     """Pushes and pulls."""
     payload: Payload = Payload()
     """An unknown load."""
+    loads: Annotated[list[Load], Field(max_length=32)] = []
+    """Masses and wrenches that come and go, and that the controller may be told of."""
     mass_error: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """Each link's mass and inertia are off by a share drawn evenly from ± this."""
     noise: Noise = Noise()

@@ -153,7 +153,7 @@ class Contact(Sealed):
         if wrench is not None:
             self._settings[_FORCE] = wrench[2]
         if ramp := self._ramp:
-            self._follow(ramp._replace(elapsed=ramp.elapsed + period))
+            self._follow(_Ramp(ramp.start, ramp.end, ramp.asked, ramp.duration, ramp.elapsed + period))
 
     def write_rows(self, terms: Terms, still: Rows, force: Rows, first_column: int, hessian: Array) -> None:
         """Hold the sole still, bound its normal force, and add its wrench's regulariser to the cost."""

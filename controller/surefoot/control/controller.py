@@ -16,17 +16,18 @@ from surefoot.config.gains_schema import Gains
 from surefoot.control.contacts import Contact
 from surefoot.control.formulation import Formulation
 from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, TorqueLimit
-from surefoot.control.output import Output
+from surefoot.control.output import Output, Status
+from surefoot.control.restraint import Restraint
 from surefoot.control.roster import Roster
+from surefoot.control.solving import Solving
 from surefoot.control.standard import load_gains, standard_contact, standard_limits, standard_tasks
-from surefoot.control.tasks import Task
+from surefoot.control.tasks import FrameTask, Task
 from surefoot.control.yaw_law import YawLaw
 from surefoot.errors import ConfigError, SurefootError
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.qp.problem import QP
-from surefoot.qp.relaxation import solve_checked, solve_relaxed
-from surefoot.qp.solvers import DaqpSolver, ReducedSolver, Solver, make_solver
+from surefoot.qp.solvers import Solver, make_solver
 
 _FALLBACK_DECAY = 0.1  # share of a joint's speed that the fallback torque removes in one period
 
@@ -42,6 +43,7 @@ class Controller(Assembly):
         yaw_law: default: none.
         solver: a name, as in the gains file, or a `Solver`.
         period: the time between calls to `step`, in s. Ramps count in periods.
+        balance_first: bound the pull of frame and posture tasks, so that a `ComTask` prevails over them.
     """
 
     def __init__(
@@ -54,17 +56,18 @@ class Controller(Assembly):
         yaw_law: YawLaw | None = None,
         solver: str | Solver = "daqp",
         period: float = 0.001,
+        balance_first: bool = False,
     ) -> None:
         if not 0 < period < math.inf:
             raise ConfigError(f"Controller: period must be a positive time in seconds, not {period}.")
         self._robot, self._period, self._terms = robot, float(period), Terms(robot)
-        self.solver = solver
+        self._solving = Solving(solver)
+        self._restraint = Restraint(robot.model.nv, self._period) if balance_first else None
         inverse_mass = pin.computeMinverse(robot.model, robot.model.createData(), robot.home)
         self._fallback_damping = _FALLBACK_DECAY / self._period / np.diag(inverse_mass)[6:]
         self._tasks: Roster[Task] = Roster(Task, self._terms)  # type: ignore[type-abstract]
         self._limits: Roster[Limit] = Roster(Limit, self._terms)  # type: ignore[type-abstract]
         self._contacts: dict[str, Contact] = {}
-        self._last: list[Any] = [None, None]  # the last tick's QP and answer
         for task in tasks:
             self.add_task(task)
         usual_limits = (TorqueLimit(robot), JointPositionLimit(robot), JointVelocityLimit(robot))
@@ -89,7 +92,7 @@ class Controller(Assembly):
         """
         if not isinstance(robot, Robot):
             raise ConfigError(f"Controller.load takes a Robot. Give it Robot.load({robot!r}).")
-        gains = load_gains(gains)
+        gains = load_gains(robot, gains)
         tasks = standard_tasks(robot, gains)
         return cls(
             robot,
@@ -99,6 +102,7 @@ class Controller(Assembly):
             yaw_law=YawLaw(**gains.yaw_law.model_dump()),
             solver=make_solver(gains.solver, gains.max_iterations),
             period=period,
+            balance_first=gains.balance_first,
         )
 
     @property
@@ -126,15 +130,22 @@ class Controller(Assembly):
     @property
     def solver(self) -> Solver:
         """Assign another, or a name, to change it between ticks."""
-        return self._solver
+        return self._solving.solver
 
     @solver.setter
     def solver(self, solver: str | Solver) -> None:
-        solver = make_solver(solver) if isinstance(solver, str) else solver
-        if not callable(getattr(solver, "solve", None)):
-            raise ConfigError(f"Controller: solver must be a name, or have a method solve(qp); got {solver!r}.")
-        # Relaxed QPs are badly scaled on purpose, which only an active-set solver takes well.
-        self._solver, self._referee = solver, solver if isinstance(solver, DaqpSolver) else DaqpSolver()
+        self._solving.use(solver)
+
+    @property
+    def balance_first(self) -> bool:
+        """It may be assigned."""
+        return self._restraint is not None
+
+    @balance_first.setter
+    def balance_first(self, on: bool) -> None:
+        if bool(on) != self.balance_first:
+            self._restraint = Restraint(self._robot.model.nv, self._period) if on else None
+            self._lay_out()
 
     @property
     def yaw_law(self) -> YawLaw | None:
@@ -186,20 +197,41 @@ class Controller(Assembly):
     def reset(self, q: ArrayLike | None = None) -> None:
         """Be as new, and hold `q` (default: `robot.home`).
 
-        Targets, ramps and all memory of past ticks go, and each contact is held or free as when it was built.
+        Targets, loads, ramps and all memory of past ticks go, and each contact is held or free as when it was built.
         Settings stay: the tasks and limits, their gains and switches, and the friction that was assigned.
         """
         self._terms.update(self._robot.home if q is None else q, np.zeros(self._robot.model.nv))
+        self._terms.loads.clear()
+        self._terms.update(self._terms.q, self._terms.v)
         for task, dynamics in self._tasks.members:
             task.start_afresh(dynamics)
         for contact in self._contacts.values():
             contact.start_afresh()
         for band in self._yaw_bands.values():
             band.reset()
-        for solver in (self._solver, self._referee):
-            if isinstance(solver, ReducedSolver):
-                solver.forget()
-        self._last = [None, None]
+        if self._restraint:
+            self._restraint.reset()
+        self._solving.forget()
+
+    def set_payload(
+        self, frame: str, mass: float, centre: ArrayLike = (0.0, 0.0, 0.0), inertia: ArrayLike | None = None
+    ) -> None:
+        """Declare a mass that a frame carries, in place of what it carried. The centre of mass then includes it.
+
+        Args:
+            frame: a contact, pad, role or link.
+            mass: in kg; 0 for none.
+            centre: where it is in the frame, in m.
+            inertia: (3, 3), about that centre in the frame's axes, in kg·m². Default: a point mass.
+        """
+        self._terms.loads.set_payload(frame, mass, centre, inertia)
+
+    def set_external_wrench(self, frame: str, force: ArrayLike | None = None, torque: ArrayLike | None = None) -> None:
+        """Declare a force (N) and a torque (N·m) that act on a frame, at its origin and in world axes.
+
+        They stay until the next call for that frame. What is left out is zero.
+        """
+        self._terms.loads.set_wrench(frame, force, torque)
 
     def step(self, q: ArrayLike, v: ArrayLike) -> Output:
         """Solve one tick.
@@ -214,47 +246,41 @@ class Controller(Assembly):
         self._terms.update(q, v)
         active = tuple([contact.active for contact in self._contacts.values()])
         formulation = self._formulations.get(active) or self._formulation(active)
-        formulation.update(self._tasks.members)
-        x, trouble = solve_checked(self._solver, formulation.qp)
-        relaxed_rows: tuple[str, ...] = ()
-        if x is None:
-            x, relaxed_rows, trouble = self._rescue(formulation, trouble)
-        self._last[:] = formulation.qp, x if x is None else x.copy()
+        x, relaxed_rows = self._solving.solve(formulation, self._tasks.members)
         wrenches = self._advance(formulation, x)
         if x is None:
-            efforts = formulation.efforts()
-            damping = np.clip(-self._fallback_damping * self._terms.v[6:], -efforts, efforts)
-            return Output(damping, np.zeros_like(self._terms.v), wrenches, "failed", ()).explained(trouble)
-        torques, accelerations = formulation.torques(x), x[: len(self._terms.v)]
-        return Output(torques, accelerations, wrenches, "relaxed" if relaxed_rows else "ok", relaxed_rows)
+            efforts, v = formulation.efforts(), self._terms.v
+            damping = np.clip(-self._fallback_damping * v[6:], -efforts, efforts)
+            output = Output(damping, np.zeros_like(v), wrenches, "failed", ()).explained(self._solving.reason)
+        else:
+            status: Status = "relaxed" if relaxed_rows else "ok"
+            output = Output(formulation.torques(x), x[: len(self._terms.v)], wrenches, status, relaxed_rows)
+        if self._restraint:
+            self._restraint.advance(output.accelerations)
+        return output
+
+    def out_of_reach(self) -> list[str]:
+        """The tasks that balance first held back on the last tick."""
+        held = [name for name, contact in self._contacts.items() if contact.active]
+        tasks = [task for task, _ in self._tasks.members if task.enabled and task.is_strained()]
+        return [task.name for task in tasks if not (isinstance(task, FrameTask) and task.is_idle(held))]
 
     def last_qp(self) -> QP:
-        """A copy of the last tick's QP, before any relaxation. `last_qp().save(path)` keeps a failed one."""
-        if self._last[0] is None:
+        """A copy of the last tick's QP, before any relaxation; with priorities, the highest level's.
+
+        `last_qp().save(path)` keeps a failed one.
+        """
+        if (qp := self._solving.last_qp()) is None:
             raise SurefootError("There is no QP yet: call step first.")
-        return self._last[0].snapshot()
+        return qp.snapshot()
 
     def active_rows(self) -> list[str]:
         """The inequality rows that the last tick's answer lay on or beyond."""
-        qp, x = self._last
-        if x is None:
+        qp, x = self._solving.last_qp(), self._solving.x
+        if qp is None or x is None:
             return []
         rows = (qp.violations(x)[qp.equalities :] > -1e-6).nonzero()[0]
         return [qp.row_names[qp.equalities + row] for row in rows.tolist()]
-
-    def _rescue(self, formulation: Formulation, trouble: str) -> tuple[Array | None, tuple[str, ...], str]:
-        """For a QP that the solver gave no answer to: a relaxed answer and its rows, or else the reason for none."""
-        qp = formulation.qp
-        if not (np.isfinite(qp.hessian).all() and np.isfinite(qp.gradient).all()):
-            faults = (task.unsound_term() for task, _ in self._tasks.members if task.enabled)
-            return None, (), next(filter(None, faults), "The cost overflows: a target, a gain or a speed is vast.")
-        if fault := qp.unsound_row():
-            return None, (), fault
-        # If the referee can solve what the solver could not, no rows conflict: the solver has failed.
-        if self._referee is not self._solver and solve_checked(self._referee, qp)[0] is not None:
-            return None, (), f"The QP has an answer, but {type(self._solver).__name__} {trouble}."
-        x, rows = solve_relaxed(self._referee, qp, formulation.tiers, self._robot.weight)
-        return x, rows, f"{type(self._solver).__name__} {trouble}, and softening rows did not help."
 
     def _restructure(self) -> None:
         law = self._yaw_law
@@ -272,8 +298,9 @@ class Controller(Assembly):
         if active not in self._formulations:
             contacts = [contact for contact, held in zip(self._contacts.values(), active, strict=True) if held]
             yaw_weight = self._yaw_law.weight if self._yaw_law else 0.0
+            restraint = self._restraint.state if self._restraint else np.zeros(0)
             self._formulations[active] = Formulation(
-                self._terms, contacts, self._limits.members, self._yaw_bands, yaw_weight, self._period
+                self._terms, contacts, self._limits.members, self._yaw_bands, yaw_weight, restraint, self._period
             )
         return self._formulations[active]
 

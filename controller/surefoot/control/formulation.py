@@ -11,6 +11,7 @@
                  least ≤ fz ≤ most                   ramped at a switch
                  τz − s within the yaw law's band
                  limits on τ = the actuated rows of M q̈ + h − Σ JᵀW, and on q̈
+                 d̈ of each near pair of capsules leaves room to brake
                  c̈ − s within the reflex's band
 
 Everything constant is laid out once. A tick overwrites only what the state changes.
@@ -60,6 +61,7 @@ class Formulation:
         limits: Sequence[tuple[Limit, Dynamics]],
         yaw_bands: Mapping[str, YawBand],
         yaw_weight: float,
+        restraint: Array,
         period: float,
     ) -> None:
         self._robot, nv = terms.robot, terms.model.nv
@@ -67,7 +69,8 @@ class Formulation:
         qp = self.qp
         columns = {contact.name: slice(nv + 6 * i, nv + 6 * i + 6) for i, contact in enumerate(contacts)}
         torques = np.zeros((nv - 6, len(qp.gradient))), np.zeros(nv - 6)
-        self.tick = Tick(terms, period, contacts, columns, qp.hessian, qp.gradient, *torques)
+        held = np.array([terms.model.frames[self._robot.frame_id(name)].parentJoint for name in columns], np.int64)
+        self.tick = Tick(terms, period, contacts, held, columns, restraint, qp.hessian, qp.gradient, *torques)
         self._damping = self._robot.model.damping
         self._regulariser = np.zeros(len(qp.gradient))  # the cost's diagonal, before any task
         self._regulariser[:nv] = _ACCELERATION_REGULARISER
@@ -122,14 +125,15 @@ class Formulation:
         self._regulariser[first : first + len(rows)] = 1.0
         return range(first, first + len(rows))
 
-    def update(self, tasks: Iterable[tuple[Task, Dynamics]]) -> None:
-        """Fill the QP for the state that the terms hold."""
+    def update(self, tasks: Iterable[tuple[Task, Dynamics]]) -> bool:
+        """Fill the QP for the state that the terms hold. Returns whether any of the tasks has a priority."""
         tick, qp = self.tick, self.qp
-        terms = tick.terms
+        terms, ranked = tick.terms, 0
         _reset_cost(self._regulariser, qp.hessian, qp.gradient)
         for task, dynamics in tasks:
             if task.enabled:
                 task.write_cost(tick, dynamics)
+                ranked |= task.priority
         for contact, still, force, first_column in self._contact_rows:
             contact.write_rows(terms, still, force, first_column, qp.hessian)
             if contact.cone is not self._cones[contact.name]:
@@ -149,6 +153,21 @@ class Formulation:
                 limit.write_rows(tick, dynamics, rows)
             else:
                 rows.open()
+        return ranked != 0
+
+    def drop_tasks(self) -> None:
+        """Take the tasks out of the cost again."""
+        _reset_cost(self._regulariser, self.qp.hessian, self.qp.gradient)
+        for contact, still, force, first_column in self._contact_rows:
+            contact.write_rows(self.tick.terms, still, force, first_column, self.qp.hessian)
+
+    def name_rows(self) -> None:
+        """Bring up to date the names that change from tick to tick. No tick needs them unless it is in trouble."""
+        first = len(self.qp.row_names)
+        for limit, _, rows, _ in reversed(self._limit_rows):
+            first -= len(rows.lower)
+            if names := limit.present_row_names():
+                self.qp.row_names[first : first + len(names)] = names
 
     def _price(self, slacks: range, cost: float) -> bool:
         """Set what some slacks cost. Returns whether that is anything."""

@@ -1,15 +1,17 @@
 """One tick's answer."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from surefoot.arrays import Array
+
+Status: TypeAlias = Literal["ok", "relaxed", "failed"]
 
 
 class _Fields(NamedTuple):
     torques: Array
     accelerations: Array
     wrenches: dict[str, Array]
-    status: Literal["ok", "relaxed", "failed"]
+    status: Status
     relaxed_rows: tuple[str, ...]
 
 

@@ -5,12 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from surefoot.config.document import Document
-from surefoot.config.gains_schema import Gains, TaskGains
+from surefoot.config.document import OTHERS, Document
+from surefoot.config.gains_schema import FrameGains, Gains, TaskGains
 from surefoot.config.schema import validate
 from surefoot.config.yaml_reader import KeyPath
 from surefoot.control.contacts import Contact
-from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, MomentumReflex, TorqueLimit
+from surefoot.control.limits import (
+    JointPositionLimit,
+    JointVelocityLimit,
+    MomentumReflex,
+    SelfCollisionLimit,
+    TorqueLimit,
+)
 from surefoot.control.limits.limit import Limit
 from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task
 from surefoot.errors import ConfigError
@@ -18,20 +24,23 @@ from surefoot.model.robot import Robot
 from surefoot.qp.solvers import check_solver_name
 
 
-def load_gains(gains: str | Path | Gains) -> Gains:
-    """Read a bundled name or a file, and check it against what is installed."""
+def load_gains(robot: Robot, gains: str | Path | Gains) -> Gains:
+    """Read a bundled name or a file, and check it against the robot and what is installed."""
     if isinstance(gains, Gains):
         return gains
     document = Document.read("gains", gains)
-    return check_gains(validate(Gains, document), document)
+    return check_gains(robot, validate(Gains, document), document)
 
 
-def check_gains(gains: Gains, document: Document, path: KeyPath = ()) -> Gains:
+def check_gains(robot: Robot, gains: Gains, document: Document, path: KeyPath = ()) -> Gains:
     """Check what the schema cannot know. `path` is where the gains stand in `document`."""
     try:
         check_solver_name(gains.solver)
     except ConfigError as error:
         raise document.error((*path, "solver"), str(error)) from None
+    for key, value in gains.tasks.posture:
+        for joint in value.keys() - {OTHERS} if isinstance(value, dict) else ():
+            document.require((*path, "tasks", "posture", key, joint), joint, robot.joint_names, "driven joint")
     return gains
 
 
@@ -61,6 +70,9 @@ def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
             return value
         return np.concatenate([np.zeros(3), np.broadcast_to(value, 3)])  # orientation only
 
+    task.priority, task.kd = gains.priority, None
+    if isinstance(task, FrameTask) and isinstance(gains, FrameGains):
+        task.axes = gains.axes
     if "kp" in task.unused_gains:  # there it can only stand for its critical damping
         task.weight, task.kd = gains.weight, 2 * np.sqrt(gains.kp) if gains.kd is None else gains.kd
     else:
@@ -73,9 +85,11 @@ def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> C
 
 def standard_limits(robot: Robot, gains: Gains, tasks: list[Task]) -> list[Limit]:
     reflexes = [MomentumReflex(task, **gains.reflex.model_dump()) for task in tasks if isinstance(task, ComTask)]
+    margin, horizon = gains.collision.margin, gains.limits.horizon
     return [
         TorqueLimit(robot),
         JointPositionLimit(robot, **gains.limits.model_dump()),
-        JointVelocityLimit(robot, horizon=gains.limits.horizon),
+        JointVelocityLimit(robot, horizon=horizon),
         *(reflexes if gains.reflex.weight else ()),
+        *([SelfCollisionLimit(robot, margin=margin, horizon=horizon)] if gains.collision.avoid else ()),
     ]

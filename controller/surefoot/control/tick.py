@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from surefoot.arrays import Array
+from surefoot.arrays import Array, Indices
 from surefoot.control.contacts import Contact
 from surefoot.model.terms import Terms
 
@@ -15,14 +15,18 @@ class Tick:
     Attributes:
         period: in s.
         contacts: those that hold.
+        held_joints: the index in the model of the joint that carries each.
         wrench_columns: where each one's wrench lies in x.
+        restraint: a `Restraint`'s state; empty unless balance comes first.
         torque_matrix, torque_offset: τ = torque_matrix x + torque_offset. Ready for limits, not yet for tasks.
     """
 
     terms: Terms
     period: float
     contacts: Sequence[Contact]
+    held_joints: Indices
     wrench_columns: dict[str, slice]
+    restraint: Array
     hessian: Array
     gradient: Array
     torque_matrix: Array

@@ -12,6 +12,7 @@ from surefoot.arrays import Array, Vector, checked, fits
 from surefoot.errors import StateError
 from surefoot.kernels import compile_kernels, copy, finite, kernel
 from surefoot.model.frames import Frames
+from surefoot.model.loads import Loads
 from surefoot.model.robot import Robot
 
 QUATERNION_TOLERANCE = 0.02
@@ -31,26 +32,30 @@ class Terms:
     Attributes:
         q, v: the state, in Pinocchio's convention.
         mass, com: in kg, and in the world in m.
-        mass_matrix, bias: M and h.
+        mass_matrix, bias: M and h. Known wrenches are in h, and known payloads in everything.
         centroidal, centroidal_rate: (nv, 6): the columns of the centroidal momentum matrix, and of its derivative.
         placements: (joints, 12): each joint's axes x, y and z, then its position, in the world.
         link_twists: (joints, 6): the velocity of each joint's link, in world axes at the world's origin.
         twists, twist_rates: (nv, 6): what each unit of v adds to those, and its derivative.
         frames: the kinematics of a contact, pad, role or link, by name.
+        loads: what the robot is known to bear. A change holds from the next update.
         tick: counts the updates.
     """
 
     def __init__(self, robot: Robot) -> None:
-        self.__setstate__({"robot": robot, "q": robot.home, "v": np.zeros(robot.model.nv), "tick": 0})
+        self.__setstate__(
+            {"robot": robot, "q": robot.home, "v": np.zeros(robot.model.nv), "tick": 0, "loads": Loads(robot)}
+        )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"robot": self.robot, "q": self.q, "v": self.v, "tick": self.tick - 1}
+        return {"robot": self.robot, "q": self.q, "v": self.v, "tick": self.tick - 1, "loads": self.loads}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Views into Pinocchio's storage cannot be copied, so a copy takes its own."""
         compile_kernels()
         self.robot: Robot = state["robot"]
-        self.model, self.tick = self.robot.model, int(state["tick"])
+        self.loads: Loads = state["loads"]
+        self.model, self.tick = self.loads.model, int(state["tick"])
         self.q, self.v = np.zeros(self.model.nq), np.zeros(self.model.nv)
         self._q_shape, self._v_shape = self.q.shape, self.v.shape
         self._data = data = self.model.createData()
@@ -66,7 +71,6 @@ class Terms:
         self.twist_rates: Array = data.dJ.T
         self.frames = Frames(self.robot, (self.placements, self.twists, self.twist_rates, self.v))
         self._mirrors: list[weakref.ref[pin.Data]] = []
-        self.mass = float(pin.computeTotalMass(self.model))
         self.update(state["q"], state["v"])
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
@@ -76,8 +80,12 @@ class Terms:
             v = checked(v, self.v.shape, "v (base linear and angular velocity, then robot.joint_names)")
             unit = q[3:7] / quaternion_norm(q[3:7], "q[3:7], the base's (x, y, z, w),")
             self.q[:], self.q[3:7], self.v[:] = q, unit, v
+        loads = self.loads
+        self.model, self.mass = loads.model, loads.mass
         pin.computeAllTerms(self.model, self._data, self.q, self.v)
         self.frames.refresh()
+        for name, wrench in loads.wrenches.items():
+            self.bias -= wrench @ self.frames[name].jacobian
         for mirror in self._mirrors:
             if (data := mirror()) is not None:
                 pin.computeAllTerms(self.model, data, self.q, self.v)

@@ -39,6 +39,7 @@ class Anchor:
     """Turns a plan's targets into the world's, and eases the robot from its own posture into them.
 
     Attributes:
+        turn: from the plan's axes to the world's.
         lead_in: the ticks before the plan's first, in which a robot on both feet gets to a start on one.
         phases: the plan's, with the lead-in before them.
     """
@@ -46,6 +47,7 @@ class Anchor:
     def __init__(self, robot: Robot, plan: Plan, table: TargetTable, q: Array, period: float) -> None:
         place, _ = stance_at(robot, plan, q)
         self._place = np.ascontiguousarray(np.vstack([place.rotation, place.translation]))
+        self.turn = self._place[:3].copy()
         self._spans, self._frame_count = table.spans, len(table.frames)
         dynamics = Dynamics(robot)
         dynamics.update(q, np.zeros(robot.model.nv))

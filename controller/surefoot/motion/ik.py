@@ -52,7 +52,7 @@ def solve_posture(
         dynamics.update(q, rest)
         goals = [
             (selection, joints - q[7:], joint_weight),
-            (dynamics.terms.centroidal[:, :3].T / robot.mass, com - dynamics.com, com_weight / size),
+            (dynamics.terms.centroidal[:, :3].T / dynamics.terms.mass, com - dynamics.com, com_weight / size),
         ]
         for name, goal in frames.items():
             frame = dynamics.frame(name)

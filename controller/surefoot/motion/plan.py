@@ -18,6 +18,7 @@ class Plan:
         duration: in s.
         phases: which contacts hold when.
         soles: the robot's soles, then the pads that the scenario uses.
+        references: for the frames that have one. Their poses are as if it stayed where it started.
         notes: what this robot cannot do of the scenario.
     """
 
@@ -25,11 +26,16 @@ class Plan:
         config, robot = scenario.config, scenario.robot
         self._speed = config.speed
         self._parts = parts = Parts(scenario, floor)
-        self.floor = parts.floor
+        self.robot, self.floor = robot, parts.floor
         curves = {part: TrackCurve(parts, part, track) for part, track in config.motion.items()}
         self._curves = {part: curve for part, curve in curves.items() if parts.has(part)}
         self.notes = [f"This robot has no {part}: its motion is left out." for part in curves if not parts.has(part)]
         self._path = TimedPath(parts, config.path) if config.path else None
+        self.references = {
+            part: track.reference
+            for part, track in config.motion.items()
+            if track.reference and part in parts.start_poses
+        }
         self.start, duration = parts.start, config.duration
         phases: Phases = [(phase.at, phase.contacts) for phase in config.phases]
         if self._path:

@@ -19,6 +19,7 @@ from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.motion.anchor import Anchor, stance_at
 from surefoot.motion.curves import minimum_jerk
+from surefoot.motion.known_loads import KnownLoads
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.schedule import ContactSchedule
@@ -50,6 +51,8 @@ class Player(Assembly):
         self._tasks = [(tasks[name], span) for name, span in self._table.spans.items()]
         for task, _ in self._tasks:
             task.enabled = True
+        for name, reference in self._plan.references.items():
+            tasks[name].reference = reference
         self._known = frozenset(robot.contacts | robot.pads)
         self.reset()
 
@@ -143,6 +146,7 @@ class Player(Assembly):
         self._schedule = ContactSchedule(
             self._controller, anchor.phases, config.gains.contact.ramp, _EARLY_TOUCHDOWN / config.speed
         )
+        self._loads = KnownLoads(self._controller, config.world.loads, anchor.turn) if config.world.loads else None
         self._held = set(anchor.phases[0][1])
         self._lift_offs: dict[str, tuple[float, Array]] = {}
 
@@ -164,6 +168,8 @@ class Player(Assembly):
                 self._held.add(name)
             elif span:
                 self._adapt(name, time, q, row[span])
+        if self._loads:
+            self._loads.update((self._ticks - self._lead_in) * self._controller.period * self._scenario.config.speed)
         for task, span in self._tasks:
             task.target = row[span]
         self._aimed = self._ticks

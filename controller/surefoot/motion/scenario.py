@@ -26,6 +26,17 @@ from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
 
 DEFAULT_ROBOT = "hrp4_class"
+_SAFEGUARDS = ("gains.balance_first", "gains.collision.avoid")  # switches that are on unless a file says otherwise
+
+
+def _keep_as_it_ran(document: Document) -> None:
+    """A run's folder states every key. A switch that it lacks did not exist yet, and so was off."""
+    for key in _SAFEGUARDS:
+        node: Any = document.data
+        for part in key.split("."):
+            node = node.get(part) if isinstance(node, dict) else None
+        if node is None:
+            document.set(key, False, document.origin(()).label)
 
 
 @dataclass
@@ -37,7 +48,10 @@ class Scenario:
     @classmethod
     def load(cls, name: str | Path, settings: Iterable[Setting] = (), robot: Robot | None = None) -> "Scenario":
         document = Document.read("scenarios", name)
-        document.data.setdefault("name", locate("scenarios", name).stem)
+        path = locate("scenarios", name)
+        document.data.setdefault("name", path.stem)
+        if path.name == "scenario.yaml" and path.with_name("metrics.json").is_file():
+            _keep_as_it_ran(document)
         return cls.build(document, settings, robot)
 
     @classmethod
@@ -112,7 +126,7 @@ class Scenario:
 
     def check(self) -> None:
         """Raise for what the schema cannot see: names, order, and keys that exclude each other."""
-        check_gains(self.config.gains, self.document, ("gains",))
+        check_gains(self.robot, self.config.gains, self.document, ("gains",))
         config, robot, require = self.config, self.robot, self.document.require
         if config.duration:
             self.check_length(config.duration)
@@ -125,9 +139,24 @@ class Scenario:
         for index, phase in enumerate(config.phases):
             for position, name in enumerate(phase.contacts):
                 require(("phases", index, "contacts", position), name, robot.contacts | robot.pads, "contact or pad")
-        payload = config.world.payload
-        if payload.mass or payload.frame != Payload().frame:
+        frames: dict[KeyPath, str] = {
+            ("world", "loads", i, "frame"): load.frame for i, load in enumerate(config.world.loads)
+        }
+        if (payload := config.world.payload).mass or payload.frame != Payload().frame:
+            frames["world", "payload", "frame"] = payload.frame
+        for part, track in config.motion.items():
+            if track.reference:
+                frames["motion", part, "reference"] = track.reference
+                self._check_reference(part, track.reference)
+        for path, frame in frames.items():
             try:
-                robot.frame_id(payload.frame)
+                robot.frame_id(frame)
             except ConfigError as error:
-                raise self.document.error(("world", "payload", "frame"), str(error)) from None
+                raise self.document.error(path, str(error)) from None
+
+    def _check_reference(self, part: str, reference: str) -> None:
+        path, free = ("motion", part, "reference"), ("torso", "left_hand", "right_hand", *self.robot.pads)
+        if part not in free or any(part in phase.contacts for phase in self.config.phases):
+            raise self.document.error(path, "only the torso, or a hand or pad that makes no contact, takes one.")
+        if part == reference:
+            raise self.document.error(path, "a part cannot be its own reference. Name another.")

@@ -13,10 +13,10 @@ FRAME_SIZE = 24
 
 
 class TargetTable:
-    """A row is the `target` of `com`, then those of `frames`, then that of `posture`.
+    """A row is the `target` of `com`, then those of `frames`, of frames that have a reference, and of `posture`.
 
     Attributes:
-        frames: the frame tasks that the plan moves.
+        frames: the frame tasks that the plan moves in the world.
         spans: where each task's target lies in a row.
         ticks: how many the plan lasts. From then on a row is its last pose, at rest.
     """
@@ -24,8 +24,9 @@ class TargetTable:
     def __init__(self, plan: Plan, period: float) -> None:
         self._plan, self._period, self.ticks = plan, period, max(1, round(plan.duration / period))
         start = plan.poses(np.zeros(1))
-        self.frames = list(start.frames)
-        sizes = {"com": 9, **dict.fromkeys(self.frames, FRAME_SIZE), "posture": 3 * start.joints.size}
+        self.frames = [name for name in start.frames if name not in plan.references]
+        self._bases = {name: plan.robot.frame_pose(base, plan.start) for name, base in plan.references.items()}
+        sizes = {"com": 9, **dict.fromkeys([*self.frames, *self._bases], FRAME_SIZE), "posture": 3 * start.joints.size}
         ends = np.cumsum(list(sizes.values())).tolist()
         self.spans = {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
         self._first_rest, self._last_rest = (self._rows(np.full(3, time))[0] for time in (0.0, plan.duration))
@@ -54,7 +55,10 @@ class TargetTable:
             return [(differences[1:] + differences[:-1]) / (2 * step), np.diff(differences, axis=0) / step**2]
 
         columns = [poses.com[1:-1], *rates(np.diff(poses.com, axis=0))]
-        for positions, rotations in poses.frames.values():
+        for name in (*self.frames, *self._bases):
+            positions, rotations = poses.frames[name]
+            if (base := self._bases.get(name)) is not None:
+                positions, rotations = (positions - base.translation) @ base.rotation, base.rotation.T @ rotations
             steps = rotations[1:] @ rotations[:-1].swapaxes(1, 2)  # so small that each is its own skew part
             turns = (steps - steps.swapaxes(1, 2))[:, (2, 0, 1), (1, 2, 0)] / 2
             columns += [positions[1:-1], rotations[1:-1].reshape(-1, 9)]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from surefoot.arrays import Array, Indices, Matrix, Vector
 from surefoot.errors import StateError
@@ -104,10 +104,14 @@ class QP:
         """A copy that is free to be edited: no row of it is narrowed."""
         return QP(*(copy.copy(getattr(self, field.name)) for field in fields(self)))
 
+    def bounded(self) -> NDArray[np.bool_]:
+        """Which rows have a bound."""
+        return (self.lower != -np.inf) | (self.upper != np.inf)
+
     def unsound_row(self) -> str | None:
         """A sentence on the first row that no x could be checked against, if there is one."""
         faults = {
-            "has an entry that is not finite": ~np.isfinite(self.matrix).all(axis=1),
+            "has an entry that is not finite": ~np.isfinite(self.matrix).all(axis=1) & self.bounded(),
             "has a bound that is not a number": np.isnan(self.lower) | np.isnan(self.upper),
             "has an infinite bound on the wrong side": (self.lower == np.inf) | (self.upper == -np.inf),
         }
@@ -122,7 +126,9 @@ class QP:
 
 @subroutine
 def exceeds(matrix: Array, spans: Indices, lower: Array, upper: Array, row: int, x: Array, tolerance: float) -> bool:
-    """Whether `x` breaks one row by more than rounding explains. NaN does."""
+    """Whether `x` breaks one row by more than rounding explains. NaN does, unless the row has no bounds."""
+    if lower[row] == -np.inf and upper[row] == np.inf:
+        return False
     start, stop = spans[2 * row], spans[2 * row + 1]
     entries, unknowns = matrix[row, start:stop], x[start:stop]
     value = dot(entries, unknowns, stop - start)

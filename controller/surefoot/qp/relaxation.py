@@ -41,8 +41,8 @@ def solve_relaxed(solver: Solver, qp: QP, tiers: Array, weight: float) -> tuple[
         The answer or None, and the rows that gave way, furthest first.
     """
     for tier in _WEIGHTS:
-        soft = np.flatnonzero(tiers <= tier)
-        if tier not in tiers:
+        soft = np.flatnonzero((tiers <= tier) & qp.bounded())
+        if tier not in tiers[soft]:
             continue
         costs = np.array([_WEIGHTS[t] / (weight / 10 if t == Tier.NORMAL_FORCES else 1) for t in tiers[soft]])
         answer, _ = solve_checked(solver, _with_slacks(qp, soft, costs, (_FORCE_COST / weight) ** 2))

@@ -1,7 +1,18 @@
 """Adding weighted squares to a QP's cost."""
 
+from typing import NamedTuple
+
 from surefoot.arrays import Array
 from surefoot.kernels import subroutine
+
+
+class Squares(NamedTuple):
+    """½ Σ cost (row · x − wanted)², the rows lying over the unknowns from `first` on."""
+
+    first: int
+    rows: Array
+    wanted: Array
+    costs: Array
 
 
 @subroutine

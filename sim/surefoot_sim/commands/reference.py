@@ -53,8 +53,9 @@ def _rows(model: type[Schema], prefix: str, seen: dict[type[Schema], str]) -> It
         key, inner = prefix + name, nested_schema(field.annotation)
         meaning, unit = re.fullmatch(r"(.*?)(?: \[([^]]*)\])?", str(field.description)).groups("")  # type: ignore[union-attr]
         default = "required" if field.is_required() and not inner else ""
-        if inner is TaskGains:
-            default = f"`{inline_yaml(field.default.model_dump(exclude_none=True))}`"
+        is_task = inner is not None and issubclass(inner, TaskGains)
+        if is_task:
+            default = f"`{inline_yaml(field.default.model_dump(exclude_none=True, exclude={'priority', 'axes'}))}`"
         elif not field.is_required() and not isinstance(field.default, Schema):
             default = f"`{inline_yaml(field.default)}`"
         if inner in seen:
@@ -64,9 +65,7 @@ def _rows(model: type[Schema], prefix: str, seen: dict[type[Schema], str]) -> It
             seen[inner] = key + _containers(field.annotation)
             rows = _rows(inner, seen[inner] + ".", seen)
             yield from (
-                (re.sub(r"\| `[^`]*` \|( [^|]*\|[^|]*\|)$", r"| |\1", row) for row in rows)
-                if inner is TaskGains
-                else rows
+                (re.sub(r"\| `[^`]*` \|( [^|]*\|[^|]*\|)$", r"| |\1", row) for row in rows) if is_task else rows
             )
 
 

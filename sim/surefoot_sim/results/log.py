@@ -28,7 +28,7 @@ class Log:
         tick_us: the time in `Controller.step`; NaN between ticks.
         held: (N, soles), whether the controller held each of `meta["soles"]`.
         wrench_planned, wrench_measured: (N, soles, 6), the QP's and the engine's, in each sole's frame.
-        com, com_target: (N, 3). `com` is of the true links, without the payload.
+        com, com_target: (N, 3). `com` is of the true links, and of the masses that the controller is told of.
         position, position_target: (N, frames, 3), for `meta["frames"]`: the soles, then other tasks' frames.
         rotation, rotation_target: (N, frames, 4), quaternions (x, y, z, w).
         joint_target: (N, joints).

@@ -24,9 +24,12 @@ class Recorder:
         self, scenario: Scenario, plan: Plan, controller: Controller, true_robot: Description, pushes: Array
     ) -> None:
         robot, steps = scenario.robot, len(pushes)
-        self._frames = list(dict.fromkeys([*plan.soles, *plan.poses(np.zeros(1)).frames]))
+        self._plan, self._speed, self._controller = plan, scenario.config.speed, controller
+        self._carried = [load for load in scenario.config.world.loads if load.known and load.mass]
+        others = [*plan.references.values(), *(load.frame for load in self._carried)]
+        self._frames = list(dict.fromkeys([*plan.soles, *plan.poses(np.zeros(1)).frames, *others]))
         self._soles, self._contacts = plan.soles, [controller.contacts[name] for name in plan.soles]
-        self._model = build_model(true_robot)
+        self._model, self._true_mass = build_model(true_robot), true_robot.mass
         self._data = self._model.createData()
         self._frame_offsets = [robot.model.frames[robot.frame_id(name)] for name in self._frames]
         soles, frames, joints = len(self._soles), len(self._frames), len(robot.joint_names)
@@ -91,7 +94,35 @@ class Recorder:
         log.held, log.wrench_planned = log.held[last_tick], log.wrench_planned[last_tick]
         for first in range(0, steps, _CHUNK):
             self._locate(slice(first, first + _CHUNK))
+        for name, reference in self._plan.references.items():
+            self._carry_target(self._frames.index(name), reference)
+        moment, mass = self._true_mass * log.com, np.full((steps, 1), self._true_mass)
+        for load in self._carried:
+            weighs = load.mass * load.acts(log.time * self._speed)[:, None]
+            moment, mass = moment + weighs * log.position[:, self._frames.index(load.frame)], mass + weighs
+            log.com = moment / mass
         return log
+
+    def _carry_target(self, frame: int, reference: str) -> None:
+        """Move a frame's target as its reference has moved."""
+        log, base, start = (
+            self.log,
+            self._frames.index(reference),
+            self._plan.robot.frame_pose(reference, self._plan.start),
+        )
+        turn = Rotation.from_quat(log.rotation[:, base]) * Rotation.from_matrix(start.rotation.T)
+        log.position_target[:, frame] = log.position[:, base] + turn.apply(
+            log.position_target[:, frame] - start.translation
+        )
+        log.rotation_target[:, frame] = (turn * Rotation.from_quat(log.rotation_target[:, frame])).as_quat()
+
+    def note_obstacles(self, step: int, steps: int) -> None:
+        """What holds the tasks back now, standing for so many steps."""
+        names = [f"out_of_reach/{task}" for task in self._controller.out_of_reach()]
+        names += {row.rpartition("/")[0] for row in self._controller.active_rows() if row.startswith("collision/")}
+        for name in sorted(names):
+            entry = self.log.meta["obstacles"].setdefault(name, {"first": float(self.log.time[step]), "seconds": 0.0})
+            entry["seconds"] += steps * self.log.timestep
 
     def _locate(self, rows: slice) -> None:
         log, model, data = self.log, self._model, self._data
@@ -135,6 +166,7 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "frames": frames,
         "notes": plan.notes,
         "relaxed_rows": {},
+        "obstacles": {},
         "ending": "finished",
         "failure": None,
         "fall": None,

@@ -19,7 +19,7 @@ from surefoot_sim.scene.terrain import terrain
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.world import disturbances as physical
 
-_WATCH_EVERY, _SINK_EVERY = 20, 100  # engine steps between calls to watchers, and checks of the height
+_WATCH_EVERY, _CHECK_EVERY = 20, 100  # engine steps between calls to watchers, and slower checks
 _TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
 _FALLEN_DROP = 0.45  # CoM heights below its target. This catches robots with no collision shapes but feet
 
@@ -88,6 +88,8 @@ class Simulation:
                 return
             if step % steps_per_tick == 0:
                 output = self._tick(step, q, v, touch)
+            if step % _CHECK_EVERY == 0:
+                recorder.note_obstacles(step, _CHECK_EVERY)
             in_transit.append(output.torques)
             if step in pushed:
                 engine.push(log.push[step], recorder.com(q))
@@ -122,7 +124,7 @@ class Simulation:
             return f"{touch.grounded_link} touched the terrain"
         if not abs(v.item(0)) < 1e3:
             return "the engine's state blew up"
-        if step % _SINK_EVERY == 0:
+        if step % _CHECK_EVERY == 0:
             planned = self.log.com_target[step]
             if (planned - self._recorder.com(q)) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
                 return "the centre of mass sank far below its target"

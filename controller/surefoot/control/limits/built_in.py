@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from surefoot.arrays import Array, checked
 from surefoot.control.limits.limit import Limit
 from surefoot.errors import ConfigError
+from surefoot.model.by_joint import by_joint
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows
@@ -38,8 +39,8 @@ class JointLimit(BuiltInLimit):
         np.fill_diagonal(rows.matrix[:, 6:], 1.0)
 
     def _per_joint(self, what: str, value: ArrayLike | None, default: Array, positive: bool = True) -> Array:
-        value = default if value is None else value
         label = f"{type(self).__name__}: {what}"
+        value = default if value is None else by_joint(self.robot, value, default, label)
         values = checked(np.full(default.shape, value) if np.ndim(value) == 0 else value, default.shape, label).copy()
         if positive and values.min() <= 0:
             raise ConfigError(f"{label} must be positive.")

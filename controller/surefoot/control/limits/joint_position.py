@@ -1,16 +1,15 @@
 """Joint position limits, as acceleration bounds that leave room to brake."""
 
-import math
-
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Vector
 from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
+from surefoot.control.limits.braking import approach_speed
 from surefoot.control.limits.built_in import JointLimit
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError
-from surefoot.kernels import kernel, subroutine
+from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows
@@ -22,7 +21,7 @@ class JointPositionLimit(JointLimit):
     """Keeps q̇ + horizon q̈ below the speed from which a joint can still stop before its limit.
 
     Args:
-        lower, upper: in rad, one number or one per joint. Default: the robot's.
+        lower, upper: in rad, one number, one per joint, or some by name. Default: the robot's.
         braking: the deceleration planned on, in rad/s².
         horizon: in s. At least two control periods are used.
     """
@@ -51,22 +50,13 @@ class JointPositionLimit(JointLimit):
         _position_bounds(terms.q, terms.v, self._lower, self._upper, self._braking, horizon, rows.lower, rows.upper)
 
 
-@subroutine
-def _approach_speed(distance: float, braking: float, horizon: float) -> float:
-    """√(2 a d) from afar, and d / (4 horizon) close by, which makes the last stretch critically damped."""
-    if distance < 0:
-        return max(distance / (4 * horizon), -_RETURN_SPEED)
-    knee = 4 * horizon * braking
-    return math.sqrt(knee**2 + 2 * braking * distance) - knee
-
-
 @kernel
 def _position_bounds(
     q: Vector, v: Vector, lowest: Vector, highest: Vector, braking: float, horizon: float, lower: Vector, upper: Vector
 ) -> None:
     for joint in range(len(lowest)):
         position, speed = q[7 + joint], v[6 + joint]
-        up = _approach_speed(highest[joint] - position, braking, horizon)
-        down = _approach_speed(position - lowest[joint], braking, horizon)
+        up = approach_speed(highest[joint] - position, braking, horizon, _RETURN_SPEED)
+        down = approach_speed(position - lowest[joint], braking, horizon, _RETURN_SPEED)
         lower[joint] = (min(-down, up) - speed) / horizon  # in a narrow range the two could cross
         upper[joint] = (up - speed) / horizon

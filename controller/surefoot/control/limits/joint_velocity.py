@@ -17,7 +17,7 @@ class JointVelocityLimit(JointLimit):
     """|q̇ + horizon q̈| ≤ speed.
 
     Args:
-        speed: in rad/s, one number or one per joint. Default: the robot's.
+        speed: in rad/s, one number, one per joint, or some by name. Default: the robot's.
         horizon: in s. At least two control periods are used.
     """
 

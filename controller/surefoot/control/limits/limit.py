@@ -88,6 +88,10 @@ class Limit(Part, ABC):
     def row_names(self) -> list[str]:
         return [f"{self.name}/{row}" for row in range(len(self._jacobian))]
 
+    def present_row_names(self) -> list[str] | None:
+        """For a limit whose rows stand for other things from tick to tick."""
+        return None
+
     def row_tier(self) -> Tier:
         return Tier.JOINT_LIMITS if self.__weight is None else Tier.NEVER
 

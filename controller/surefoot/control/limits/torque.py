@@ -16,7 +16,7 @@ class TorqueLimit(JointLimit):
     """|τ| ≤ effort, τ being the actuated rows of M q̈ + h − Σ JᵀW. These rows never give way.
 
     Args:
-        effort: in N·m, one number or one per joint. Default and ceiling: `robot.effort_limits`.
+        effort: in N·m, one number, one per joint, or some by name. Default and ceiling: `robot.effort_limits`.
     """
 
     def __init__(self, robot: Robot, *, effort: ArrayLike | None = None) -> None:

@@ -18,9 +18,17 @@ class AngularMomentumTask(TargetedTask):
     unused_gains = ("kp",)
 
     def __init__(
-        self, robot: Robot, *, name: str = "angular_momentum", weight: ArrayLike = 1.0, kd: ArrayLike = 5.0
+        self,
+        robot: Robot,
+        *,
+        name: str = "angular_momentum",
+        weight: ArrayLike = 1.0,
+        kd: ArrayLike = 5.0,
+        priority: int = 0,
     ) -> None:
-        super().__init__(robot, name, 3, weight=weight, kp=0.0, kd=kd, scale=robot.mass * robot.com_height**2)
+        super().__init__(
+            robot, name, 3, weight=weight, kp=0.0, kd=kd, scale=robot.mass * robot.com_height**2, priority=priority
+        )
         self._target = np.zeros((2, 3))
 
     def set_target(self, momentum: ArrayLike, rate: ArrayLike | None = None) -> None:

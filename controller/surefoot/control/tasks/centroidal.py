@@ -1,7 +1,7 @@
 """Task terms from the centroidal momentum matrix."""
 
 from surefoot.arrays import Matrix, Vector
-from surefoot.control.tasks.task import DRIFT, FEEDFORWARD, VELOCITY_ERROR
+from surefoot.control.term_rows import DRIFT, FEEDFORWARD, VELOCITY_ERROR
 from surefoot.kernels import kernel
 
 

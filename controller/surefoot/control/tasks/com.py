@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from surefoot.arrays import Matrix, Vector
 from surefoot.control.tasks.centroidal import centroidal_terms
 from surefoot.control.tasks.targeted import TargetedTask
-from surefoot.control.tasks.task import ERROR
+from surefoot.control.tasks.task import FIRM
+from surefoot.control.term_rows import ERROR
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -20,6 +21,8 @@ class ComTask(TargetedTask):
     Args:
         gains: `weight`, `kp` and `kd`, as for `Task`, over 3 axes.
     """
+
+    balance_role = FIRM
 
     def __init__(self, robot: Robot, *, name: str = "com", **gains: Any) -> None:
         super().__init__(robot, name, 3, scale=robot.com_height, **gains)

@@ -1,42 +1,84 @@
 """The frame pose task."""
 
-from typing import Any
+from collections.abc import Container
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Matrix, Vector, checked, fits
+from surefoot.arrays import Array, Matrix, Vector, checked, fits
+from surefoot.config.gains_schema import Axes
+from surefoot.control.restraint import ORIENTATION, POSITION
 from surefoot.control.tasks.rotation_error import is_rotation, rotation_error, tilt_error
 from surefoot.control.tasks.targeted import TargetedTask, unpack
-from surefoot.control.tasks.task import DRIFT, ERROR, FEEDFORWARD, VELOCITY_ERROR, WEIGHT
+from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, VELOCITY_ERROR, WEIGHT
 from surefoot.control.tick import Tick
-from surefoot.errors import StateError
+from surefoot.errors import ConfigError, StateError, suggest
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
+from surefoot.model.relative import express, relate
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
+from surefoot.qp.squares import Squares
 
 # Rows of the target. Each rate is a linear row and then an angular one.
 _POSITION, _ROTATION, _VELOCITY, _ACCELERATION = 0, 1, 4, 6
 
 
 class FrameTask(TargetedTask):
-    """Moves a frame. Rows are position (m), then orientation (rad), in world axes.
+    """Moves a frame. Rows are position (m), then orientation (rad), in world axes unless told otherwise.
 
     The orientation error is log(R_target Rᵀ). If just one axis of it has no weight, the frame is free to turn
     about that axis, by any angle. The target starts as the pose at `robot.home`.
-    While a contact of the same name holds the frame, the task is left out.
+    While a contact of the same name holds the frame, the task is left out, unless its reference is free to move.
 
     Args:
         frame: a contact, pad, role or link.
         name: default `frame`.
-        gains: `weight`, `kp` and `kd`, as for `Task`, over 6 axes.
+        reference: another such frame that stands in for the world: targets and rows are as seen from it.
+        axes: `own` lays the rows, and so the gains, along the frame's own axes. Targets stay as they are.
+        gains: `weight`, `kp`, `kd` and `priority`, as for `Task`, over 6 axes.
     """
 
-    def __init__(self, robot: Robot, frame: str, *, name: str | None = None, **gains: Any) -> None:
+    balance_role = 3
+
+    def __init__(
+        self,
+        robot: Robot,
+        frame: str,
+        *,
+        name: str | None = None,
+        reference: str | None = None,
+        axes: Axes = "reference",
+        **gains: Any,
+    ) -> None:
         super().__init__(robot, name or frame, 6, scale=[robot.com_height] * 3 + [1.0] * 3, **gains)
-        self.frame = frame
+        self._gains[LEASH:] = np.repeat([POSITION, ORIENTATION], 3, axis=0).T
         self._target = np.zeros((8, 3))
-        self.hold(Dynamics(robot))
+        self._seen = np.zeros((4, 3)), np.zeros((2, 6)), np.zeros((6, robot.model.nv))  # scratch, for a reference
+        self.frame, self.axes, self.reference = frame, axes, reference
+
+    @property
+    def reference(self) -> str | None:
+        """When it is assigned, the target becomes the pose at `robot.home` as seen from it."""
+        return self._reference
+
+    @reference.setter
+    def reference(self, name: str | None) -> None:
+        if name is not None and self.robot.frame_id(name) == self.robot.frame_id(self._frame):
+            raise ConfigError(f"Task '{self.name}': a frame cannot be its own reference. Name another.")
+        self._reference = name
+        FrameTask.hold(self, Dynamics(self.robot))
+
+    @property
+    def axes(self) -> Axes:
+        return "own" if self._own_axes else "reference"
+
+    @axes.setter
+    def axes(self, axes: Axes) -> None:
+        if axes not in get_args(Axes):
+            raise ConfigError(f"Task '{self.name}': axes cannot be {axes!r}. {suggest(str(axes), get_args(Axes))}")
+        self._own_axes = axes == "own"
 
     @property
     def frame(self) -> str:
@@ -55,7 +97,7 @@ class FrameTask(TargetedTask):
         velocity: ArrayLike | None = None,
         acceleration: ArrayLike | None = None,
     ) -> None:
-        """Set the target, in world axes.
+        """Set the target, in the world or the reference.
 
         Args:
             position: (3,), in m. Left out, it stays as it was.
@@ -79,16 +121,32 @@ class FrameTask(TargetedTask):
             raise StateError(f"Task '{self.name}': rotation must be an orthonormal, right-handed matrix.")
 
     def hold(self, dynamics: Dynamics) -> None:
-        frame = dynamics.frame(self._frame)
-        self.set_target(frame.position, frame.rotation)
+        pose = self._frame_terms(dynamics.terms)[0]
+        FrameTask.set_target(self, pose[3], pose[:3])
 
     def update(self, dynamics: Dynamics) -> None:
-        pose, motion, jacobian = dynamics.terms.frames[self._frame]
-        _frame_task_terms(pose, motion, jacobian, self._target, self._gains, self._jacobian, self._terms)
+        terms = dynamics.terms
+        pose, motion, jacobian = self._frame_terms(terms) if self._reference else terms.frames[self._frame]
+        _frame_task_terms(
+            pose, motion, jacobian, self._target, self._gains, self._own_axes, self._jacobian, self._terms
+        )
+
+    def _frame_terms(self, terms: Terms) -> tuple[Array, Array, Array]:
+        if not self._reference:
+            return terms.frames.once(self._frame)
+        relate(*terms.frames[self._frame], *terms.frames[self._reference], *self._seen)
+        return self._seen
+
+    def is_idle(self, held: Container[str]) -> bool:
+        """Whether the contacts that hold leave it nothing to decide."""
+        return self._frame in held and (self._reference is None or self._reference in held)
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
-        if self._frame not in tick.wrench_columns:
+        if self._frame not in tick.wrench_columns or not self.is_idle(tick.wrench_columns):
             TargetedTask.write_cost(self, tick, dynamics)
+
+    def written_squares(self, tick: Tick) -> Squares | None:
+        return None if self.is_idle(tick.wrench_columns) else super().written_squares(tick)
 
 
 @kernel
@@ -98,15 +156,16 @@ def _unpack_pose(packed: Vector, target: Matrix) -> bool:
 
 @kernel
 def _frame_task_terms(
-    pose: Matrix, motion: Matrix, frame_jacobian: Matrix, target: Matrix, gains: Matrix, jacobian: Matrix, terms: Matrix
-) -> None:
+    pose: Matrix, motion: Matrix, frame_jacobian: Matrix, target: Matrix, gains: Matrix, own_axes: bool,
+    jacobian: Matrix, terms: Matrix,
+) -> None:  # fmt: skip
     free = unweighted = 0
     for axis in range(3):
         terms[ERROR, axis] = target[_POSITION, axis] - pose[3, axis]
         if gains[WEIGHT, 3 + axis] == 0.0:
             free, unweighted = axis, unweighted + 1
     rotation_error(target[_ROTATION:], pose, terms[ERROR, 3:])
-    if unweighted == 1:
+    if unweighted == 1 and not own_axes:
         tilt_error(target[_ROTATION:], pose, free, terms[ERROR, 3:])
     for axis in range(6):
         terms[VELOCITY_ERROR, axis] = target[_VELOCITY + axis // 3, axis % 3] - motion[0, axis]
@@ -114,3 +173,12 @@ def _frame_task_terms(
         terms[DRIFT, axis] = motion[1, axis]
         for column in range(jacobian.shape[1]):
             jacobian[axis, column] = frame_jacobian[axis, column]
+    for first in range(0, 6 * own_axes, 3):
+        for column in range(jacobian.shape[1]):
+            express(pose, jacobian, first, column)
+        for term in (ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT):
+            express(pose, terms.T, first, term)
+    if unweighted == 1 and own_axes:  # the same, with the world and the body in each other's place
+        tilt_error(target[_ROTATION:_VELOCITY].T, pose[:3].T, free, terms[ERROR, 3:])
+        for axis in range(3):
+            terms[ERROR, 3 + axis] *= 1 if axis == free else -1

@@ -1,14 +1,18 @@
 """The joint posture task."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Matrix, Vector
+from surefoot.control.restraint import JOINT
 from surefoot.control.tasks.targeted import TargetedTask
-from surefoot.control.tasks.task import ERROR, FEEDFORWARD, VELOCITY_ERROR
+from surefoot.control.term_rows import ERROR, FEEDFORWARD, LEASH, VELOCITY_ERROR
+from surefoot.errors import StateError
 from surefoot.kernels import kernel
+from surefoot.model.by_joint import by_joint
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 
@@ -17,14 +21,20 @@ class PostureTask(TargetedTask):
     """Moves every joint, in the order of `robot.joint_names`. It starts with the target of `robot.home`.
 
     Args:
-        gains: `weight`, `kp` and `kd`, as for `Task`, over the joints.
+        gains: `weight`, `kp` and `kd`, as for `Task`, over the joints. Here and in `set_target`, a mapping by
+            joint name changes those joints alone; its key `others` stands for all the rest.
     """
 
     computed_terms = ("error", "velocity_error", "feedforward")
+    balance_role = 1
 
     def __init__(self, robot: Robot, *, name: str = "posture", **gains: Any) -> None:
         count = len(robot.joint_names)
+        named = {key: gains.pop(key) for key in ("weight", "kp", "kd") if isinstance(gains.get(key), Mapping)}
         super().__init__(robot, name, count, **gains)
+        for key, value in named.items():
+            setattr(self, key, value)
+        self._gains[LEASH:] = np.array(JOINT)[:, None]
         self._jacobian[:, 6:] = np.eye(count)
         self._target = np.zeros((3, count))
         self.set_target(robot.home[7:])
@@ -33,7 +43,17 @@ class PostureTask(TargetedTask):
         self, position: ArrayLike, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
     ) -> None:
         """One value for each joint: rad, rad/s and rad/s² (m for sliding joints). What is left out is zero."""
-        self._store_target(position=position, velocity=velocity, acceleration=acceleration)
+        what = f"Task '{self.name}'"
+        self._store_target(
+            position=by_joint(self.robot, position, self._target[0], what, StateError),
+            velocity=by_joint(self.robot, velocity, 0.0, what, StateError),
+            acceleration=by_joint(self.robot, acceleration, 0.0, what, StateError),
+        )
+
+    def _by_row(self, gain: str, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return value
+        return by_joint(self.robot, value, getattr(self, gain), f"Task '{self.name}': {gain}")
 
     def hold(self, dynamics: Dynamics) -> None:
         self.set_target(dynamics.q[7:])

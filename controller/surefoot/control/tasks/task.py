@@ -1,25 +1,50 @@
 """What every task shares: its gains, its terms, and the cost that they make."""
 
+import numbers
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector, read_only
 from surefoot.control.part import Part, Term, spread
+from surefoot.control.restraint import restrain, stand_firm
+from surefoot.control.term_rows import (
+    COST,
+    DRIFT,
+    ERROR,
+    FEEDFORWARD,
+    KP,
+    LEASH,
+    SCALE,
+    STRAINED,
+    VELOCITY_ERROR,
+    WANTED,
+    WEIGHT,
+)
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError
 from surefoot.kernels import compile_kernels, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
-from surefoot.qp.squares import add_squares
+from surefoot.qp.squares import Squares, add_squares
 
-# Rows of a task's tables of terms, of gains and of damping.
-ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT, WANTED, COST = range(6)
-WEIGHT, _KP, _SCALE = range(3)
-_KD, _CRITICAL = range(2)
+_KD, _CRITICAL = range(2)  # rows of a task's table of damping
 TERMS = ("jacobian", "error", "velocity_error", "feedforward", "drift")
+
+
+FIRM = -1
+
+
+class _Priority:
+    """Checks what is assigned. With no `__get__`, reading it on each tick costs no call."""
+
+    def __set__(self, task: "Task", value: int) -> None:
+        if not isinstance(value, numbers.Integral) or isinstance(value, bool):
+            raise ConfigError(f"Task '{task.name}': priority must be a whole number, not {value!r}.")
+        vars(task)["priority"] = int(value)
 
 
 class Task(Part, ABC):
@@ -35,6 +60,7 @@ class Task(Part, ABC):
         size: the number of rows.
         weight, kp, kd: one number, or one per row. `kd` defaults to critical damping, 2√kp, and then follows `kp`.
         scale: the size of one unit of y for this robot, such as `robot.com_height` for a position.
+        priority: a task cannot disturb one with a greater number, whatever their weights.
 
     Attributes:
         jacobian: (size, nv), with ẏ = jacobian v.
@@ -47,6 +73,8 @@ class Task(Part, ABC):
 
     kind = "Task"
     unused_gains: ClassVar[tuple[str, ...]] = ()
+    balance_role: ClassVar[int] = 0  # under balance first: FIRM, or how many rows yield together
+    priority: int = _Priority()  # type: ignore[assignment]
     jacobian = Term("_jacobian", slice(None))
     error = Term("_terms", ERROR)
     velocity_error = Term("_terms", VELOCITY_ERROR)
@@ -63,14 +91,16 @@ class Task(Part, ABC):
         kp: ArrayLike = 100.0,
         kd: ArrayLike | None = None,
         scale: ArrayLike = 1.0,
+        priority: int = 0,
     ) -> None:
         super().__init__(robot, name)
         compile_kernels()
         self._jacobian = np.zeros((size, robot.model.nv))
-        self._terms, self._gains = np.zeros((6, size)), np.zeros((3, size))
+        self._terms, self._gains = np.zeros((7, size)), np.zeros((7, size))
         self.weight, self.kp, self.kd = weight, kp, kd
-        self._gains[_SCALE] = self._checked_gain("scale", scale)
-        if not self._gains[_SCALE].all():
+        self.priority = priority
+        self._gains[SCALE] = self._checked_gain("scale", scale)
+        if not self._gains[SCALE].all():
             raise ConfigError(f"Task '{name}': scale must be positive.")
 
     @property
@@ -83,11 +113,11 @@ class Task(Part, ABC):
 
     @property
     def kp(self) -> Array:
-        return self._shown_gain("kp", self._gains[_KP])
+        return self._shown_gain("kp", self._gains[KP])
 
     @kp.setter
     def kp(self, value: ArrayLike) -> None:
-        self._gains[_KP] = self._checked_gain("kp", value)
+        self._gains[KP] = self._checked_gain("kp", value)
 
     @property
     def kd(self) -> Array:
@@ -100,13 +130,20 @@ class Task(Part, ABC):
         table = np.zeros((2, self._gains.shape[1]))  # a new one, so that a `kd` read earlier keeps its values
         if value is not None:
             table[_KD], table[_CRITICAL] = self._checked_gain("kd", value), np.nan
+        if isinstance(value, Mapping):  # the joints that it leaves out go on as they were
+            named = np.isnan(self._by_row("kd", dict.fromkeys(value, np.nan)))
+            table[_CRITICAL] = np.where(named, np.nan, self._kd_table[_CRITICAL])
         self._kd_table = table
 
     def _shown_gain(self, gain: str, values: Array) -> Array:
         return read_only(values) if gain in self.unused_gains else values
 
+    def _by_row(self, gain: str, value: Any) -> Any:
+        """For a task whose rows have names."""
+        return value
+
     def _checked_gain(self, gain: str, value: ArrayLike) -> Array:
-        values = spread(value, self._gains.shape[1:], f"Task '{self.name}': {gain}", ConfigError)
+        values = spread(self._by_row(gain, value), self._gains.shape[1:], f"Task '{self.name}': {gain}", ConfigError)
         if not (np.isfinite(values) & (values >= 0)).all():
             raise ConfigError(f"Task '{self.name}': {gain} must be finite and not negative; got {value!r}.")
         if gain in self.unused_gains and values.any():
@@ -123,14 +160,29 @@ class Task(Part, ABC):
     # What follows is for the controller.
 
     def row_scales(self) -> Array:
-        return read_only(self._gains[_SCALE])
+        return read_only(self._gains[SCALE])
 
     def start_afresh(self, dynamics: Dynamics) -> None:
         self.hold(dynamics)
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
         self.update(dynamics)
-        _add_rows(self._jacobian, self._terms, self._gains, self._kd_table, tick.hessian, tick.gradient)
+        _add_rows(
+            self._jacobian, self._terms, self._gains, self._kd_table,
+            self.balance_role, tick.restraint, tick.terms.v, tick.hessian, tick.gradient,
+        )  # fmt: skip
+
+    def written_squares(self, tick: Tick) -> Squares | None:
+        """What `write_cost` has just added; None if the task is idle."""
+        return Squares(0, self._jacobian, self._terms[WANTED], self._terms[COST])
+
+    def is_strained(self) -> bool:
+        """Whether balance first held it back on its last tick."""
+        return bool(self._terms[STRAINED].any())
+
+    def leash_use(self) -> float:
+        """For a task that yields to balance: its largest error that counts, as a share of its leash."""
+        return float((np.abs(self._terms[ERROR]) * (self.weight != 0) / self._gains[SCALE] / self._gains[LEASH]).max())
 
     def unsound_term(self) -> str | None:
         """A sentence on the first gain or term that puts something that is not finite into the cost."""
@@ -148,18 +200,25 @@ def _follow_stiffness(gains: Matrix, damping: Matrix) -> None:
     """Keep critical each entry of kd that still holds what was last written here."""
     for row in range(gains.shape[1]):
         if damping[_KD, row] == damping[_CRITICAL, row]:
-            damping[_KD, row] = damping[_CRITICAL, row] = 2 * np.sqrt(abs(gains[_KP, row]))
+            damping[_KD, row] = damping[_CRITICAL, row] = 2 * np.sqrt(abs(gains[KP, row]))
         else:
             damping[_CRITICAL, row] = np.nan
 
 
 @kernel
 def _add_rows(
-    jacobian: Matrix, terms: Matrix, gains: Matrix, damping: Matrix, hessian: Matrix, gradient: Vector
-) -> None:
+    jacobian: Matrix, terms: Matrix, gains: Matrix, damping: Matrix,
+    role: int, restraint: Vector, v: Vector, hessian: Matrix, gradient: Vector,
+) -> None:  # fmt: skip
     _follow_stiffness(gains, damping)
     for row in range(len(jacobian)):
-        feedback = gains[_KP, row] * terms[ERROR, row] + damping[_KD, row] * terms[VELOCITY_ERROR, row]
+        feedback = gains[KP, row] * terms[ERROR, row] + damping[_KD, row] * terms[VELOCITY_ERROR, row]
         terms[WANTED, row] = terms[FEEDFORWARD, row] + feedback - terms[DRIFT, row]
-        terms[COST, row] = (gains[WEIGHT, row] / gains[_SCALE, row]) ** 2
+        terms[COST, row] = (gains[WEIGHT, row] / gains[SCALE, row]) ** 2
+    if len(restraint) == 0:
+        terms[STRAINED] = 0.0
+    elif role == FIRM:
+        stand_firm(terms, restraint)
+    elif role:
+        restrain(jacobian, terms, gains, damping[_KD], role, v, restraint)
     add_squares(jacobian, terms[WANTED], terms[COST], hessian, gradient)

@@ -8,6 +8,7 @@ from surefoot.control.tasks.task import Task
 from surefoot.control.tick import Tick
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.qp.squares import Squares
 
 
 class WrenchTask(Task):
@@ -23,9 +24,13 @@ class WrenchTask(Task):
     computed_terms = ("jacobian", "error", "velocity_error", "drift")
     unused_gains = ("kp", "kd")
 
-    def __init__(self, robot: Robot, contact: str, *, name: str | None = None, weight: ArrayLike = 1.0) -> None:
+    def __init__(
+        self, robot: Robot, contact: str, *, name: str | None = None, weight: ArrayLike = 1.0, priority: int = 0
+    ) -> None:
         self._scale = robot.mass * robot.com_height ** np.array([1.0, 1, 1, 2, 2, 2])
-        super().__init__(robot, name or f"{contact}_wrench", 6, weight=weight, kp=0.0, scale=self._scale)
+        super().__init__(
+            robot, name or f"{contact}_wrench", 6, weight=weight, kp=0.0, scale=self._scale, priority=priority
+        )
         self.contact = contact
 
     @property
@@ -54,3 +59,7 @@ class WrenchTask(Task):
             weights = (self.weight / self._scale) ** 2
             tick.hessian[columns, columns] += np.diag(weights)
             tick.gradient[columns] -= weights * self.feedforward
+
+    def written_squares(self, tick: Tick) -> Squares | None:
+        columns = tick.wrench_columns.get(self._contact)
+        return columns and Squares(columns.start, np.eye(6), self.feedforward, (self.weight / self._scale) ** 2)

@@ -119,7 +119,7 @@ def try_active_set(
     copy(vectors[Y0], x)
     count = rank
     for row in range(equalities, len(sides)):
-        if sides[row] != 0 and count < len(x):
+        if sides[row] != 0 and count < len(x) and abs(upper[row] if sides[row] > 0 else lower[row]) < np.inf:
             copy(matrix[row], basis[count])
             whiten(factor, dense, basis[count : count + 1])
             step = _step_onto(upper[row] if sides[row] > 0 else lower[row], basis, count, overlaps[count], x)

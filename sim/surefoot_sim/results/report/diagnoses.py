@@ -13,6 +13,7 @@ from surefoot_sim.results.log import STATUSES, Log
 _SATURATED = 0.995
 _BRIEF = 0.02  # s: a saturation shorter than this is not worth a line
 _AFTERMATH = 0.3  # s after a saturation in which a task's error is put down to it
+_LASTING = 0.25  # s for which a task must be held back to be out of reach
 _MOST = 8
 # What a task may be off by before it has given way: in mm (scaled with the robot) or degrees.
 _TOLERATED = {"com": 5.0, "limb": 15.0, "orientation": 4.0}
@@ -43,8 +44,11 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
     """In order of time: in a fall, the first is the likeliest cause and the later ones its effects."""
     errors = _task_errors(log)
     saturations = [*_cone_rows(log, errors), *_joints(log, errors)]
-    found = [*saturations, *_drift(log), *_solver(log), *_collision(log), *_tracking(log, metrics, errors)]
-    return sorted(found, key=lambda diagnosis: diagnosis.time)[:_MOST]
+    found = [*saturations, *_drift(log), *_solver(log), *_collision(log)]
+    unreached = list(out_of_reach(log))
+    found += [*unreached, *(() if unreached else _tracking(log, metrics, errors))]
+    first = sorted(found, key=lambda diagnosis: diagnosis.time)[:_MOST]
+    return first + [diagnosis for diagnosis in unreached if diagnosis not in first]
 
 
 def _task_errors(log: Log) -> dict[str, _TaskError]:
@@ -155,8 +159,33 @@ def _solver(log: Log) -> Iterator[Diagnosis]:
 def _collision(log: Log) -> Iterator[Diagnosis]:
     if hit := log.meta["collision"]:
         finding = "{} hit {} at {time:.2f} s.".format(*hit["links"], **hit)
-        advice = "The QP does not avoid collisions. Move the limbs apart, or hold them more firmly:"
-        yield Diagnosis(hit["time"], finding, advice, ("motion", "gains.tasks.posture.weight"))
+        if log.meta["scenario"]["gains"].get("collision", {}).get("avoid"):
+            yield Diagnosis(
+                hit["time"], finding, "Keep the links further apart by raising:", ("gains.collision.margin",)
+            )
+        else:
+            yield Diagnosis(hit["time"], finding, "Nothing kept them apart. Set to true:", ("gains.collision.avoid",))
+
+
+def out_of_reach(log: Log) -> Iterator[Diagnosis]:
+    """For each task that lagged while balance, or the body itself, held it back for long."""
+    lasting = {name: entry for name, entry in log.meta.get("obstacles", {}).items() if entry["seconds"] > _LASTING}
+    in_the_way = {name: entry for name, entry in lasting.items() if name.startswith("collision/")}
+    errors = _task_errors(log)
+    errors["posture"] = _TaskError(
+        "posture", np.degrees(np.abs(log.q[:, 7:] - log.joint_target).max(axis=1)), 10.0, "°"
+    )
+    for name, error in errors.items() if not log.push.any() else ():
+        blocked = error.section in ("hand", "swing_foot") and next(iter(in_the_way), None)
+        entry, worst = lasting.get(f"out_of_reach/{name}") or in_the_way.get(blocked or ""), error.values.max()
+        if entry and worst > error.tolerated:
+            finding = (
+                f"The {name} target is out of reach from {entry['first']:.2f} s, by up to {worst:.0f}{error.unit}."
+            )
+            if blocked:
+                finding += " Link {1} is kept clear of {2}.".format(*blocked.split("/"))
+            advice = "It stops short, and more weight would not help. Ask for less, or move the body toward it, in:"
+            yield Diagnosis(entry["first"], finding, advice, (f"motion.{name}",))
 
 
 def _tracking(log: Log, metrics: dict[str, Any], errors: dict[str, _TaskError]) -> Iterator[Diagnosis]:

@@ -1,0 +1,148 @@
+"""Balance first: how hard a limb's task may pull, and how the centre of mass stands firm against it.
+
+At rest the tasks' pulls, each its cost times its residual, cancel. So a pull that is bounded can move the centre
+of mass only so far, and cannot make a stretched limb chatter. There are three measures:
+
+- A leash. An error that is longer counts as that long, and the target's own motion fades with it.
+- A cap on the pull. Beyond it a residual's cost grows linearly, as Huber's does. The last q̈ gives the residual.
+- While limbs pull hard, the centre of mass's cost rises in step.
+
+Everything is in the tasks' own scales, so the same numbers suit any robot. Motions that can be followed stay
+within them, and are left as they are.
+"""
+
+import math
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.arrays import Array, Vector
+from surefoot.control.term_rows import (
+    CAP,
+    COST,
+    DRIFT,
+    EFFORT,
+    ERROR,
+    FEEDFORWARD,
+    KP,
+    LEASH,
+    SAFE_WEIGHT,
+    SCALE,
+    STRAINED,
+    VELOCITY_ERROR,
+    WANTED,
+    WEIGHT,
+)
+from surefoot.kernels import copy, dot, kernel, subroutine
+
+_STRAIN, _FIRMNESS, _ACCELERATIONS = range(3)
+_BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
+_RISE, _FALL = 0.02, 0.5  # s: time constants of the firmness
+
+
+class Bounds(NamedTuple):
+    """For one kind of row, in its scale.
+
+    Attributes:
+        leash: the longest error.
+        effort: the acceleration asked for, far beyond the leash.
+        safe_weight: a weight that needs no cap.
+        cap: the greatest pull of a heavier task.
+    """
+
+    leash: float
+    effort: float
+    safe_weight: float
+    cap: float
+
+
+POSITION, ORIENTATION, JOINT = (
+    Bounds(*b)
+    for b in eval(os.environ.get("B", "(0.12, 3.0, 3.0, 100.0), (1.0, 10.0, 3.0, 100.0), (2.0, 30.0, 0.7, 40.0)"))
+)
+
+
+class Restraint:
+    """What the tasks of one controller share.
+
+    Attributes:
+        state: the limbs' strain on this tick, the factor on the centre of mass's cost, and the last q̈.
+    """
+
+    def __init__(self, nv: int, period: float) -> None:
+        self.state, self._period = np.zeros(_ACCELERATIONS + nv), period
+        self.reset()
+
+    def reset(self) -> None:
+        self.state[:], self.state[_FIRMNESS] = 0.0, 1.0
+
+    def advance(self, accelerations: Array) -> None:
+        _advance(self.state, accelerations, self._period)
+
+
+@kernel
+def _advance(state: Vector, accelerations: Vector, period: float) -> None:
+    wanted = 1 + state[_STRAIN] if math.isfinite(state[_STRAIN]) else 1.0
+    share = min(1.0, period / (_RISE if wanted > state[_FIRMNESS] else _FALL))
+    state[_STRAIN], state[_FIRMNESS] = 0.0, state[_FIRMNESS] + share * (wanted - state[_FIRMNESS])
+    copy(accelerations, state[_ACCELERATIONS:])
+
+
+@subroutine
+def stand_firm(terms: Array, state: Array) -> None:
+    for row in range(terms.shape[1]):
+        terms[COST, row] *= state[_FIRMNESS]
+
+
+@subroutine
+def _length(values: Array, terms: Array, gains: Array, first: int, block: int) -> float:
+    """Of a block of `values`, in the task's scale, without the rows that cost nothing."""
+    total = 0.0
+    for row in range(first, first + block):
+        if terms[COST, row] != 0.0:
+            total += (values[row] / gains[SCALE, row]) ** 2
+    return math.sqrt(total)
+
+
+@subroutine
+def _shorten(
+    jacobian: Array, terms: Array, gains: Array, kd: Array, v: Array, first: int, block: int, kept: float
+) -> None:
+    """Ask for what `kept` of the error asks for; and the further the target, the more gently."""
+    wanted, full = terms[WANTED], 0.0
+    for row in range(first, first + block):
+        rate = dot(jacobian[row], v, len(v))
+        motion = terms[FEEDFORWARD, row] + kd[row] * (terms[VELOCITY_ERROR, row] + rate)
+        wanted[row] = kept * gains[KP, row] * terms[ERROR, row] + kept**2 * motion - kd[row] * rate
+        full = max(full, gains[KP, row] * gains[LEASH, row])
+    most = gains[EFFORT, first] + kept**4 * full
+    share = most / max(most, _length(wanted, terms, gains, first, block))
+    for row in range(first, first + block):
+        wanted[row] = share * wanted[row] - terms[DRIFT, row]
+
+
+@subroutine
+def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int, v: Array, state: Array) -> None:
+    """Lessen what a task wants and what that costs. Each `block` rows make one vector."""
+    for first in range(0, len(jacobian), block):
+        error, leash = _length(terms[ERROR], terms, gains, first, block), gains[LEASH, first]
+        strained, heaviest, stiffest = error > leash, 0.0, 0.0
+        for row in range(first, first + block):
+            heaviest = max(heaviest, gains[WEIGHT, row] ** 2)
+            stiffest = max(stiffest, gains[KP, row])
+        steady, cap, safe = stiffest * error, gains[CAP, first], gains[SAFE_WEIGHT, first] ** 2
+        if strained:
+            _shorten(jacobian, terms, gains, kd, v, first, block, leash / error)
+            steady, cap = gains[EFFORT, first] + (leash / error) ** 4 * stiffest * leash, cap * (leash / error) ** 4
+        if heaviest > safe:
+            for row in range(first, first + block):  # borrowed for the residual
+                terms[STRAINED, row] = dot(jacobian[row], state[_ACCELERATIONS:], len(v)) - terms[WANTED, row]
+            residual = _length(terms[STRAINED], terms, gains, first, block)
+            if heaviest * residual > cap:
+                strained, heaviest = True, max(cap / residual, safe)
+        for row in range(first, first + block):
+            terms[COST, row] = min(terms[COST, row], heaviest / gains[SCALE, row] ** 2)
+            terms[STRAINED, row] = strained
+        pull = min(heaviest * steady, max(cap, safe * steady))
+        state[_STRAIN] += max(0.0, pull / (gains[CAP, first] * (_BORNE if strained else 1.0)) - 1)

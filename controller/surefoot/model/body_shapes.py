@@ -1,0 +1,135 @@
+"""A robot's capsules, and which of its links can hit each other."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array, Vector
+from surefoot.config.collision_schema import CollisionConfig
+from surefoot.kernels import compile_kernels, kernel
+from surefoot.model.capsules import Capsule, cover
+from surefoot.model.description.solids import placed_points
+from surefoot.model.description.tree import Description, Shape
+from surefoot.model.robot import Robot
+from surefoot.model.segments import nearest
+
+TOUCHING = 0.002  # m: links this close while the robot stands are taken to overlap by design
+_CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
+_PLAY = 0.015  # CoM heights by which capsules that are close at home may come closer still
+
+
+def neighbours(description: Description, size: float, solid: Iterable[str]) -> list[tuple[str, str]]:
+    """The pairs of `solid` links that never collide, in a robot whose centre of mass is `size` high.
+
+    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart.
+    """
+    chains = {name: description.chain(name) for name in solid}
+    pairs = []
+    for near, far in itertools.combinations(sorted(chains, key=lambda name: len(chains[name])), 2):
+        shared = sum(a is b for a, b in zip(chains[near], chains[far], strict=False))
+        joints = chains[near][shared:] + chains[far][shared:]
+        between = {joint.parent for joint in joints} - {near}
+        spread = sum(np.linalg.norm(joint.placement.translation) for joint in joints[1:])
+        clustered = shared == len(chains[near]) and (len(joints) <= 2 or spread < _CLUSTER * size)
+        if clustered or not between.intersection(chains):
+            pairs.append((near, far))
+    return pairs
+
+
+class BodyShapes:
+    """Fitted to the collision geometry, unless the robot file gives them.
+
+    Attributes:
+        capsules: by link, in its frame.
+        joints: the index in `robot.model` of the joint that carries each of those links.
+        pairs: the links to keep apart; and for each two of their capsules, the most clearance that can be asked
+            for, in m. That is little, or negative, for those that are close by design.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        compile_kernels()
+        self._robot, description = robot, robot.description
+        config: CollisionConfig = getattr(robot.config, "collision", CollisionConfig())
+        self._stated = self._stated_capsules(config)
+        self._clouds = {
+            name: [points for shape in link.collisions if len(points := placed_points([shape], pin.SE3.Identity()))]
+            for name, link in description.links.items()
+            if name not in self._stated
+        }
+        fitted = {name: self._fit(description.links[name].collisions, clouds) for name, clouds in self._clouds.items()}
+        self.capsules = {name: capsules for name, capsules in (fitted | self._stated).items() if capsules}
+        self.joints = dict.fromkeys(self.capsules, 1)
+        for joint in description.joints.values():
+            if joint.child in self.joints:
+                self.joints[joint.child] = robot.joint_names.index(joint.name) + 2
+        data = robot.model.createData()
+        pin.forwardKinematics(robot.model, data, robot.home)
+        self._poses = {name: data.oMi[joint].copy() for name, joint in self.joints.items()}
+
+        def bodies(pairs: Iterable[Iterable[str]]) -> set[frozenset[str]]:
+            return {frozenset(description.locate(link)[0] for link in pair) for pair in pairs}
+
+        forced = bodies(config.pairs)
+        left_out = (bodies(neighbours(description, robot.com_height, self.capsules)) - forced) | bodies(config.ignore)
+        self.pairs: dict[tuple[str, str], Array] = {}
+        for pair in itertools.combinations(self.capsules, 2):
+            if frozenset(pair) not in left_out and (most := self._most(*pair, frozenset(pair) in forced)) is not None:
+                self.pairs[pair] = most
+
+    def _stated_capsules(self, config: CollisionConfig) -> dict[str, list[Capsule]]:
+        stated: dict[str, list[Capsule]] = {}
+        for link, capsules in config.shapes.items():
+            body, placement = self._robot.description.locate(link)
+            stated.setdefault(body, []).extend(
+                Capsule(placement.act(np.array(c.start)), placement.act(np.array(c.end or c.start)), c.radius)
+                for c in capsules
+            )
+        return stated
+
+    def _fit(self, shapes: list[Shape], clouds: list[Array]) -> list[Capsule]:
+        if len(shapes) == 1 and shapes[0].kind == "sphere":
+            centre = shapes[0].placement.translation.copy()
+            return [Capsule(centre, centre, float(shapes[0].size[0]))]
+        return cover(clouds, self._robot.com_height) if clouds else []
+
+    def _most(self, first: str, second: str, forced: bool) -> Array | None:
+        """The most clearance for each two capsules; None if the links themselves touch at home."""
+        ours, theirs = (
+            [(np.append(pose.act(c.start), pose.rotation @ (c.end - c.start)), c.radius) for c in self.capsules[link]]
+            for link, pose in ((first, self._poses[first]), (second, self._poses[second]))
+        )
+        at_home = np.array([[_distance(a, b) - r - s for b, s in theirs] for a, r in ours])
+        play = _PLAY * self._robot.com_height
+        if at_home.min() < 2 * play:
+            gap = at_home.min() if {first, second} & self._stated.keys() else self._true_gap(first, second)
+            if gap < TOUCHING and not forced:
+                return None
+            play = min(play, max(gap, TOUCHING) / 2)
+        return at_home - play
+
+    def _true_gap(self, first: str, second: str) -> float:
+        """Between the links' own shapes at home, in m."""
+        import coal
+
+        def solids(link: str) -> list[Any]:
+            pose, hulls = self._poses[link], []
+            for cloud in self._clouds[link]:
+                points = coal.StdVec_Vec3s()
+                points.extend(list(cloud @ pose.rotation.T + pose.translation))
+                hulls.append(coal.Convex.convexHull(points, False, "QJ"))
+            return hulls
+
+        here = coal.Transform3s()
+        return min(
+            float(coal.distance(a, here, b, here, coal.DistanceRequest(), coal.DistanceResult()))
+            for a, b in itertools.product(solids(first), solids(second))
+        )
+
+
+@kernel
+def _distance(a: Vector, b: Vector) -> float:
+    _, _, x, y, z = nearest(a, b)
+    return (x * x + y * y + z * z) ** 0.5

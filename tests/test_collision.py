@@ -1,0 +1,154 @@
+"""Capsules, their distances, and the rows that keep them apart."""
+
+import itertools
+
+import coal
+import numpy as np
+import pinocchio as pin
+import pytest
+from helpers import TALOS, assert_passes, random_state, simulate
+
+import surefoot
+from surefoot import ConfigError, Controller, PostureTask, SelfCollisionLimit
+from surefoot.model.body_shapes import BodyShapes
+from surefoot.model.capsules import MOST_CAPSULES
+from surefoot.model.description.solids import placed_points
+
+ACROSS_THE_BELLY = (
+    "duration=2.5",
+    "motion={com: {waypoints: [], oscillations: []}, left_hand: {waypoints: [{at: 1.5, xyz: [0, -0.35, 0.15]}]}}",
+)
+
+
+def coal_distances(robot, shapes, q):
+    """By row name, between every two capsules that are kept apart."""
+
+    def placed(link):
+        pose = robot.frame_pose(link, q)
+        for start, end, radius in shapes.capsules[link]:
+            axis = end - start if np.any(end - start) else np.array([0, 0, 1e-9])
+            turn = pin.Quaternion.FromTwoVectors(np.array([0.0, 0, 1]), axis).matrix()
+            place = coal.Transform3s(pose.rotation @ turn, pose.act((start + end) / 2))
+            yield coal.Capsule(radius, float(np.linalg.norm(axis))), place
+
+    solids = {link: list(placed(link)) for link in shapes.capsules}
+    return {
+        f"collision/{a}/{b}/{index}": coal.distance(*first, *second, coal.DistanceRequest(), coal.DistanceResult())
+        for a, b in shapes.pairs
+        for index, (first, second) in enumerate(itertools.product(solids[a], solids[b]))
+    }
+
+
+def only_collisions(robot, **options):
+    return Controller(robot, [PostureTask(robot)], contacts=[], limits=[SelfCollisionLimit(robot, **options)])
+
+
+@pytest.mark.parametrize("name", ["hrp4_class", TALOS], ids=["primitives", "meshes"])
+def test_a_few_capsules_enclose_each_link(name, random):
+    robot = surefoot.Robot.load(name)
+    shapes = BodyShapes(robot)
+    for link, capsules in shapes.capsules.items():
+        assert len(capsules) <= MOST_CAPSULES
+        for shape in robot.description.links[link].collisions:
+            corners = placed_points([shape], pin.SE3.Identity())
+            mixed = random.dirichlet([0.5] * 3, 300)[:, :, None] * corners[random.integers(len(corners), size=(300, 3))]
+            points, outside = np.vstack([corners, mixed.sum(axis=1)]), []
+            for start, end, radius in capsules:
+                along = ((points - start) @ (end - start) / max((end - start) @ (end - start), 1e-18)).clip(0, 1)
+                outside.append(np.linalg.norm(points - start - np.outer(along, end - start), axis=1) - radius)
+            assert np.min(outside, axis=0).max() < 1e-3, link
+
+
+def test_distances_are_coals_and_no_near_pair_is_missed(robot, random):
+    shapes, controller, compared = BodyShapes(robot), only_collisions(robot), 0
+    far, q = random_state(robot, random, 0.5)[0], robot.home
+    for tick in range(60):  # small moves, which the bound on travel must follow, and jumps
+        far = random_state(robot, random, 0.5)[0] if tick % 10 == 0 else far
+        q = pin.interpolate(robot.model, q, far, 1.0 if tick % 20 == 0 else 0.15)
+        controller.step(q, np.zeros(robot.model.nv))
+        ours, theirs = controller.limits["collision"].distances(), coal_distances(robot, shapes, q)
+        assert ours == pytest.approx({name: theirs[name] for name in ours}, abs=1e-7)
+        assert len(ours) == 32 or {name for name, distance in theirs.items() if distance < 0.015} <= ours.keys()
+        compared += len(ours)
+    assert compared > 100
+
+
+def test_rows_are_the_distances_jacobians(robot, random):
+    shapes, controller, step, compared = BodyShapes(robot), only_collisions(robot, margin=0.1), 1e-6, 0
+    for _ in range(8):
+        q, v = random_state(robot, random, 0.4, 0.5)
+        controller.step(q, v)
+        qp, direction = controller.last_qp(), random.normal(size=robot.model.nv)
+        before, after = (
+            coal_distances(robot, shapes, pin.integrate(robot.model, q, s * direction)) for s in (-step, step)
+        )
+        for name in controller.limits["collision"].distances():
+            row = qp.matrix[qp.row_names.index(name)]
+            assert row @ direction == pytest.approx((after[name] - before[name]) / (2 * step), abs=1e-5)
+            compared += 1
+    assert compared > 30
+
+
+@pytest.mark.parametrize("margin", [0.012, 0.05])
+def test_a_fast_hand_brakes_and_rests_at_the_margin(robot, margin):
+    hand = surefoot.FrameTask(robot, "left_hand", weight=[5, 5, 5, 0, 0, 0], kp=150)
+    hand.set_target(robot.frame_pose("torso").act(np.array([0.0, 0.0, 0.2])))
+    limits = [surefoot.JointPositionLimit(robot), limit := SelfCollisionLimit(robot, margin=margin)]
+    controller = Controller(robot, [hand, surefoot.ComTask(robot, weight=30), PostureTask(robot)], limits=limits)
+    integrator, nearest, fastest = surefoot.Integrator(controller), [], 0
+    for _ in range(1500):
+        integrator.advance(controller.step(integrator.q, integrator.v))
+        nearest.append(min([1, *(gap for name, gap in limit.distances().items() if "torso/left_hand" in name)]))
+        fastest = max(fastest, np.linalg.norm(hand.velocity_error[:3]))
+    assert fastest > 1
+    assert min(nearest) > margin * robot.com_height - 0.002
+    assert nearest[-1] == pytest.approx(margin * robot.com_height, abs=5e-4)
+    assert any(row.startswith("collision/torso/left_hand/") for row in controller.active_rows())
+
+
+def test_a_hand_sent_across_the_belly_stops_short_of_the_body():
+    assert_passes("stand", *ACROSS_THE_BELLY)
+    assert simulate("stand", *ACROSS_THE_BELLY, "gains.collision.avoid=false")[1]["self_collision"]
+
+
+def test_at_home_and_in_a_walk_no_pair_is_in_the_way(robot):
+    controller = Controller.load(robot)
+    controller.step(robot.home, np.zeros(robot.model.nv))
+    assert controller.limits["collision"].distances() == {}
+    assert simulate("walk")[0].meta["obstacles"] == {}
+
+
+def with_collision(robot, **collision):
+    return surefoot.Robot.from_urdf(**robot.config.model_dump() | {"collision": collision})
+
+
+def test_the_robot_file_overrides_shapes_and_pairs(robot):
+    fitted = BodyShapes(robot)
+    assert ("pelvis", "left_hand") in fitted.pairs
+    assert ("pelvis", "left_thigh") not in fitted.pairs
+    shapes = {"head": [], "left_thumb_link": [{"radius": 0.03}], "neck": [{"end": [0, 0, 0.1], "radius": 0.02}]}
+    changed = BodyShapes(
+        with_collision(robot, shapes=shapes, ignore=[["left_hand", "pelvis"]], pairs=[["pelvis", "left_thigh"]])
+    )
+    assert "head" not in changed.capsules
+    [ball] = changed.capsules["left_hand"]
+    assert (*ball.start, *ball.end, ball.radius) == pytest.approx([0.043, 0.005, -0.04] * 2 + [0.03])
+    assert ("pelvis", "left_hand") not in changed.pairs
+    assert {("pelvis", "left_thigh"), ("neck", "left_hand")} <= changed.pairs.keys()
+
+
+def test_a_pair_that_is_close_at_home_keeps_some_play(robot):
+    fat = {
+        f"{side}_shank": [{"start": [0, 0, -0.1], "end": [0, 0, -0.2], "radius": 0.087}] for side in ("left", "right")
+    }
+    close = with_collision(robot, shapes=fat)
+    assert BodyShapes(close).pairs["left_shank", "right_shank"] == pytest.approx(0.003, abs=1e-6)
+    assert Controller.load(close).step(close.home, np.zeros(36)).accelerations == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "collision", [{"shapes": {"haed": []}}, {"ignore": [["torso", "haed"]]}, {"pairs": [["haed", "torso"]]}]
+)
+def test_an_unknown_link_is_named(robot, collision):
+    with pytest.raises(ConfigError, match=r"collision\..*Did you mean 'head'"):
+        with_collision(robot, **collision)
