@@ -120,7 +120,7 @@ def build_parser() -> argparse.ArgumentParser:
     retime.add_argument("scenario", help=f"{scenario}, with a 'path'")
     _add_scenario_options(retime, folder)
 
-    init = command("init", "Write a robot file for a URDF or xacro file.")
+    init = command("init", "Write a robot file for a URDF, xacro or MJCF file.")
     init.add_argument("urdf", type=Path, help="it is never changed")
     init.add_argument("--out", type=Path, default=Path("robot.yaml"), metavar="FILE", help="default: robot.yaml")
     init.add_argument("--feet", nargs=2, metavar=("LEFT", "RIGHT"), help="the feet's links, if they are not found")
@@ -136,7 +136,7 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("--force", action="store_true", help="replace the robot file if it exists")
 
     check = command("check", "Say whether a robot is fit to run, and draw it with its soles marked.")
-    check.add_argument("robot", help="a bundled robot's name, a robot file, or a URDF to check as init would read it")
+    check.add_argument("robot", help="a bundled robot's name, a robot file, or a URDF or MJCF as init would read it")
     check.add_argument("--out", type=Path, metavar="PATH", help=folder)
     return parser
 

@@ -38,7 +38,7 @@ class Document:
     def read(cls, kind: Kind, name: str | Path, chain: tuple[Path, ...] = ()) -> "Document":
         """A bundled or user's file, with the files that it extends or refers to folded in."""
         path = locate(kind, name)
-        if path.suffix.lower() in (".urdf", ".xacro"):
+        if path.suffix.lower() in (".urdf", ".xacro", ".xml", ".mjcf"):
             raise ConfigError(f"{path}: this needs a YAML file. Make one: surefoot init {path} --out robot.yaml")
         data, lines = parse_yaml(read_text(path, MAX_BYTES), str(path))
         if not isinstance(data, dict):

@@ -31,10 +31,10 @@ class JointConfig(Schema):
     """Torque limit, in place of the URDF's. [N·m or N]"""
     velocity: Positive | None = None
     """Speed limit, in place of the URDF's. [rad/s or m/s]"""
-    rotor_inertia: NonNegative = 0.0
-    """The rotor's inertia times the gear ratio squared. [kg·m²]"""
-    damping: NonNegative = 0.0
-    """Viscous friction, for the controller and the engines alike. The URDF's is not used. [N·m·s/rad]"""
+    rotor_inertia: NonNegative | None = None
+    """The rotor's inertia times the gear ratio squared. Default: an MJCF's armature, or 0. [kg·m²]"""
+    damping: NonNegative | None = None
+    """Viscous friction, for the controller and the engines alike. Default: an MJCF's, never a URDF's. [N·m·s/rad]"""
 
 
 class Roles(Schema):
@@ -56,7 +56,7 @@ class RobotConfig(Schema):
     name: str = ""
     """A name for reports. Default: the URDF's."""
     urdf: str
-    """A URDF file: a path from this file's folder, or `package://NAME/PATH`."""
+    """A URDF or MJCF file: a path from this file's folder, or `package://NAME/PATH`."""
     package_dirs: list[str] = []
     """More folders in which to look for `package://` names."""
     contacts: Annotated[dict[str, ContactConfig], Field(min_length=1)]

@@ -13,16 +13,20 @@ from numpy.typing import ArrayLike
 from surefoot.arrays import Array, checked
 from surefoot.attributes import FrozenList, Sealed
 from surefoot.config.document import Document
-from surefoot.config.robot_schema import ContactConfig, RobotConfig
+from surefoot.config.robot_schema import ContactConfig, JointConfig, RobotConfig
 from surefoot.config.schema import validate
 from surefoot.errors import ConfigError, suggest
 from surefoot.kernels import compile_kernels
-from surefoot.model.description.packages import resolve_path
-from surefoot.model.description.reader import read_urdf
+from surefoot.model.description.formats import read_description
+from surefoot.model.description.limits import apply_soft_range
+from surefoot.model.description.paths import resolve_path
 from surefoot.model.description.repair import GRAVITY, lock, repair
 from surefoot.model.description.solids import with_solids
-from surefoot.model.description.tree import Description
+from surefoot.model.description.tree import Description, unused_name
+from surefoot.model.description.visuals import with_visuals
 from surefoot.model.description.writer import add_frame, build_model, write_urdf
+
+_TASK_NAMES = ("com", "posture", "angular_momentum", "pelvis", "torso")  # each sole has a task of its own name too
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,8 @@ class Robot(Sealed):
             )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_urdf"}  # that file dies with this process
+        made_again = "_urdf", "_drawn"  # one dies with this process, and the other is large
+        return {key: value for key, value in vars(self).items() if key not in made_again}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -88,7 +93,7 @@ class Robot(Sealed):
 
     @classmethod
     def from_urdf(cls, urdf: str | Path, **settings: Any) -> "Robot":
-        """Build a robot with no YAML. `settings` are the robot file's keys, as dicts, lists and numbers."""
+        """Build a robot from a URDF or MJCF. `settings` are the robot file's keys, as dicts, lists and numbers."""
         return cls(Document.of({"urdf": os.fspath(urdf), **settings}, "Robot.from_urdf"))
 
     @property
@@ -180,11 +185,11 @@ class Robot(Sealed):
 
     @cached_property
     def _urdf(self) -> Path:
-        return write_urdf(self._solid)
+        return write_urdf(self._drawn)
 
     @property
     def solid(self) -> Description:
-        """`description` as engines need it. Meshes are read when this is first asked for."""
+        """`description` as engines need it, with no visuals. Meshes are read when this is first asked for."""
         return self._solid
 
     @cached_property
@@ -193,9 +198,18 @@ class Robot(Sealed):
         return with_solids(self._description, [(s.link, self.model.frames[s.frame_id].placement) for s in soles])
 
     @property
+    def drawn(self) -> Description:
+        """`solid` with its visuals. Their meshes are read when this is first asked for."""
+        return self._drawn
+
+    @cached_property
+    def _drawn(self) -> Description:
+        return with_visuals(self._solid, self._description)
+
+    @property
     def repairs(self) -> list[str]:
         """How `model` and `urdf` differ from the original file, in plain words."""
-        return self._solid.repair_notes()
+        return self._drawn.repair_notes()
 
     @property
     def weight(self) -> float:
@@ -227,7 +241,8 @@ class Robot(Sealed):
 
     def _add_sole(self, name: str, sole: ContactConfig) -> Sole:
         placement = pin.SE3(pin.rpy.rpyToMatrix(*sole.rpy), np.array(sole.xyz))
-        frame_id = add_frame(self.model, f"sole:{name}", sole.link, placement, pin.FrameType.OP_FRAME)
+        frame = unused_name(f"sole:{name}", [frame.name for frame in self.model.frames])
+        frame_id = add_frame(self.model, frame, sole.link, placement, pin.FrameType.OP_FRAME)
         body = self._description.locate(sole.link)[0]
         return Sole(body, frame_id, sole.half_length, sole.half_width, sole.friction)
 
@@ -263,7 +278,7 @@ def _describe(config: RobotConfig, document: Document) -> tuple[RobotConfig, Des
         raise document.error(
             ("urdf",), f"'{config.urdf}' was not found from {near}. Mend the path, or set package_dirs."
         )
-    description = read_urdf(path, folders)
+    description = read_description(path, folders)
     repair(description)
     _check_names(config, document, description)
     _override_joints(config, document, description)
@@ -281,6 +296,8 @@ def _check_names(config: RobotConfig, document: Document, description: Descripti
     for section in ("contacts", "pads"):
         for name, sole in getattr(config, section).items():
             document.require((section, name, "link"), sole.link, links, "link")
+            if name in _TASK_NAMES:
+                raise document.error((section, name), f"a built-in task has this name. Rename it, as in {name}_pad.")
     for name in config.pads.keys() & config.contacts.keys():
         raise document.error(("pads", name), "a contact has this name too. Rename one.")
     for role, link in config.roles.model_dump(exclude_none=True).items():
@@ -291,6 +308,15 @@ def _check_names(config: RobotConfig, document: Document, description: Descripti
 
 
 def _override_joints(config: RobotConfig, document: Document, description: Description) -> None:
+    for name, joint in description.joints.items():
+        own = config.joints.get(name, JointConfig())
+        stated = config.home.get(name), config.locked.get(name), own.lower, own.upper
+        apply_soft_range(description, joint, [position for position in stated if position is not None])
+        # The robot file has the last word, and with it programs and logs keep their number of joints.
+        if joint.held is not None and (name in config.home or name in config.joints or name in config.locked):
+            joint.held = None
+            if name not in config.locked:
+                description.note("Kept moving joints that the description locks, as the robot file names them", name)
     for name, overrides in config.joints.items():
         joint = description.joints[name]
         for key, value in overrides.model_dump(exclude_none=True).items():

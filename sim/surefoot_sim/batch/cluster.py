@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 from surefoot import ConfigError
 from surefoot.config.text import read_text
-from surefoot.model.description.packages import resolve_path
-from surefoot.model.description.reader import mesh_folders
+from surefoot.model.description.formats import is_mjcf
+from surefoot.model.description.mjcf_compiler import COMPILED_SUFFIX, compiled_bytes
+from surefoot.model.description.paths import resolve_path
+from surefoot.model.description.reader import mesh_finder
 from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
 from surefoot_sim.batch.job import Job, Result, crashed
 from surefoot_sim.batch.local import LocalWorkers
@@ -20,32 +22,38 @@ _CONNECT_TIMEOUT = 10  # s
 
 
 class RobotFiles(NamedTuple):
-    """A URDF with no visuals, and its collision meshes by the names that it now gives them."""
+    """A URDF with no visuals and its collision meshes, or an MJCF compiled into one file.
 
-    urdf: str
-    meshes: dict[str, bytes]
+    Attributes:
+        description: which of the `files` to load.
+    """
+
+    description: str
+    files: dict[str, bytes]
 
     @classmethod
     def pack(cls, urdf: str, package_dirs: Sequence[str]) -> "RobotFiles":
         folders = list(map(Path, package_dirs))
         path = resolve_path(urdf, Path.cwd(), folders)
         assert path  # the job's robot was loaded from it
-        root, meshes = XmlFile(path, read_text(path, MAX_BYTES)).root, {}
+        if is_mjcf(path):
+            return cls(f"robot{COMPILED_SUFFIX}", {f"robot{COMPILED_SUFFIX}": compiled_bytes(path, folders)})
+        file, meshes = XmlFile(path, read_text(path, MAX_BYTES)), {}
+        root, finder = file.root, mesh_finder(file, folders)
         root[:] = [element for element in root if element.tag in ("link", "joint")]
         for link in root.findall("link"):
             link[:] = [part for part in link if part.tag != "visual"]
         for index, mesh in enumerate(root.iter("mesh")):
-            found = resolve_path(mesh.get("filename", ""), *mesh_folders(path, folders))
-            mesh.set("filename", f"{index}{found.suffix}" if found else "")
+            found = finder.find(mesh.get("filename", ""))
+            mesh.set("filename", f"{index}{found.path.suffix}" if found else "")
             if found:
-                meshes[mesh.attrib["filename"]] = found.read_bytes()
-        return cls(ET.tostring(root, encoding="unicode"), meshes)
+                meshes[mesh.attrib["filename"]] = found.path.read_bytes()
+        return cls("robot.urdf", meshes | {"robot.urdf": ET.tostring(root, encoding="utf-8")})
 
     def unpack(self, folder: Path) -> Path:
-        for name, content in self.meshes.items():
+        for name, content in self.files.items():
             (folder / name).write_bytes(content)
-        (urdf := folder / "robot.urdf").write_text(self.urdf, encoding="utf-8")
-        return urdf
+        return folder / self.description
 
 
 _idle: list[LocalWorkers] = []

@@ -24,7 +24,8 @@ class Job:
 
     @classmethod
     def of(cls, scenario: Scenario, folder: Path | None = None) -> "Job":
-        digest = hashlib.sha256(scenario.robot.description.source.read_bytes()).hexdigest()
+        description = scenario.robot.description
+        digest = hashlib.sha256(b"".join(map(Path.read_bytes, [description.source, *description.includes]))).hexdigest()
         return cls(scenario.resolved(), digest, folder and folder.absolute())
 
     @property

@@ -9,8 +9,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from surefoot import Robot
+from surefoot.model.description.formats import read_description
 from surefoot_sim.onboarding.checks import check_robot
-from surefoot_sim.onboarding.infer import infer_settings, read_anatomy, with_home
+from surefoot_sim.onboarding.infer import find_anatomy, infer_settings, with_home
 from surefoot_sim.results.folders import make_folder
 from surefoot_sim.view.viewer import Viewer
 
@@ -38,10 +39,10 @@ def main(arguments: Namespace) -> int:
 
 
 def _load(name: str) -> Robot:
-    """A robot file; or a URDF, as `init` would read it."""
-    if Path(name).suffix.lower() != ".urdf":
+    """A robot file; or a URDF or MJCF, as `init` would read it."""
+    if Path(name).suffix.lower() not in (".urdf", ".xml", ".mjcf"):
         return Robot.load(name)
-    anatomy = read_anatomy(Path(name))
+    anatomy = find_anatomy(read_description(Path(name)))
     return with_home(Path(name), infer_settings(anatomy)[0], anatomy)
 
 

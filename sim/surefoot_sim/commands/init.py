@@ -1,18 +1,25 @@
 """surefoot init"""
 
+import contextlib
 import os
 import shlex
+import shutil
 import tempfile
+import textwrap
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from surefoot import ConfigError
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.text import read_text
 from surefoot.config.yaml_writer import commented_yaml
+from surefoot.model.description.formats import is_mjcf, read_description
+from surefoot.model.description.paths import absolute
 from surefoot.model.description.reader import is_xacro
 from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
-from surefoot_sim.onboarding.infer import infer_settings, read_anatomy, with_home
+from surefoot_sim.onboarding.doubts import body_doubts
+from surefoot_sim.onboarding.infer import find_anatomy, infer_settings, with_home
 from surefoot_sim.onboarding.xacro_files import expand_xacro
 
 
@@ -20,18 +27,15 @@ def main(arguments: Namespace) -> int:
     source, out = arguments.urdf, arguments.out
     folders = [folder.resolve() for folder in arguments.package_dir]
     _claim(out, source, arguments.force)
-    text, urdf = read_text(source, MAX_BYTES), source
-    if is_xacro(XmlFile(source, text)):
+    urdf = source
+    if not is_mjcf(source) and is_xacro(XmlFile(source, text := read_text(source, MAX_BYTES))):
         text = expand_xacro(source, text, folders, _xacro_arguments(arguments.arg))
         urdf = out.with_suffix(".expanded.urdf")
         _claim(urdf, source, arguments.force)
 
-    anatomy = read_anatomy(source, folders, text, arguments.feet)
-    settings, found = infer_settings(anatomy)
-    with tempfile.TemporaryDirectory() as scratch:  # nothing is written beside the user's files until all has worked
-        draft = source
-        if urdf != source:
-            (draft := Path(scratch, urdf.name)).write_text(text, encoding="utf-8")
+    with _expanded_draft(source, urdf.name, text) if urdf != source else contextlib.nullcontext(source) as draft:
+        anatomy = find_anatomy(read_description(draft, folders), arguments.feet)
+        settings, found = infer_settings(anatomy)
         robot = with_home(draft, settings | {"package_dirs": list(map(str, folders))}, anatomy)
     settings["home"] = robot.config.home
 
@@ -50,15 +54,29 @@ def main(arguments: Namespace) -> int:
     )
     print("Inferred", *found, sep="\n  ")
     if robot.repairs:
-        print("Repaired on loading (the URDF itself is untouched)", *robot.repairs, sep="\n  ")
+        print("Repaired on loading (the file itself is untouched)", *robot.repairs, sep="\n  ")
+    for doubt in body_doubts(robot):
+        print(textwrap.fill(doubt, 120, initial_indent="Warning: ", subsequent_indent="  "))
     name = shlex.quote(str(out))
     print(f"Wrote {out}. Next:\n  surefoot check {name}\n  surefoot run single_support --robot {name}")
     return 0
 
 
+@contextlib.contextmanager
+def _expanded_draft(source: Path, name: str, text: str) -> Iterator[Path]:
+    """Nothing is written beside the user's files until all has worked. After an error, this is kept to look at."""
+    draft = Path(tempfile.mkdtemp(prefix="surefoot-"), name)
+    draft.write_text(text, encoding="utf-8")
+    try:
+        yield draft
+    except ConfigError as error:
+        raise ConfigError(f"{error}\nThat file is what {source} expands to. Mend the xacro.") from None
+    shutil.rmtree(draft.parent)
+
+
 def _claim(path: Path, source: Path, force: bool) -> None:
     if path.exists() and source.exists() and path.samefile(source):
-        raise ConfigError(f"{path}: this is the URDF itself. Give --out a new name, such as robot.yaml.")
+        raise ConfigError(f"{path}: this is the description itself. Give --out a new name, such as robot.yaml.")
     if path.is_dir() or path.suffix.lower() == ".xacro":
         raise ConfigError(f"{path}: --out must name a YAML file, such as robot.yaml.")
     if path.exists() and not force:
@@ -73,6 +91,6 @@ def _xacro_arguments(pairs: list[str]) -> dict[str, str]:
 
 def _path_from(out: Path, path: Path) -> str:
     """Relative if it is close by, so that the two can move together."""
-    target, folder = path.resolve(), out.resolve().parent
+    target, folder = absolute(path), absolute(out).parent
     near = target.is_relative_to(folder) or (target.is_relative_to(folder.parent) and len(folder.parts) > 2)
     return Path(os.path.relpath(target, folder)).as_posix() if near else str(target)

@@ -94,18 +94,19 @@ def add_force(wrench: list[float], point: tuple[float, ...], fx: float, fy: floa
 def neighbours(stage: Stage) -> list[tuple[str, str]]:
     """Pairs of solid links that never collide.
 
-    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart.
+    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart;
+    or the description says so.
     """
     description = stage.description
     solid = [name for name, link in description.links.items() if link.collisions]
     chains = {name: description.chain(name) for name in solid}
-    pairs = []
+    pairs, apart = [], set(map(frozenset, description.kept_apart()))
     for near, far in itertools.combinations(sorted(solid, key=lambda name: len(chains[name])), 2):
         shared = sum(a is b for a, b in zip(chains[near], chains[far], strict=False))
         joints = chains[near][shared:] + chains[far][shared:]
         between = {joint.parent for joint in joints} - {near}
         spread = sum(np.linalg.norm(joint.placement.translation) for joint in joints[1:])
         clustered = shared == len(chains[near]) and (len(joints) <= 2 or spread < _CLUSTER * stage.size)
-        if clustered or not between.intersection(solid):
+        if clustered or not between.intersection(solid) or frozenset((near, far)) in apart:
             pairs.append((near, far))
     return pairs

@@ -8,13 +8,14 @@ import numpy as np
 from surefoot import ConfigError
 from surefoot.arrays import Array
 from surefoot.errors import suggest
-from surefoot.model.description.solids import placed_points
-from surefoot.model.description.tree import Joint, Shape
+from surefoot.model.description.meshes import placed_points
+from surefoot.model.description.tree import Joint, Shape, brief_list
 from surefoot_sim.onboarding.skeleton import LimbPair, Skeleton, named_left
 from surefoot_sim.onboarding.soles import FittedSole, axes_from, fit_sole, nearest_axis
 
 KNEE_BEND = 0.75  # rad between thigh and shank at home
 _SHORTEST_SOLE, _NARROWEST_SOLE = 0.035, 0.004  # half sizes, in leg lengths. A faceted ball has a flat spot too
+_SHORTEST_FOOT = 0.15  # leg lengths. What is shorter may be the ankle's block
 _ALIGNED = 0.8  # cosine
 
 
@@ -58,6 +59,8 @@ class Anatomy:
             if self._facing(legs) < 0:
                 self.axes, legs = self.axes * [-1, -1, 1], legs._replace(limbs=(legs.limbs[1], legs.limbs[0]))
         self.legs = legs
+        for foot in legs.ends:
+            self._require_meshes(foot, named=bool(feet))
         self.soles = [self._sole(foot) for foot in legs.ends]
         self.knees = [self._knee(limb) for limb in legs.limbs]
         self.arms = skeleton.arms(legs, self.axes[:, 1])
@@ -90,6 +93,24 @@ class Anatomy:
                 shapes.append(shape)
         return shapes
 
+    def _missing(self, link: str) -> list[str]:
+        names = (link, *(joint.child for joint in self.skeleton.beyond(link)))
+        return [mesh for name in names for mesh in self.skeleton.description.links[name].missing]
+
+    def _require_meshes(self, foot: str, named: bool) -> None:
+        """Without one of its meshes, a foot must still reach below its centre of mass and be as long as a foot."""
+        missing, points = self._missing(foot), self._points(foot, self._foot_shapes(foot))
+        centre = self.skeleton.poses[foot].act(self.skeleton.description.links[foot].inertia.lever) @ self.axes
+        whole = len(points) and (
+            named or (points[:, 2].min() < centre[2] and np.ptp(points[:, 0]) > _SHORTEST_FOOT * self._length)
+        )
+        if missing and not whole:
+            raise ConfigError(
+                f"{self._source}: foot '{foot}' has collision meshes that are missing or unreadable: "
+                f"{brief_list(missing)}. Mend the path, or point --package-dir at them. "
+                "If the soles are on other shapes, name the feet with --feet."
+            )
+
     def _points(self, link: str, shapes: list[Shape]) -> Array:
         """Points on shapes of `link`, as forward, left and up of the root."""
         return placed_points(shapes, self.skeleton.poses[link].inverse()) @ self.axes
@@ -98,6 +119,8 @@ class Anatomy:
         """A last link is a toe if the one before it reaches the ground as well."""
         while len(limb) > 3:
             joint = limb[-1]
+            if self._missing(joint.child):  # it may be the foot
+                break
             before = self._points(joint.parent, self.skeleton.description.links[joint.parent].collisions)
             last = self._points(joint.child, self._foot_shapes(joint.child))
             displaced = np.linalg.norm(joint.placement.translation) > 0.03 * self._length
@@ -145,11 +168,9 @@ class Anatomy:
     def _sole(self, foot: str) -> FittedSole:
         shapes, rotation = self._foot_shapes(foot), self.skeleton.poses[foot].rotation
         if not len(self._points(foot, shapes)):
-            notes = [note for note in self.skeleton.description.repair_notes() if "collision meshes" in note]
             raise ConfigError(
-                f"{self._source}: foot '{foot}' has no collision geometry that can be read, so there is no sole "
-                "to fit. Add a <collision> box to it, point --package-dir at its meshes, or name the feet with "
-                f"--feet. {' '.join(notes)}"
+                f"{self._source}: foot '{foot}' has no collision geometry, so there is no sole to fit. "
+                "Add a collision box to it, or name the feet with --feet."
             )
         sole = fit_sole(shapes, rotation.T @ self.axes[:, 2], rotation.T @ self.axes[:, 0])
         if sole is None or min(sole.half_length / _SHORTEST_SOLE, sole.half_width / _NARROWEST_SOLE) < self._length:

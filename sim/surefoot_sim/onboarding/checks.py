@@ -9,14 +9,16 @@ import pinocchio as pin
 
 from surefoot import Dynamics, Robot
 from surefoot.config.document import Document
-from surefoot.model.description import repair
-from surefoot.model.description.solids import contact_patch, placed_points
+from surefoot.model.description import limits, repair
+from surefoot.model.description.meshes import placed_points
+from surefoot.model.description.solids import contact_patch
 from surefoot.model.description.tree import brief_list
 from surefoot.motion.ik import PoseGoal, solve_posture
 from surefoot.motion.retiming import SupportedPath
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.engines import Stage, installed_engines, make_engine
 from surefoot_sim.engines.agreement import TIMESTEP, free_flight_error
+from surefoot_sim.onboarding.doubts import missing_ankle_joint, placeholder_inertias
 from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.diagnoses import diagnose
 from surefoot_sim.results.report.verdict import headline
@@ -41,6 +43,8 @@ def check_robot(robot: Robot) -> Iterator[Finding]:
     if {"left_foot", "right_foot"} <= robot.contacts.keys() and all(f.level in ("ok", "note") for f in standing):
         yield _moves_on_one_foot(robot)
     yield from _limits(robot)
+    if doubt := placeholder_inertias(robot):
+        yield Finding("note", doubt)
 
 
 def _engines_agree(robot: Robot) -> Iterator[Finding]:
@@ -134,17 +138,10 @@ def _moves_on_one_foot(robot: Robot) -> Finding:
 
 
 def _one_foot(robot: Robot, name: str) -> Finding:
+    if reason := missing_ankle_joint(robot, name):
+        return Finding("one foot", reason)
     dynamics, size = Dynamics(robot), robot.com_height
     sole = dynamics.frame(name)
-    # A joint near the ground moves the sole's centre little for each radian that it turns it.
-    ankle = np.linalg.norm(sole.jacobian[:3, 6:], axis=0) < 0.35 * size
-    for axis, motion, way in ((0, "roll", "sideways"), (1, "pitch", "forward or back")):
-        if np.abs(sole.jacobian[3 + axis, 6:][ankle]).max(initial=0) < 0.3:
-            return Finding(
-                "one foot",
-                f"{name} has no ankle {motion} joint, so it cannot move its weight {way} with the sole flat "
-                "and the body upright. It can stand on two feet, but not shift onto one, balance there or walk.",
-            )
     lift = pin.SE3(np.eye(3), np.array([0, 0, 0.08 * size]))
     goals = {other: PoseGoal(lift * robot.frame_pose(other), 3.0, 1.0) for other in robot.contacts}
     goals |= {name: PoseGoal(robot.frame_pose(name)), "pelvis": PoseGoal(robot.frame_pose("pelvis"), 0.0, 3.0)}
@@ -170,7 +167,7 @@ def _one_foot(robot: Robot, name: str) -> Finding:
 def _limits(robot: Robot) -> Iterator[Finding]:
     names, stated, efforts = robot.joint_names, robot.config.joints, robot.effort_limits
     doubts = []
-    guesses = ((repair.GUESSED_EFFORT, "effort"), (repair.GUESSED_SPEED, "velocity"), (repair.GUESSED_RANGE, "upper"))
+    guesses = ((repair.GUESSED_EFFORT, "effort"), (repair.GUESSED_SPEED, "velocity"), (limits.GUESSED_RANGE, "upper"))
     for note, key in guesses:
         missing = [
             n

@@ -22,10 +22,17 @@ def solve_home(robot: Robot, anatomy: Anatomy) -> Array:
     for bend in np.linspace(KNEE_BEND, _LEAST_BEND, 4):
         q = _solve(robot, anatomy, bend)
         knees = [knee.joint for knee in anatomy.knees if knee]
-        levers = [abs(robot.frame_pose(joint.child, q).translation[0]) / joint.effort for joint in knees]
+        levers = [abs(_link_position(robot, joint.child, q)[0]) / joint.effort for joint in knees]
         if robot.weight * max(levers, default=0.0) <= _KNEE_LOAD:
             break
     return q[7:]
+
+
+def _link_position(robot: Robot, link: str, q: Array) -> Array:
+    """Not by `Robot.frame_pose`, for which a role or a contact hides a link of the same name."""
+    data = robot.model.createData()
+    pin.framesForwardKinematics(robot.model, data, q)
+    return data.oMf[robot.model.getFrameId(link, pin.FrameType.BODY)].translation.copy()
 
 
 def _solve(robot: Robot, anatomy: Anatomy, bend: float) -> Array:
@@ -72,7 +79,7 @@ def _solve(robot: Robot, anatomy: Anatomy, bend: float) -> Array:
         # Hands are placed from where the shoulders stand now. The arms are then pinned, and the body rebalances.
         body = dict(goals)
         for role, limb, side in zip(("left_hand", "right_hand"), anatomy.arms.limbs, (1, -1), strict=True):
-            shoulder = robot.frame_pose(limb[1].child, q).translation
+            shoulder = _link_position(robot, limb[1].child, q)
             hand = shoulder + anatomy.skeleton.reach(limb[1:]) * _HANGING * [1, side, 1]
             goals[role] = PoseGoal(pin.SE3(np.eye(3), hand), 3.0, 0.0)
         q = solve(q)

@@ -1,6 +1,5 @@
 """A robot file's settings, inferred from a description."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,10 @@ import pinocchio as pin
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.model.description.reader import read_urdf
-from surefoot.model.description.repair import guessed_effort, repair
-from surefoot.model.description.tree import brief_list
+from surefoot.model.description.limits import apply_soft_range
+from surefoot.model.description.repair import guessed_effort, repair, weld_held
+from surefoot.model.description.solids import settle_collisions
+from surefoot.model.description.tree import Description, brief_list
 from surefoot_sim.onboarding.anatomy import Anatomy
 from surefoot_sim.onboarding.home import solve_home
 from surefoot_sim.onboarding.skeleton import Skeleton
@@ -23,12 +23,13 @@ def _rounded(values: Array, digits: int = 5) -> list[float]:
     return [round(float(value), digits) + 0.0 for value in values]
 
 
-def read_anatomy(
-    urdf: Path, package_dirs: Sequence[Path] = (), text: str | None = None, feet: list[str] | None = None
-) -> Anatomy:
-    """Read and repair a URDF, or `text` in its stead, and find its limbs."""
-    description = read_urdf(urdf, package_dirs, text)
+def find_anatomy(description: Description, feet: list[str] | None = None) -> Anatomy:
+    """Repair a description that was just read, and find its limbs."""
     repair(description)
+    for joint in description.joints.values():
+        apply_soft_range(description, joint)
+    weld_held(description)
+    settle_collisions(description)
     return Anatomy(Skeleton(description), feet)
 
 

@@ -13,6 +13,7 @@ from surefoot.model.description.tree import Description, Joint
 
 _FOOT_WORDS = re.compile("foot|ankle|sole|toe|knee|leg|hip", re.IGNORECASE)
 _LIGHTEST_LEG = 0.03  # of the robot's mass. Lighter pairs are fingers
+_MIDLINE = 0.02  # leg lengths to each side
 _ALIKE = 0.6  # the least ratio of mass, and of reach, between two limbs that make a pair
 
 
@@ -118,9 +119,17 @@ class Skeleton:
         """The heaviest other pair with a limb on each side, left first, cut off before the fingers."""
         in_legs = {joint.name for limb in legs.limbs for joint in (limb[0], *self.beyond(limb[0].child))}
         middle = np.mean([self.origin(limb[0]) for limb in legs.limbs], axis=0)
+
+        def side(limb: list[Joint]) -> float:
+            """Of its first joint that is off the midline, where a shoulder's may lie; or else of its mass."""
+            last = limb[-1].child
+            points = [*map(self.origin, limb), self.poses[last].act(self.description.links[last].inertia.lever)]
+            offsets = (np.array(points) - middle) @ left
+            return float(next(iter(offsets[np.abs(offsets) > _MIDLINE * legs.reach]), 0.0))
+
         for pair in self.pairs():
-            first, second = sorted(pair.limbs, key=lambda limb: -self.origin(limb[0]) @ left)
-            apart = (self.origin(first[0]) - middle) @ left > 0 > (self.origin(second[0]) - middle) @ left
+            first, second = sorted(pair.limbs, key=lambda limb: -side(limb))
+            apart = side(first) > 0 > side(second)
             if apart and not any(joint.name in in_legs for joint in first + second):
                 return pair._replace(limbs=(self._up_to_hand(first), self._up_to_hand(second)))
         return None

@@ -8,7 +8,8 @@ from scipy.optimize import minimize
 from scipy.spatial import ConvexHull
 
 from surefoot.arrays import Array
-from surefoot.model.description.solids import contact_patch, placed_points
+from surefoot.model.description.meshes import placed_points
+from surefoot.model.description.solids import contact_patch
 from surefoot.model.description.tree import Shape
 
 _STEEPEST = np.cos(np.radians(45))  # a sole faces down to within this, at the zero posture

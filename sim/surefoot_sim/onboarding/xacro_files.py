@@ -3,12 +3,15 @@
 import contextlib
 import io
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from unittest import mock
 
 from surefoot import ConfigError
-from surefoot.model.description.packages import package_folders, resolve_path
-from surefoot.model.description.reader import mesh_folders
+from surefoot.model.description.paths import Finder
+
+
+class _MissingPackageError(BaseException):
+    """Not an `Exception`, which xacro would wrap in one of its own."""
 
 
 def expand_xacro(path: Path, text: str, package_dirs: Sequence[Path], arguments: dict[str, str]) -> str:
@@ -16,23 +19,30 @@ def expand_xacro(path: Path, text: str, package_dirs: Sequence[Path], arguments:
     import xacro
     import xacro.substitution_args
 
-    folder = path.absolute().parent
+    packages = Finder.for_meshes(path, package_dirs).packages
 
     def find(package: str) -> str:
-        candidates = [candidate for candidate in package_folders(package, folder, package_dirs) if candidate.is_dir()]
-        named = (c for c in candidates if c.name == package or (c / "package.xml").is_file())
-        if found := next(named, None):
+        if found := next(packages.roots(package), None):
             return str(found)
-        raise ConfigError(f"package '{package}' was not found. Give --package-dir")
+        raise _MissingPackageError(package)
 
     try:
         with mock.patch.object(xacro.substitution_args, "_eval_find", find), contextlib.redirect_stderr(io.StringIO()):
             xacro.init_stacks(str(path.absolute()))  # includes are relative to it
             document = xacro.parse(text)
             xacro.process_doc(document, mappings=dict(arguments))
+    except _MissingPackageError as package:
+        raise ConfigError(
+            f"{path}: $(find {package}): package '{package}' was not found. Give --package-dir a folder that holds it."
+        ) from None
     except Exception as error:  # xacro lets through whatever an expression raises
         raise ConfigError(f"{path}: xacro could not expand it: {error}. Mend it, or give --arg NAME=VALUE.") from None
-    for mesh in document.getElementsByTagName("mesh"):
-        if found := resolve_path(mesh.getAttribute("filename"), *mesh_folders(path, package_dirs)):
-            mesh.setAttribute("filename", str(found))
+    meshes = document.getElementsByTagName("mesh")
+    finder = Finder.for_meshes(path, package_dirs, [mesh.getAttribute("filename") for mesh in meshes])
+    for mesh in meshes:
+        if found := finder.find(mesh.getAttribute("filename")):
+            # A name in another letter case stays as it is, so that it is still listed as a repair.
+            name = PureWindowsPath(mesh.getAttribute("filename")).name
+            same = name.lower() == found.path.name.lower()
+            mesh.setAttribute("filename", str(found.path.with_name(name) if same else found.path))
     return str(document.toprettyxml(indent="  "))

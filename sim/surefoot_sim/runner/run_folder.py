@@ -35,9 +35,8 @@ def claim_run_folder(out: Path | None, name: str) -> Path:
 
 
 def write_run(folder: Path, scenario: Scenario, log: Log, failed_qp: QP | None = None) -> dict[str, Any]:
-    """Write a run's files, and return its metrics."""
+    """Write a run's files, and return its metrics. What cannot be made again is saved before anything is drawn."""
     metrics = measure(log)
-    add_filmstrip(scenario, log)
     for name in _FILES:
         (folder / name).unlink(missing_ok=True)
     log.save(folder / "log.npz")
@@ -45,5 +44,8 @@ def write_run(folder: Path, scenario: Scenario, log: Log, failed_qp: QP | None =
     (folder / "metrics.json").write_text(json.dumps(metrics, indent=2) + "\n", encoding="utf-8")
     if failed_qp:
         failed_qp.save(folder / "failed_qp.npz")
+    add_filmstrip(scenario, log)
+    log.save(draft := folder / "log.draft.npz")
+    draft.replace(folder / "log.npz")
     write_report(log, metrics, folder / "report.html")
     return metrics

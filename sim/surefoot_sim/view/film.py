@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from surefoot.model.description.tree import brief_list
+from surefoot.model.description.visuals import UNREADABLE_VISUALS
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import Log
 from surefoot_sim.scene.terrain import terrain
@@ -30,6 +32,8 @@ def add_filmstrip(scenario: Scenario, log: Log) -> None:
     rows = np.linspace(0, len(log.time) - 1, _FILMSTRIP_PICTURES, dtype=int)
     log.filmstrip = np.array(list(replay(scenario, log, rows, 220, 250)))
     log.meta["filmstrip_times"] = log.time[rows].tolist()
+    if dropped := scenario.robot.drawn.repairs.get(UNREADABLE_VISUALS):
+        log.meta["notes"] = [*log.meta["notes"], f"{UNREADABLE_VISUALS}: {brief_list(dropped)}."]
 
 
 def write_video(scenario: Scenario, log: Log, folder: Path, kind: str) -> Path:

@@ -19,6 +19,7 @@ _TILES = ((0.95, 0.95, 0.96, 1.0), (0.83, 0.85, 0.88, 1.0))
 _BLOCK = (0.85, 0.74, 0.58, 1.0)
 _STICK = np.array([0.55, 0.6, 0.68, 1.0])
 _SOLE = np.array([0.95, 0.35, 0.1, 1.0])
+_DARKEST = np.array([0.2, 0.2, 0.2, 0.0])  # black shows no shading
 _YAWS = (125, 55, 190, -10, 235, 305)  # degrees, in order of preference
 _FIELD_OF_VIEW = 28.0  # degrees
 
@@ -106,7 +107,7 @@ def _toward_camera(yaw: float) -> Array:
 
 def _dressed(robot: Robot, mark_soles: bool) -> Description:
     """The description, with collision shapes or sticks standing in where visuals are missing."""
-    description = copy.deepcopy(robot.solid)
+    description = copy.deepcopy(robot.drawn)
     radius = robot.com_height / 40
     for link in description.links.values():
         if not link.visuals:
@@ -117,6 +118,9 @@ def _dressed(robot: Robot, mark_soles: bool) -> Description:
             if not soles:
                 ends.append(link.inertia.lever * (1.0 if ends else 1.5))
             link.visuals += [shape for end in ends for shape in _stick(end, radius)]
+        for shape in link.visuals:
+            if shape.rgba is not None:
+                shape.rgba = np.maximum(shape.rgba, _DARKEST)
         link.collisions = []
     for sole in (robot.contacts | robot.pads).values() if mark_soles else ():
         size = np.array([2 * sole.half_length, 2 * sole.half_width, radius / 5])

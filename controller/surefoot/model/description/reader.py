@@ -9,8 +9,8 @@ import pinocchio as pin
 
 from surefoot.config.text import read_text
 from surefoot.errors import ConfigError, suggest
-from surefoot.model.description.packages import resolve_path
-from surefoot.model.description.tree import Description, Joint, Link, Mimic, Shape
+from surefoot.model.description.paths import OTHER_CASE, Finder
+from surefoot.model.description.tree import UNLIMITED, Description, Joint, Link, Mimic, Shape, capsule
 from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
 
 MAX_LINKS = 2000
@@ -26,17 +26,15 @@ def is_xacro(file: XmlFile) -> bool:
     )
 
 
-def mesh_folders(urdf: Path, package_dirs: Sequence[Path]) -> tuple[Path, list[Path]]:
-    """Where to look for a URDF's meshes. Some files' relative paths start from the folder above their own."""
-    folder = urdf.absolute().parent
-    return folder, [*package_dirs, folder.parent]
+def mesh_finder(file: XmlFile, package_dirs: Sequence[Path]) -> Finder:
+    return Finder.for_meshes(file.path, package_dirs, [mesh.get("filename", "") for mesh in file.root.iter("mesh")])
 
 
-def read_urdf(path: Path, package_dirs: Sequence[Path] = (), text: str | None = None) -> Description:
-    """Parse the file, or `text` in its stead. Meshes that cannot be found are dropped, with a note."""
-    file = XmlFile(path, read_text(path, MAX_BYTES) if text is None else text)
+def read_urdf(path: Path, package_dirs: Sequence[Path] = ()) -> Description:
+    """Meshes that cannot be found are dropped, with a note."""
+    file = XmlFile(path, read_text(path, MAX_BYTES))
     if file.root.tag != "robot":
-        raise file.error(file.root, f"the top element is <{file.root.tag}>, but a URDF's is <robot>.")
+        raise file.error(file.root, f"the top element is <{file.root.tag}>, not <robot> (URDF) or <mujoco> (MJCF).")
     if is_xacro(file):
         raise ConfigError(f"{path}: this is xacro, not plain URDF. Expand it: surefoot init {path} --out robot.yaml")
     return _Reader(file, package_dirs).read()
@@ -45,7 +43,7 @@ def read_urdf(path: Path, package_dirs: Sequence[Path] = (), text: str | None = 
 class _Reader:
     def __init__(self, file: XmlFile, package_dirs: Sequence[Path]) -> None:
         self.file = file
-        self.mesh_folders = mesh_folders(file.path, package_dirs)
+        self.finder = mesh_finder(file, package_dirs)
         self.description = Description(file.root.get("name") or file.path.stem, file.path, "", {}, {})
         self.colours = {
             material.get("name"): material.find("color")
@@ -109,14 +107,14 @@ class _Reader:
                 pin.Inertia.FromDynamicParameters(np.array([1, 0, 0, 0, *tensor]))
             )
             link.inertia.mass = mass
-        link.collisions = [shape for part in element.findall("collision") for shape in self._shapes(part, name)]
-        link.visuals = [shape for part in element.findall("visual") for shape in self._shapes(part, name)]
+        link.collisions = [shape for part in element.findall("collision") for shape in self._shapes(part, link)]
+        link.visuals = [shape for part in element.findall("visual") for shape in self._shapes(part, link)]
         return link
 
-    def _shapes(self, element: ET.Element, link: str) -> list[Shape]:
+    def _shapes(self, element: ET.Element, link: Link) -> list[Shape]:
         geometry = element.find("geometry/*")
         if geometry is None or geometry.tag not in ("box", "sphere", "cylinder", "capsule", "mesh"):
-            self.description.note("Dropped shapes that are empty or of an unknown kind, on", link)
+            self.description.note("Dropped shapes that are empty or of an unknown kind, on", link.name)
             return []
         material = element.find("material")
         colour = None if material is None else self.colours.get(material.get("name"))
@@ -125,26 +123,25 @@ class _Reader:
         placement = self._origin(element)
         if geometry.tag == "mesh":
             uri = geometry.get("filename", "")
-            mesh = resolve_path(uri, *self.mesh_folders)
-            if mesh is None:
-                self.description.note(f"Dropped {element.tag} meshes that were not found", Path(uri).name)
+            found, name = self.finder.find(uri), Path(uri).name
+            if found is None:
+                self.description.note(f"Dropped {element.tag} meshes that were not found", name)
+                link.missing += [uri] * (element.tag == "collision")
                 return []
+            if not found.exact:
+                self.description.note(OTHER_CASE, name)
             uniform = len(geometry.get("scale", "").split()) == 1
             scale = self.file.numbers(geometry, "scale", *[1] * (1 if uniform else 3)) * np.ones(3)
-            return [Shape("mesh", scale, placement, mesh, rgba)]
+            return [Shape("mesh", scale, placement, found.path, rgba)]
         radius, length = self.file.number(geometry, "radius"), self.file.number(geometry, "length")
         sizes = {"box": self.file.numbers(geometry, "size", 0, 0, 0), "sphere": np.array([radius])}
         size = sizes.get(geometry.tag, np.array([radius, length]))
         if size.min() <= 0:
-            self.description.note("Dropped shapes that are empty or of an unknown kind, on", link)
+            self.description.note("Dropped shapes that are empty or of an unknown kind, on", link.name)
             return []
-        if geometry.tag != "capsule":
-            return [Shape(geometry.tag, size, placement, rgba=rgba)]
-        ends = (placement * pin.SE3(np.eye(3), np.array([0, 0, z])) for z in (length / 2, -length / 2))
-        return [
-            Shape("cylinder", size, placement, rgba=rgba),
-            *(Shape("sphere", size[:1], end, rgba=rgba) for end in ends),
-        ]
+        if geometry.tag == "capsule":
+            return capsule(radius, length, placement, rgba)
+        return [Shape(geometry.tag, size, placement, rgba=rgba)]
 
     def _joint(self, name: str, element: ET.Element) -> Joint:
         kind = self.file.text(element, "type")
@@ -172,7 +169,23 @@ class _Reader:
         if (mimic := element.find("mimic")) is not None:
             leader = self.file.text(mimic, "joint")
             joint.mimic = Mimic(leader, self.file.number(mimic, "multiplier", 1), self.file.number(mimic, "offset"))
+        if kind != "continuous":
+            self._read_locks(joint, element)
         return joint
+
+    def _read_locks(self, joint: Joint, element: ET.Element) -> None:
+        """Safety limits, and limits that leave no room. A mimic joint's limits are often placeholders."""
+        limit, safety = element.find("limit"), element.find("safety_controller")
+        lower = self.file.number(safety, "soft_lower_limit", -UNLIMITED)
+        upper = self.file.number(safety, "soft_upper_limit", UNLIMITED)
+        if lower < upper and (lower, upper) != (-UNLIMITED, UNLIMITED):
+            joint.soft_range = lower, upper
+        if joint.mimic or limit is None or not (limit.get("lower") and limit.get("upper")):
+            return
+        if joint.lower == joint.upper and (joint.lower or not joint.soft_range):
+            joint.held = joint.lower
+        elif lower == upper != 0 and joint.lower <= lower <= joint.upper:  # exporters write 0 for "not set"
+            joint.held = lower
 
     def _joint_end(self, joint: ET.Element, end: str) -> str:
         element = joint.find(end)

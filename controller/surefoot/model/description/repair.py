@@ -1,4 +1,4 @@
-"""Mending what real URDFs contain, so that Pinocchio and every engine read the same robot."""
+"""Mending what real descriptions contain, so that Pinocchio and every engine read the same robot."""
 
 import math
 from collections.abc import Mapping
@@ -7,14 +7,14 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.errors import ConfigError
-from surefoot.model.description.tree import UNLIMITED, Description, Link, Mimic
+from surefoot.model.description.limits import settle_ranges
+from surefoot.model.description.tree import Description, Link, Mimic, unused_name
 
 GRAVITY = 9.81
 NEGLIGIBLE_MASS = 1e-5  # as a share of the robot's
 DEFAULT_SPEED = 20.0  # rad/s or m/s
 GUESSED_EFFORT = "Guessed a torque limit from the robot's weight and size, where it was zero or missing"
 GUESSED_SPEED = f"Set a speed limit of {DEFAULT_SPEED:g}, where it was zero or missing"
-GUESSED_RANGE = "Treated position limits that were missing, equal or reversed as no limit"
 _DENSITY = 1000.0  # kg/m³, for links that give a mass and no tensor
 
 
@@ -22,6 +22,10 @@ def repair(description: Description) -> None:
     """Free the root, mend inertias and limits, and merge links across fixed joints."""
     if description.mass <= 0:
         raise ConfigError(f"{description.source}: no link has a mass. Add <inertial> elements.")
+    fixed = {joint.name for joint in description.joints.values() if joint.kind == "fixed"}
+    for joint in description.joints.values():
+        if joint.mimic and joint.mimic.leader in fixed:
+            joint.held, joint.mimic = joint.mimic.offset, None
     _free_root(description)
     for link in description.links.values():
         _mend_tensor(description, link)
@@ -34,25 +38,45 @@ def repair(description: Description) -> None:
             )
         if joint.kind == "fixed":
             description.weld(joint.name)
+    if "world" in description.links:
+        description.note("Renamed a link that engines would fix in space", "world")
+        description.rename("world", unused_name("world_base", [*description.links, *description.frames]))
+    settle_ranges(description)
     _mend_limits(description)
     _flatten_mimics(description)
 
 
 def lock(description: Description, locked: Mapping[str, float]) -> None:
-    """Weld the given joints, those coupled to them, and those that move no mass."""
-    positions = dict(locked)
+    """Weld the given joints, those that the description holds, those that move no mass, and those coupled to any."""
+    positions = _held_positions(description) | dict(locked)
     for name in massless_joints(description):
         if name not in positions:
             description.note("Locked joints that move no mass", name)
             joint = description.joints[name]
             positions[name] = min(max(0.0, joint.lower), joint.upper)
+    _weld_with_followers(description, positions)
+    _give_some_mass(description)
+
+
+def weld_held(description: Description) -> None:
+    """Weld only the joints that the description itself locks."""
+    _weld_with_followers(description, _held_positions(description))
+
+
+def _held_positions(description: Description) -> dict[str, float]:
+    held = {joint.name: joint.held for joint in description.joints.values() if joint.held is not None}
+    for name in held:
+        description.note("Locked joints whose limits are equal, or that follow something fixed", name)
+    return held
+
+
+def _weld_with_followers(description: Description, positions: dict[str, float]) -> None:
     for joint in list(description.joints.values()):
         if joint.mimic and joint.name not in positions and joint.mimic.leader in positions:
             positions[joint.name] = joint.mimic.multiplier * positions[joint.mimic.leader] + joint.mimic.offset
             description.note("Locked mimic joints together with their leaders", joint.name)
     for name, position in positions.items():
         description.weld(name, position)
-    _give_some_mass(description)
 
 
 def massless_joints(description: Description) -> list[str]:
@@ -82,13 +106,6 @@ def _free_root(description: Description) -> None:
         description.note("Removed a root link that only tied the robot to the world", root.name)
         del description.links[root.name], description.joints[joints[0].name]
         description.root = joints[0].child
-    if root.name == "world":  # engines fix a link of this name in space
-        description.note("Renamed the root, so that engines leave it free", root.name)
-        root.name = description.root = "world_base"
-        description.links[root.name] = description.links.pop("world")
-        description.frames["world"] = (root.name, pin.SE3.Identity())
-        for joint in joints:
-            joint.parent = root.name
 
 
 def _ball_moment(mass: float) -> float:
@@ -116,13 +133,6 @@ def _mend_tensor(description: Description, link: Link) -> None:
 def _mend_limits(description: Description) -> None:
     effort = guessed_effort(description)
     for joint in description.joints.values():
-        if joint.kind == "continuous":
-            description.note("Made continuous joints revolute with no limit, so that q holds one angle", joint.name)
-            joint.kind, joint.lower, joint.upper = "revolute", -UNLIMITED, UNLIMITED
-        elif joint.lower >= joint.upper:
-            description.note(GUESSED_RANGE, joint.name)
-            joint.lower, joint.upper = -UNLIMITED, UNLIMITED
-        joint.lower, joint.upper = max(joint.lower, -UNLIMITED), min(joint.upper, UNLIMITED)
         if joint.effort <= 0:
             description.note(GUESSED_EFFORT, joint.name)
             joint.effort = effort if joint.kind == "revolute" else 2 * description.mass * GRAVITY
@@ -138,9 +148,7 @@ def _flatten_mimics(description: Description) -> None:
         while joint.mimic:
             name, multiplier, offset = joint.mimic
             if name in visited or name not in description.joints:
-                description.note(
-                    "Ignored mimic tags that follow a fixed or missing joint, or go in a circle", joint.name
-                )
+                description.note("Ignored mimic tags that follow a missing joint, or go in a circle", joint.name)
                 joint.mimic = None
             elif onward := description.joints[name].mimic:
                 visited.add(name)

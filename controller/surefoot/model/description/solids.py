@@ -2,24 +2,17 @@
 
 import copy
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.model.description.meshes import local_points, mesh_hull
+from surefoot.model.description.meshes import hull_of, local_points, placed_points
 from surefoot.model.description.tree import Description, Link, Shape
+from surefoot.model.description.up_axis import settle_up_axis
 
-_VISUAL_FORMATS = (".stl", ".obj", ".dae")
 _CLEARANCE = 0.0025  # m, between a studded mesh and the ground. PyBullet pads meshes by 1 mm
 _MOST_STUDS = 12
-
-
-def placed_points(shapes: Iterable[Shape], frame: pin.SE3) -> Array:
-    """Points on the shapes' hulls, in a frame whose placement in the link is `frame`."""
-    placed = [(frame.actInv(shape.placement), local_points(shape)) for shape in shapes]
-    return np.vstack([np.empty((0, 3)), *(points @ pose.rotation.T + pose.translation for pose, points in placed)])
 
 
 def _lowest_points(shape: Shape, frame: pin.SE3) -> Array:
@@ -59,13 +52,11 @@ def contact_patch(shapes: Iterable[Shape], frame: pin.SE3) -> tuple[Array, float
 
 
 def with_solids(description: Description, soles: Iterable[tuple[str, pin.SE3]]) -> Description:
-    """A copy that engines can load. `soles` gives each sole's link, and its frame in that link."""
+    """A copy that engines can load, with no visuals. `soles` gives each sole's link, and its frame in that link."""
     solid = copy.deepcopy(description)
     for link in solid.links.values():
-        for kind, shapes, readable in (("visual", link.visuals, _drawable), ("collision", link.collisions, _has_hull)):
-            for shape in [shape for shape in shapes if shape.mesh and not readable(shape.mesh)]:
-                solid.note(f"Dropped {kind} meshes that could not be read", str(shape.mesh and shape.mesh.name))
-                shapes.remove(shape)
+        link.visuals = []
+    settle_collisions(solid)
     for name, frame in soles:
         if _stud(solid.links[name], frame):
             solid.note(
@@ -75,14 +66,15 @@ def with_solids(description: Description, soles: Iterable[tuple[str, pin.SE3]]) 
     return solid
 
 
-def _has_hull(mesh: Path) -> bool:
-    return mesh_hull(mesh) is not None
-
-
-def _drawable(mesh: Path) -> bool:
-    with mesh.open("rb") as file:
-        start = file.read(100)
-    return mesh.suffix.lower() in _VISUAL_FORMATS and len(start) == 100 and not start.startswith(b"version http")
+def settle_collisions(description: Description) -> None:
+    """Read the collision meshes: drop those with no volume to collide, and turn them as their links need."""
+    for link in description.links.values():
+        for shape in list(link.collisions):
+            if shape.mesh and hull_of(local_points(shape)) is None:
+                description.note("Dropped collision meshes that could not be read", shape.mesh.name)
+                link.collisions.remove(shape)
+                link.missing.append(shape.mesh.name)
+    settle_up_axis(description, "collision")
 
 
 def _stud(link: Link, frame: pin.SE3) -> bool:

@@ -1,8 +1,10 @@
-"""A URDF as plain Python objects."""
+"""A URDF or MJCF as plain Python objects."""
 
+import itertools
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -17,7 +19,7 @@ class Shape:
     """A visual or collision shape.
 
     `size` is a box's three sides, a sphere's radius, a cylinder's radius and length, or a mesh's scale.
-    A mesh is a file, or the hull of `points`.
+    A mesh is a file; or `points`, joined by the triangles `faces` or else by their hull.
     """
 
     kind: str
@@ -26,14 +28,27 @@ class Shape:
     mesh: Path | None = None
     rgba: Array | None = None
     points: Array | None = None
+    faces: Any = None
+
+
+def capsule(radius: float, length: float, placement: pin.SE3, rgba: Array | None) -> list[Shape]:
+    """A cylinder and two spheres, since URDF has no capsule."""
+    ends = (placement * pin.SE3(np.eye(3), np.array([0, 0, z])) for z in (length / 2, -length / 2))
+    return [
+        Shape("cylinder", np.array([radius, length]), placement, rgba=rgba),
+        *(Shape("sphere", np.array([radius]), end, rgba=rgba) for end in ends),
+    ]
 
 
 @dataclass
 class Link:
+    """A rigid body. `missing` names its collision meshes that were not found."""
+
     name: str
     inertia: pin.Inertia
     collisions: list[Shape] = field(default_factory=list)
     visuals: list[Shape] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
 
 
 class Mimic(NamedTuple):
@@ -46,7 +61,13 @@ class Mimic(NamedTuple):
 
 @dataclass
 class Joint:
-    """A joint. `placement` is the child's frame in the parent's at position zero."""
+    """A joint. `placement` is the child's frame in the parent's at position zero.
+
+    Attributes:
+        friction: dry friction, in N·m or N.
+        soft_range: the lower and upper limits of its safety controller.
+        held: the position at which the description locks it, if it does.
+    """
 
     name: str
     kind: str
@@ -61,6 +82,9 @@ class Joint:
     damping: float = 0.0
     rotor_inertia: float = 0.0
     mimic: Mimic | None = None
+    friction: float = 0.0
+    soft_range: tuple[float, float] | None = None
+    held: float | None = None
 
     def placement_at(self, position: float) -> pin.SE3:
         if self.kind == "prismatic":
@@ -75,6 +99,8 @@ class Description:
     Attributes:
         frames: links that were welded into another: that link's name, and their placement in it.
         repairs: what was changed from the file, as a sentence for each kind and the names it concerns.
+        apart: pairs of the file's links that it says never collide.
+        includes: other files that `source` is made of.
     """
 
     name: str
@@ -84,6 +110,8 @@ class Description:
     joints: dict[str, Joint]
     frames: dict[str, tuple[str, pin.SE3]] = field(default_factory=dict)
     repairs: dict[str, list[str]] = field(default_factory=dict)
+    apart: set[frozenset[str]] = field(default_factory=set)
+    includes: list[Path] = field(default_factory=list)
 
     @property
     def mass(self) -> float:
@@ -117,6 +145,27 @@ class Description:
                 link = joint.parent
         return chain[::-1]
 
+    def kept_apart(self) -> list[tuple[str, str]]:
+        """The pairs of links between whose merged parts the file rules out every collision."""
+        parts: dict[str, list[str]] = {}
+        for name in sorted({name for pair in self.apart for name in pair}):
+            parts.setdefault(self.locate(name)[0], []).append(name)
+        return [
+            (first, second)
+            for first, second in itertools.combinations(parts, 2)
+            if all(frozenset(pair) in self.apart for pair in itertools.product(parts[first], parts[second]))
+        ]
+
+    def rename(self, old: str, new: str) -> None:
+        """Give a link another name. The old one stays, as a frame."""
+        self.links[old].name = new
+        self.links = {link.name: link for link in self.links.values()}
+        for joint in self.joints.values():
+            joint.parent, joint.child = (new if end == old else end for end in (joint.parent, joint.child))
+        self.frames = {name: (new if body == old else body, at) for name, (body, at) in self.frames.items()}
+        self.frames[old] = (new, pin.SE3.Identity())
+        self.root = new if self.root == old else self.root
+
     def weld(self, name: str, position: float = 0.0) -> None:
         """Remove a joint, and merge its child into its parent as it stands at `position`."""
         joint = self.joints.pop(name)
@@ -128,6 +177,7 @@ class Description:
             shape.placement = placement * shape.placement
         parent.collisions += child.collisions
         parent.visuals += child.visuals
+        parent.missing += child.missing
         for other in self.joints.values():
             if other.parent == child.name:
                 other.parent, other.placement = parent.name, placement * other.placement
@@ -135,6 +185,12 @@ class Description:
             if body == child.name:
                 self.frames[frame] = (parent.name, placement * offset)
         self.frames[child.name] = (parent.name, placement)
+
+
+def unused_name(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 def brief_list(names: list[str], most: int = 4) -> str:

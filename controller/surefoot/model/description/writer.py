@@ -3,6 +3,7 @@
 import atexit
 import functools
 import hashlib
+import re
 import shutil
 import tempfile
 import xml.etree.ElementTree as ET
@@ -12,18 +13,37 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from surefoot.model.description.meshes import local_points, write_hull
-from surefoot.model.description.tree import Description, Joint, Link, Shape
+from surefoot.model.description.meshes import local_points, write_mesh
+from surefoot.model.description.tree import Description, Joint, Link, Shape, unused_name
 
 
 def build_model(description: Description) -> pin.Model:
     """A free-flyer model, with a frame for every link of the original file."""
-    model = pin.buildModelFromXML(_xml(description, with_shapes=False), pin.JointModelFreeFlyer())
+    model = _build_tree(description)
     for name, (body, placement) in description.frames.items():
         add_frame(model, name, body, placement, pin.FrameType.BODY)
     for joint in description.joints.values():
         index = model.idx_vs[model.getJointId(joint.name)]
         model.armature[index], model.damping[index] = joint.rotor_inertia, joint.damping
+        model.friction[index] = joint.friction
+    return model
+
+
+def _build_tree(description: Description) -> pin.Model:
+    """Where the description uses one of Pinocchio's own names, Pinocchio's gives way."""
+    taken = {*description.links, *description.frames, *description.joints}
+    universe, free_flyer = (unused_name(name, taken) for name in ("universe", "root_joint"))
+    xml = _xml(description, with_shapes=False)
+    if universe == "universe":
+        return pin.buildModelFromXML(xml, pin.JointModelFreeFlyer(), free_flyer)
+    # The parser cannot be told another name for the world, so the two swap names while it works.
+    xml = re.sub(r'(<(?:link|joint) name|<(?:parent|child) link)="universe"', rf'\1="{universe}"', xml)
+    model = pin.buildModelFromXML(xml, pin.JointModelFreeFlyer(), free_flyer)
+    swapped = {"universe": universe, universe: "universe"}
+    for index, name in enumerate(list(model.names)):
+        model.names[index] = swapped.get(name, name)
+    for frame in model.frames:
+        frame.name = swapped.get(frame.name, frame.name)
     return model
 
 
@@ -85,10 +105,11 @@ def _add_shape(element: ET.Element, shape: Shape) -> None:
     _add_origin(element, shape.placement)
     if shape.points is not None or (shape.mesh and element.tag == "collision"):
         points = local_points(shape)
-        hull = _scratch_folder() / f"{hashlib.sha1(points.tobytes()).hexdigest()}.stl"
-        if not hull.exists():
-            write_hull(points, hull)
-        attributes = {"filename": str(hull)}
+        faces = b"" if shape.faces is None else shape.faces.tobytes()
+        file = _scratch_folder() / f"{hashlib.sha1(points.tobytes() + faces).hexdigest()}.stl"
+        if not file.exists():
+            write_mesh(points, shape.faces, file)
+        attributes = {"filename": str(file)}
     elif shape.mesh:
         attributes = {"filename": str(shape.mesh), "scale": _text(shape.size)}
     elif shape.kind == "box":

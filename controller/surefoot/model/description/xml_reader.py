@@ -15,6 +15,10 @@ MAX_BYTES = 32 * 2**20
 MAX_DEPTH = 64
 
 
+def without_comments(text: str) -> str:
+    return re.sub(r"<!--.*?(-->|$)", "", text, flags=re.DOTALL)
+
+
 class XmlFile:
     """A parsed XML file. Namespace prefixes stay in the tags, so an undeclared one does no harm."""
 
@@ -73,7 +77,7 @@ class XmlFile:
             values = np.array(written.split(), dtype=np.float64)
         except ValueError:
             values = np.array([np.nan])
-        if element.tag == "limit":
+        if element.tag in ("limit", "safety_controller"):
             values = values.clip(-1e9, 1e9)  # exporters write inf for "no limit"
         if len(values) != len(default) or not (np.abs(values) <= 1e9).all():
             raise self.error(element, f"{where} must hold {len(default)} finite number(s), with spaces between.")
