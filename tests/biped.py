@@ -36,6 +36,10 @@ ARM = [
     ("elbow", (0, 0, -0.18), (0, 1, 0), (-2.2, 0), 0.3),
 ]
 
+CONTACTS = {
+    name: SOLE | {"link": f"{side}_ankle_roll_link"} for name, side in (("left_foot", "a"), ("right_foot", "b"))
+}
+
 
 def text(values):
     return " ".join(f"{value:.12g}" for value in values)
@@ -122,6 +126,36 @@ class Biped:
         for element in self.root.iter():
             for key in powers.keys() & element.attrib.keys() if element.tag != "axis" else ():
                 element.set(key, text(np.array(element.get(key).split(), float) * size ** powers[key]))
+
+    def mjcf(self):
+        """The same robot as an MJCF's root element, with its boxes and a motor on each joint."""
+        root = ET.Element("mujoco", model="biped")
+        ET.SubElement(root, "compiler", angle="radian", eulerseq="XYZ")
+        bodies = {"base": ET.SubElement(ET.SubElement(root, "worldbody"), "body", name="base", pos="0 0 1")}
+        ET.SubElement(bodies["base"], "freejoint")
+        motors = ET.SubElement(root, "actuator")
+        for joint in self.root.findall("joint"):
+            parent, child = (joint.find(end).get("link") for end in ("parent", "child"))
+            name, limit = joint.get("name"), joint.find("limit").attrib
+            bodies[child] = ET.SubElement(bodies[parent], "body", name=child, pos=joint.find("origin").get("xyz"))
+            span = f"{limit['lower']} {limit['upper']}"
+            ET.SubElement(bodies[child], "joint", name=name, axis=joint.find("axis").get("xyz"), range=span)
+            ET.SubElement(motors, "motor", name=name, joint=name, ctrlrange=f"-{limit['effort']} {limit['effort']}")
+        for name, body in bodies.items():
+            inertial = self.find("link", name, "inertial")
+            origin, tensor = inertial.find("origin"), inertial.find("inertia")
+            ET.SubElement(
+                body,
+                "inertial",
+                pos=origin.get("xyz"),
+                euler=origin.get("rpy"),
+                mass=inertial.find("mass").get("value"),
+                diaginertia=" ".join(tensor.get(key) for key in ("ixx", "iyy", "izz")),
+            )
+            for shape in self.find("link", name).findall("collision"):
+                half = np.array(shape.find("geometry/box").get("size").split(), float) / 2
+                ET.SubElement(body, "geom", type="box", size=text(half), pos=shape.find("origin").get("xyz"))
+        return root
 
     def write(self, folder):
         """Write it, on one line, into a ROS-style package."""

@@ -3,6 +3,7 @@ import contextlib
 import numpy as np
 import pinocchio as pin
 import pytest
+from biped import Biped
 from helpers import JVRC, TALOS, load, random_state, simulate
 
 from surefoot import Robot
@@ -92,3 +93,25 @@ def test_nothing_holds_up_a_robot_without_torque(engine):
         for _ in range(600):
             simulator.step(np.zeros(len(stage.joint_names)))
         assert simulator.state()[0][2] < stage.q[2] - 0.3
+
+
+def heavy_biped_on_light_feet(folder):
+    biped = Biped(feet="none", arms=False)
+    biped.resize(1.6)
+    for side in "ab":
+        foot = f"{side}_ankle_roll_link"
+        biped.shape(foot, '<box size="0.166 0.062 0.02"/>', (0.02, 0, -0.05))
+        for link, mass, moment in ((foot, "0.34", "1.2e-4"), (f"{side}_ankle_pitch_link", "0.06", "1e-5")):
+            biped.find("link", link, "inertial/mass").set("value", mass)
+            biped.find("link", link, "inertial/inertia").attrib.update(ixx=moment, iyy="6e-4", izz="6e-4", ixy="0")
+    return biped.write(folder)
+
+
+@pytest.mark.parametrize("rotor_inertia", [0, 0.06])
+def test_light_feet_neither_creep_nor_lag_behind_their_rotors(engine, rotor_inertia, cli, tmp_path):
+    cli("init", heavy_biped_on_light_feet(tmp_path))
+    rotors = {f"{side}_ankle_{axis}": {"rotor_inertia": rotor_inertia} for side in "ab" for axis in ("pitch", "roll")}
+    settings = f"robot={tmp_path / 'robot.yaml'}", f"robot.joints={rotors}", f"world.engine={engine}"
+    metrics = simulate("single_support", *settings, "duration=6")[1]
+    assert metrics["foot_yaw_deg"] < 0.05
+    assert metrics["com_rms_mm"] < 0.5

@@ -4,10 +4,24 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.model.description.repair import GRAVITY
-from surefoot.model.description.writer import build_model
 from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
 from surefoot_sim.engines.rotors import Rotors
 from surefoot_sim.scene.bullet import BulletScene, pybullet
+
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 50, 500
+_FOOT_SIZE = 0.1  # CoM heights
+_RATIO_PER_ITERATION = 5.0
+
+
+def _solver_iterations(stage: Stage) -> int:
+    """Enough for the contact forces to converge. Short of that, a foot chatters and creeps.
+
+    Each sweep of the solver moves a foot on its own inertia, so a light foot under a heavy robot needs many.
+    """
+    feet = [stage.description.links[name] for name in stage.sole_links[:2]]  # pads come after, and carry little
+    least = min((np.linalg.eigvalsh(foot.inertia.inertia)[0] for foot in feet), default=np.inf)
+    ratio = stage.description.mass * (_FOOT_SIZE * stage.size) ** 2 / least
+    return int(np.clip(ratio / _RATIO_PER_ITERATION, _FEWEST_ITERATIONS, _MOST_ITERATIONS))
 
 
 class PybulletEngine:
@@ -15,8 +29,14 @@ class PybulletEngine:
         flags = (
             pybullet.URDF_USE_SELF_COLLISION | pybullet.URDF_IGNORE_VISUAL_SHAPES | pybullet.URDF_USE_IMPLICIT_CYLINDER
         )
-        self.scene = scene = BulletScene(stage.description, stage.joint_names, flags)
         joints = [stage.description.joints[name] for name in stage.joint_names]
+        has_rotors = any(joint.rotor_inertia for joint in joints)
+        self._rotors = Rotors(stage.description, stage.q, stage.timestep) if has_rotors else None
+        loaded = self._rotors.padded if self._rotors else stage.description
+        self.scene = scene = BulletScene(loaded, stage.joint_names, flags)
+        for name, padding in self._rotors.padding.items() if self._rotors else ():
+            moments = np.array(scene.call("getDynamicsInfo", scene.body, scene.links[name])[2]) - padding
+            scene.call("changeDynamics", scene.body, scene.links[name], localInertiaDiagonal=moments.tolist())
         self._effort = np.array([joint.effort for joint in joints])
         self._least_effort = -self._effort
         self._damping = np.array([joint.damping for joint in joints])
@@ -24,15 +44,13 @@ class PybulletEngine:
         self._sole_rows = {scene.links[link]: row for row, link in enumerate(stage.sole_links)}
         self._sole_count = len(stage.sole_links)
         self._pushed = scene.links[stage.pushed_link]
-        has_rotors = any(joint.rotor_inertia for joint in joints)
-        self._rotors = Rotors(build_model(stage.description), stage.timestep) if has_rotors else None
         self._passive = has_rotors or self._damping.any()
 
         scene.call("setGravity", 0, 0, -GRAVITY)
         scene.call(
             "setPhysicsEngineParameter",
             fixedTimeStep=stage.timestep,
-            numSolverIterations=50,
+            numSolverIterations=_solver_iterations(stage),
             solverResidualThreshold=1e-12,
             deterministicOverlappingPairs=1,
         )
@@ -72,7 +90,9 @@ class PybulletEngine:
         if self._passive:
             q, v = self.state()
             torques = torques - self._damping * v[6:]
-            torques = self._rotors.link_torques(q, v, torques) if self._rotors else torques
+            if self._rotors:
+                on_base, torques = self._rotors.efforts(q, v, torques)
+                scene.call("applyExternalTorque", scene.body, -1, on_base.tolist(), pybullet.WORLD_FRAME)
         pybullet.setJointMotorControlArray(
             scene.body, scene.joints, pybullet.TORQUE_CONTROL, forces=torques.tolist(), physicsClientId=scene.client
         )
