@@ -1,3 +1,5 @@
+import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -234,3 +236,65 @@ def test_token_efforts_are_replaced(cli, tmp_path):
         limit.set("effort", "1")
     assert "too little to stand" in cli("init", biped.write(tmp_path))[1]
     assert_passes("stand", f"robot={tmp_path / 'robot.yaml'}", "duration=1")
+
+
+def test_shoulders_may_lie_on_the_midline(cli, tmp_path):
+    biped = Biped()
+    for side, y in (("a", 0.17), ("b", -0.17)):
+        biped.find("joint", f"{side}_shoulder_pitch", "origin").set("xyz", "0 0 0.25")
+        biped.find("joint", f"{side}_shoulder_roll", "origin").set("xyz", f"0 {y} 0")
+    assert "Hands: a_elbow_link, b_elbow_link" in cli("init", biped.write(tmp_path))[1]
+
+
+def test_placeholder_inertias_are_named(cli, tmp_path):
+    biped = Biped()
+    assert "Warning" not in cli("init", biped.write(tmp_path))[1]
+    for link in ("a_elbow_link", "b_knee_link"):
+        biped.find("link", link, "inertial/inertia").attrib.update(ixx="1", iyy="1", izz="1")
+    printed = " ".join(cli("init", biped.write(tmp_path), "--force")[1].split())
+    assert "placeholders: a_elbow_link, b_knee_link." in printed
+
+
+def test_init_check_and_run_all_blame_a_missing_ankle_roll(cli, tmp_path):
+    urdf = Biped(leg=LEG[:5]).write(tmp_path)
+    for command in (("init", urdf), ("check", "robot.yaml"), ("run", "single_support", "--robot", "robot.yaml")):
+        printed = " ".join(cli(*command)[1].split())
+        assert "left_foot has no ankle roll joint" in printed
+        assert "com.weight" not in printed
+
+
+@pytest.mark.parametrize("block_on", ["ankle_pitch", "ankle_roll"])
+def test_an_ankle_block_is_not_taken_for_a_missing_foot(cli, tmp_path, block_on):
+    biped = Biped(feet="none")
+    for side in "ab":
+        biped.find("joint", f"{side}_ankle_roll", "origin").set("xyz", "0.06 0 0")
+        biped.shape(f"{side}_{block_on}_link", '<box size="0.05 0.04 0.03"/>')
+        biped.shape(f"{side}_ankle_roll_link", '<mesh filename="absent.stl"/>')
+    status, printed = cli("init", biped.write(tmp_path))
+    assert status == 2
+    assert "absent.stl" in printed
+
+
+def test_a_foot_that_is_whole_without_its_mesh_is_accepted(cli, tmp_path):
+    (biped := Biped(feet="spheres")).shape("a_ankle_roll_link", '<mesh filename="absent.stl"/>')
+    assert cli("init", biped.write(tmp_path))[0] == 0
+
+
+XACRO = '<robot name="r" xmlns:xacro="http://ros.org/wiki/xacro">{}</robot>'
+
+
+def test_xacro_never_takes_its_own_package_for_a_missing_one(cli):
+    Path("package.xml").write_text("<package><name>mine</name></package>")
+    Path("hand.xacro").write_text(XACRO.format(""))
+    Path("r.xacro").write_text(XACRO.format('<xacro:include filename="$(find gripper)/hand.xacro"/>'))
+    status, printed = cli("init", "r.xacro")
+    assert status == 2
+    assert "package 'gripper' was not found" in printed
+
+
+def test_an_error_in_expanded_xacro_cites_a_line_that_can_be_opened(cli):
+    joint = '<joint name="j" type="fixed"><parent link="${\'no\' + \'pe\'}"/><child link="a"/></joint>'
+    Path("r.xacro").write_text(XACRO.format(f'<link name="a"/>{joint}'))
+    file, line = re.search(r"error: (.+):(\d+): there is no link", cli("init", "r.xacro")[1]).groups()
+    assert '"nope"' in Path(file).read_text().splitlines()[int(line) - 1]
+    shutil.rmtree(Path(file).parent)

@@ -6,15 +6,12 @@ import xml.etree.ElementTree as ET
 import numpy as np
 import pinocchio as pin
 import pytest
-from biped import SOLE, Biped
+from biped import CONTACTS, SOLE, Biped
 
 from surefoot import ConfigError, Controller, Robot
 from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.agreement import free_flight_error
 
-CONTACTS = {
-    name: SOLE | {"link": f"{side}_ankle_roll_link"} for name, side in (("left_foot", "a"), ("right_foot", "b"))
-}
 MASS = 13.9
 TRAPS = {}
 
@@ -140,6 +137,36 @@ def mimic(biped):
     ET.SubElement(biped.find("joint", "b_elbow"), "mimic", joint="a_elbow", multiplier="0.5", offset="-0.2")
 
 
+def renamed(biped, old, new):
+    for element in biped.root.iter():
+        element.attrib.update({key: new for key in ("name", "link") if element.get(key) == old})
+
+
+@trap()
+def joints_with_pinocchios_names(biped):
+    renamed(biped, "a_knee", "universe")
+    renamed(biped, "b_knee", "root_joint")
+
+
+@trap()
+def links_with_pinocchios_names_and_ours(biped):
+    renamed(biped, "base", "universe")
+    renamed(biped, "a_knee_link", "root_joint")
+    renamed(biped, "b_knee_link", "sole:left_foot")
+    renamed(biped, "a_elbow_link", "a_elbow")
+
+
+@trap("engines would fix in space")
+def root_named_world(biped):
+    renamed(biped, "base", "world")
+    renamed(biped, "a_knee_link", "world_base")
+
+
+@trap("engines would fix in space")
+def limb_named_world(biped):
+    renamed(biped, "a_knee_link", "world")
+
+
 @pytest.mark.parametrize("name", TRAPS)
 def test_engines_and_model_agree(name, tmp_path, random):
     spoil, note = TRAPS[name]
@@ -201,6 +228,76 @@ def test_a_coupled_joint_follows_its_leader_and_locks_with_it(tmp_path):
     assert accelerations[follower] == pytest.approx(accelerations[leader] / 2)
     assert accelerations[leader] > 1
     assert "b_elbow" not in Robot.from_urdf(urdf, contacts=CONTACTS, locked={"a_elbow": -1}).joint_names
+
+
+def test_a_users_name_always_means_the_users_part(tmp_path):
+    plain = Robot.from_urdf(Biped().write(tmp_path), contacts=CONTACTS, home={"a_knee": 0.5})
+    joints_with_pinocchios_names(biped := Biped())
+    links_with_pinocchios_names_and_ours(biped)
+    robot = Robot.from_urdf(urdf := biped.write(tmp_path), contacts=CONTACTS, home={"universe": 0.5})
+    assert robot.home[robot.model.idx_qs[robot.model.getJointId("universe")]] == 0.5
+    assert robot.model.getJointId("root_joint") > 1
+    for new, old in (("universe", "base"), ("root_joint", "a_knee_link"), ("sole:left_foot", "b_knee_link")):
+        assert robot.frame_pose(new).isApprox(plain.frame_pose(old))
+    for section, name in (("contacts", "com"), ("pads", "posture")):
+        with pytest.raises(ConfigError, match=f"{section}.{name}: a built-in task has this name"):
+            Robot.from_urdf(urdf, **{"contacts": CONTACTS} | {section: {name: CONTACTS["left_foot"]}})
+
+
+def limits_of(robot, joint):
+    index = 7 + robot.joint_names.index(joint)
+    return robot.model.lowerPositionLimit[index], robot.model.upperPositionLimit[index]
+
+
+@pytest.mark.parametrize(
+    ("soft", "settings", "expected"),
+    [
+        (("0.1", "2"), {}, (0.1, 2)),
+        (("-10", "2"), {}, (0, 2)),
+        (("0", "0"), {}, (0, 2.4)),
+        (("5", "6"), {}, (0, 2.4)),
+        (("0.1", "2"), {"home": {"a_knee": 0.05}}, (0, 2.4)),
+        (("0.1", "2"), {"joints": {"a_knee": {"upper": 1.5}}}, (0.1, 1.5)),
+    ],
+)
+def test_safety_limits_narrow_a_range(tmp_path, soft, settings, expected):
+    knee = (biped := Biped()).find("joint", "a_knee")
+    ET.SubElement(knee, "safety_controller", soft_lower_limit=soft[0], soft_upper_limit=soft[1], k_velocity="9")
+    assert limits_of(Robot.from_urdf(biped.write(tmp_path), contacts=CONTACTS, **settings), "a_knee") == expected
+
+
+def with_locked_elbows():
+    biped = Biped()
+    biped.find("joint", "a_elbow", "limit").attrib.update(lower="-0.5", upper="-0.5")
+    biped.attach("cover", "base")
+    ET.SubElement(biped.find("joint", "b_elbow"), "mimic", joint="cover_joint", offset="-0.3")
+    biped.find("joint", "b_shoulder_roll", "limit").attrib.update(lower="0", upper="0")
+    return biped
+
+
+def test_equal_limits_and_following_a_fixed_joint_lock_a_joint(cli, tmp_path):
+    bent = Robot.from_urdf(Biped().write(tmp_path), contacts=CONTACTS, home={"a_elbow": -0.5, "b_elbow": -0.3})
+    robot = Robot.from_urdf(urdf := with_locked_elbows().write(tmp_path), contacts=CONTACTS)
+    assert {*bent.joint_names} - {*robot.joint_names} == {"a_elbow", "b_elbow", "b_shoulder_roll"}
+    for link in ("a_elbow_link", "b_elbow_link"):
+        assert robot.frame_pose(link).isApprox(bent.frame_pose(link))
+    assert cli("init", urdf)[0] == 0
+    assert Robot.load("robot.yaml").joint_names == robot.joint_names
+
+
+def test_a_robot_file_that_names_such_joints_keeps_its_meaning(tmp_path):
+    settings = {"home": {"a_elbow": -1}, "joints": {"b_elbow": {"effort": 5}}, "locked": {"b_shoulder_roll": -0.2}}
+    expected = Robot.from_urdf(Biped().write(tmp_path), contacts=CONTACTS, **settings)
+    robot = Robot.from_urdf(with_locked_elbows().write(tmp_path), contacts=CONTACTS, **settings)
+    assert robot.joint_names == expected.joint_names
+    assert robot.frame_pose("b_elbow_link").isApprox(expected.frame_pose("b_elbow_link"))
+    assert robot.home == pytest.approx(expected.home)
+
+
+def test_zero_limits_on_every_joint_are_placeholders(tmp_path):
+    for limit in (biped := Biped()).root.iter("limit"):
+        limit.attrib.update(lower="0", upper="0")
+    assert len(Robot.from_urdf(biped.write(tmp_path), contacts=CONTACTS).joint_names) == 18
 
 
 def test_python_callers_may_pass_tuples_and_arrays(tmp_path):

@@ -67,7 +67,7 @@ def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
 def _obstacle(simulation: Simulation) -> str | None:
     """What the body lacks for this motion. No change of gains would make up for it."""
     robot = simulation.scenario.robot
-    alone = [held[0] for _, held in simulation.plan.phases if len(held) == 1 and held[0] in robot.contacts]
+    alone = [name for _, held in simulation.plan.phases if len(held) == 1 for name in held if name in robot.contacts]
     return next(filter(None, (missing_ankle_joint(robot, name) for name in alone)), None)
 
 

@@ -13,6 +13,8 @@ from surefoot.model.description.mjcf_geoms import body_shapes, colliding_bodies,
 from surefoot.model.description.tree import UNLIMITED, Description, Joint, Link, Mimic, unused_name
 
 _FREE, _BALL, _SLIDE, _HINGE = range(4)  # mjtJoint
+_STEP = 1e-3  # s
+_MOST_DECAY = 0.5  # the share of a joint's speed that damping may take in one step
 
 
 def read_mjcf(path: Path, package_dirs: Sequence[Path] = ()) -> Description:
@@ -40,7 +42,7 @@ class _Reader:
             description.note(*repair)
         for body in self.bodies:
             self._add_body(body)
-        for index in np.flatnonzero(model.eq_active0):
+        for index in np.flatnonzero(model.eq_active0).tolist():
             self._couple(index)
         collide = colliding_bodies(model)
         pairs = itertools.combinations(self.bodies, 2)
@@ -96,6 +98,10 @@ class _Reader:
         joint.rotor_inertia = float(model.dof_armature[dof] + gears**2 @ model.actuator_armature[actuators])
         joint.damping = float(model.dof_damping[dof] + gears**2 @ model.actuator_damping[actuators])
         joint.friction, joint.effort = float(model.dof_frictionloss[dof]), self._effort(index, actuators)
+        if joint.damping * _STEP * model.dof_invweight0[dof] > _MOST_DECAY:
+            # MuJoCo's integrator does the same, unseen.
+            note("Added damping × 1 ms to the rotor inertia of joints too damped for an explicit step", name)
+            joint.rotor_inertia += joint.damping * _STEP
         if joint.friction:
             note("Read dry friction into model.friction, but it is not simulated", name)
         if model.jnt_stiffness[index]:

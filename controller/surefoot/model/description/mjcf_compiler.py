@@ -108,7 +108,9 @@ def _supply_meshes(spec: Any, package_dirs: Sequence[Path], compiled: Compiled) 
     for mesh in [mesh for mesh in spec.meshes if mesh.file]:
         file = Path(mesh.file.replace("\\", "/"))
         mesh.name = mesh.name or file.stem
-        names = [str(Path(mesh.compiler.meshdir, file.name if strip else file)), mesh.file]
+        # MuJoCo puts an included file's folder before the name of a mesh that it does not find.
+        written = [file, *(file.relative_to(f.parent) for f in compiled.files if file.is_relative_to(f.parent))]
+        names = [*(str(Path(mesh.compiler.meshdir, name.name if strip else name)) for name in written), mesh.file]
         found = next(filter(None, (finder.find(name) for name in names for finder in finders)), None)
         if found and _hand_over(mesh, found.path):
             if not found.exact:

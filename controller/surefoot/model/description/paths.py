@@ -88,7 +88,7 @@ def _split(uri: str) -> tuple[str, str]:
     """The package, or "" for a plain path, and the path."""
     scheme, _, rest = uri.strip().replace("\\", "/").rpartition("://")
     if scheme.lower() in ("package", "model"):
-        package, _, rest = rest.partition("/")
+        package, _, rest = rest.lstrip("/").partition("/")
         return package, rest.lstrip("/")
     if scheme.lower() == "file" and rest.lower().startswith("localhost/"):
         return "", rest[len("localhost") :]

@@ -17,7 +17,8 @@ _LEAST_GAIN = 0.03  # of the meshes' sizes
 
 def settle_up_axis(description: Description, kind: str) -> None:
     """Turn the `kind` ("visual" or "collision") meshes to z up, if only then they lie on the skeleton."""
-    misfits, size, turns = np.zeros(2), 0.0, {}
+    misfits, size = np.zeros(2), 0.0
+    turns: dict[Shape, Shape] = {}
     for link in description.links.values():
         shapes = getattr(link, f"{kind}s")
         turned = {shape: upright for shape in shapes if (upright := _upright(shape))}
@@ -37,7 +38,7 @@ def settle_up_axis(description: Description, kind: str) -> None:
             shape.placement, shape.size = upright.placement, upright.size
             description.note(
                 f"Turned {kind} meshes by the up axis in their files, as only then they fit their links",
-                shape.mesh.name,
+                shape.mesh.name if shape.mesh else "",
             )
 
 
