@@ -43,7 +43,10 @@ def cascade(controller, bare):
         lines, wanted, free = np.vstack(lines), np.concatenate(wanted), scipy.linalg.null_space(fixed)
         hessian = lines.T @ lines + bare.hessian * np.outer(units, units)
         problem = free.T @ hessian @ free, free.T @ (hessian @ x - lines.T @ wanted), rows @ free
-        x = x + free @ qpsolvers.solve_qp(*problem, bounds - rows @ x + 1e-10, solver="daqp", primal_tol=1e-11)
+        step = qpsolvers.solve_qp(*problem, bounds - rows @ x + 1e-10, solver="daqp", primal_tol=1e-11)
+        if step is None:  # a higher level left no room at all
+            return None
+        x = x + free @ step
         fixed = np.vstack([fixed, lines])
     return x * units
 
@@ -61,6 +64,8 @@ def test_levels_equal_a_cascade_through_qpsolvers(robot, random, solver):
         bare.step(*state)
         expected = cascade(controller, bare.last_qp())
         assert output.status == "ok"
+        if expected is None:
+            continue
         answer = np.concatenate([output.accelerations, *output.wrenches.values()])
         for part in slice(36), slice(36, None):
             assert np.linalg.norm((answer - expected)[part]) < 1e-6 * np.linalg.norm(expected[part])

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from surefoot.config.collision_schema import CollisionConfig
 from surefoot.config.schema import NonNegative, Number, Positive, Schema, Triple
 
 
@@ -71,3 +72,5 @@ class RobotConfig(Schema):
     """Joints to weld, and at which position. A joint that mimics one is welded with it. [rad or m]"""
     joints: dict[str, JointConfig] = {}
     """Overrides, by joint name."""
+    collision: CollisionConfig = CollisionConfig()
+    """Overrides of the capsules that keep the links apart, and of which pairs they are for."""

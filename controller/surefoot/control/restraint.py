@@ -12,7 +12,6 @@ within them, and are left as they are.
 """
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +24,12 @@ from surefoot.control.term_rows import (
     EFFORT,
     ERROR,
     FEEDFORWARD,
+    FORGONE,
     KP,
     LEASH,
     SAFE_WEIGHT,
     SCALE,
+    STALLED,
     STRAINED,
     VELOCITY_ERROR,
     WANTED,
@@ -36,8 +37,10 @@ from surefoot.control.term_rows import (
 )
 from surefoot.kernels import copy, dot, kernel, subroutine
 
-_STRAIN, _FIRMNESS, _ACCELERATIONS = range(3)
+_STRAIN, _FIRMNESS, _PERIOD, _ACCELERATIONS = range(4)
 _BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
+_STILL, _PATIENCE = 0.7, 0.4  # leashes a second, and s: a limb that is slower for so long has stopped
+_FAR = 0.6  # a leash is at most this share of an error that is given up on
 _RISE, _FALL = 0.02, 0.5  # s: time constants of the firmness
 
 
@@ -57,17 +60,16 @@ class Bounds(NamedTuple):
     cap: float
 
 
-POSITION, ORIENTATION, JOINT = (
-    Bounds(*b)
-    for b in eval(os.environ.get("B", "(0.12, 3.0, 3.0, 100.0), (1.0, 10.0, 3.0, 100.0), (2.0, 30.0, 0.7, 40.0)"))
-)
+POSITION = Bounds(leash=0.12, effort=3.0, safe_weight=3.0, cap=100.0)
+ORIENTATION = Bounds(leash=1.0, effort=10.0, safe_weight=3.0, cap=100.0)
+JOINT = Bounds(leash=2.0, effort=30.0, safe_weight=0.7, cap=40.0)
 
 
 class Restraint:
     """What the tasks of one controller share.
 
     Attributes:
-        state: the limbs' strain on this tick, the factor on the centre of mass's cost, and the last q̈.
+        state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, and the last q̈.
     """
 
     def __init__(self, nv: int, period: float) -> None:
@@ -75,16 +77,16 @@ class Restraint:
         self.reset()
 
     def reset(self) -> None:
-        self.state[:], self.state[_FIRMNESS] = 0.0, 1.0
+        self.state[:], self.state[_FIRMNESS], self.state[_PERIOD] = 0.0, 1.0, self._period
 
     def advance(self, accelerations: Array) -> None:
-        _advance(self.state, accelerations, self._period)
+        _advance(self.state, accelerations)
 
 
 @kernel
-def _advance(state: Vector, accelerations: Vector, period: float) -> None:
+def _advance(state: Vector, accelerations: Vector) -> None:
     wanted = 1 + state[_STRAIN] if math.isfinite(state[_STRAIN]) else 1.0
-    share = min(1.0, period / (_RISE if wanted > state[_FIRMNESS] else _FALL))
+    share = min(1.0, state[_PERIOD] / (_RISE if wanted > state[_FIRMNESS] else _FALL))
     state[_STRAIN], state[_FIRMNESS] = 0.0, state[_FIRMNESS] + share * (wanted - state[_FIRMNESS])
     copy(accelerations, state[_ACCELERATIONS:])
 
@@ -107,19 +109,32 @@ def _length(values: Array, terms: Array, gains: Array, first: int, block: int) -
 
 @subroutine
 def _shorten(
-    jacobian: Array, terms: Array, gains: Array, kd: Array, v: Array, first: int, block: int, kept: float
+    jacobian: Array, terms: Array, gains: Array, kd: Array, v: Array, first: int, block: int, kept: float, period: float
 ) -> None:
-    """Ask for what `kept` of the error asks for; and the further the target, the more gently."""
-    wanted, full = terms[WANTED], 0.0
+    """Ask for what `kept` of the error asks for; and the further the target, the more gently.
+
+    Once the limb has all but stopped, it is held to a near point that pulls as hard. Pulled toward a far one, it
+    would creep on for many seconds. It sets out again when the target, or the limb, is moved.
+    """
+    wanted, stiffest, speed, strayed = terms[WANTED], 0.0, 0.0, 0.0
+    settled = terms[STALLED, first] > _PATIENCE
     for row in range(first, first + block):
-        rate = dot(jacobian[row], v, len(v))
+        rate, counts = dot(jacobian[row], v, len(v)), (terms[COST, row] != 0.0) / gains[SCALE, row] ** 2
+        error = terms[ERROR, row] - terms[FORGONE, row] if settled else kept * terms[ERROR, row]
         motion = terms[FEEDFORWARD, row] + kd[row] * (terms[VELOCITY_ERROR, row] + rate)
-        wanted[row] = kept * gains[KP, row] * terms[ERROR, row] + kept**2 * motion - kd[row] * rate
-        full = max(full, gains[KP, row] * gains[LEASH, row])
-    most = gains[EFFORT, first] + kept**4 * full
+        wanted[row] = gains[KP, row] * error + kept**2 * motion - kd[row] * rate
+        stiffest, speed, strayed = max(stiffest, gains[KP, row]), speed + counts * rate**2, strayed + counts * error**2
+    leash = gains[LEASH, first]
+    most = (2 if settled else 1) * gains[EFFORT, first] + kept**4 * stiffest * leash
     share = most / max(most, _length(wanted, terms, gains, first, block))
+    if settled:
+        terms[STALLED, first] *= stiffest * math.sqrt(strayed) < 2 * most
+    else:
+        terms[STALLED, first] = (terms[STALLED, first] + period) * (speed < (_STILL * leash) ** 2 and kept < _FAR)
     for row in range(first, first + block):
         wanted[row] = share * wanted[row] - terms[DRIFT, row]
+        if not settled:
+            terms[FORGONE, row] = (1 - share * kept) * terms[ERROR, row]
 
 
 @subroutine
@@ -133,8 +148,10 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
             stiffest = max(stiffest, gains[KP, row])
         steady, cap, safe = stiffest * error, gains[CAP, first], gains[SAFE_WEIGHT, first] ** 2
         if strained:
-            _shorten(jacobian, terms, gains, kd, v, first, block, leash / error)
+            _shorten(jacobian, terms, gains, kd, v, first, block, leash / error, state[_PERIOD])
             steady, cap = gains[EFFORT, first] + (leash / error) ** 4 * stiffest * leash, cap * (leash / error) ** 4
+        else:
+            terms[STALLED, first] = 0.0
         if heaviest > safe:
             for row in range(first, first + block):  # borrowed for the residual
                 terms[STRAINED, row] = dot(jacobian[row], state[_ACCELERATIONS:], len(v)) - terms[WANTED, row]

@@ -97,6 +97,9 @@ class Solving:
             cascade.descend(x, len(tick.terms.v) + 6 * len(tick.contacts))
             cascade.pose(ranks[priority])
             lower, _ = solve_checked(self._referee, cascade.qp)
+            if lower is None:
+                cascade.pin_active_rows(x)
+                lower, _ = solve_checked(self._referee, cascade.qp)
             if lower is None:  # only by rounding, since x is an answer
                 return x, (*relaxed_rows, f"priority/{priority}")
             x = lower

@@ -1,6 +1,9 @@
 """Where things stand in a task's tables, which have a column for each of its rows."""
 
-# Terms. WANTED is what jacobian q̈ should be, COST multiplies the squared residual, and STRAINED is 0 or 1.
-ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT, WANTED, COST, STRAINED = range(7)
+# Terms. WANTED is what jacobian q̈ should be, and COST multiplies the squared residual.
+ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT, WANTED, COST = range(6)
+# What a task that yields to balance remembers: whether it is held back; for how long it has stood still far from its
+# target, in s; and the part of the error that it has given up on.
+STRAINED, STALLED, FORGONE = range(6, 9)
 # Gains. The last four are the bounds of a task that yields to balance.
 WEIGHT, KP, SCALE, LEASH, EFFORT, SAFE_WEIGHT, CAP = range(7)

@@ -24,17 +24,18 @@ _PLAY = 0.015  # CoM heights by which capsules that are close at home may come c
 def neighbours(description: Description, size: float, solid: Iterable[str]) -> list[tuple[str, str]]:
     """The pairs of `solid` links that never collide, in a robot whose centre of mass is `size` high.
 
-    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart.
+    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart;
+    or the description says so.
     """
     chains = {name: description.chain(name) for name in solid}
-    pairs = []
+    pairs, excused = [], set(map(frozenset, description.kept_apart()))
     for near, far in itertools.combinations(sorted(chains, key=lambda name: len(chains[name])), 2):
         shared = sum(a is b for a, b in zip(chains[near], chains[far], strict=False))
         joints = chains[near][shared:] + chains[far][shared:]
         between = {joint.parent for joint in joints} - {near}
         spread = sum(np.linalg.norm(joint.placement.translation) for joint in joints[1:])
         clustered = shared == len(chains[near]) and (len(joints) <= 2 or spread < _CLUSTER * size)
-        if clustered or not between.intersection(chains):
+        if clustered or not between.intersection(chains) or frozenset((near, far)) in excused:
             pairs.append((near, far))
     return pairs
 
@@ -52,7 +53,7 @@ class BodyShapes:
     def __init__(self, robot: Robot) -> None:
         compile_kernels()
         self._robot, description = robot, robot.description
-        config: CollisionConfig = getattr(robot.config, "collision", CollisionConfig())
+        config = robot.config.collision
         self._stated = self._stated_capsules(config)
         self._clouds = {
             name: [points for shape in link.collisions if len(points := placed_points([shape], pin.SE3.Identity()))]

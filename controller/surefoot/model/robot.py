@@ -302,6 +302,12 @@ def _check_names(config: RobotConfig, document: Document, description: Descripti
         raise document.error(("pads", name), "a contact has this name too. Rename one.")
     for role, link in config.roles.model_dump(exclude_none=True).items():
         document.require(("roles", role), link, links, "link")
+    for link in config.collision.shapes:
+        document.require(("collision", "shapes", link), link, links, "link")
+    for section in ("ignore", "pairs"):
+        for index, pair in enumerate(getattr(config.collision, section)):
+            for link in pair:
+                document.require(("collision", section, index), link, links, "link")
     for section in ("home", "locked", "joints"):
         for name in getattr(config, section):
             document.require((section, name), name, description.joints, "moving joint")

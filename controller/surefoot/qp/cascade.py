@@ -9,6 +9,7 @@ from surefoot.qp.problem import QP
 from surefoot.qp.squares import Squares
 
 _HAIR = 1e-9  # by which bounds are widened, so that rounding leaves the last answer inside them
+_ON = 1e-7  # within which an answer lies on a row
 
 
 def _spread(squares: Squares, unknowns: int) -> tuple[Array, Array, Array]:
@@ -57,4 +58,20 @@ class Cascade:
         upper = np.concatenate([values[:split], np.maximum(qp.upper[qp.equalities :], values[split:] + hair)])
         self.qp = QP(
             np.zeros((n, n)), np.zeros(n), matrix, lower, upper, split, qp.variable_names, [*fixed, *qp.row_names]
+        )
+
+    def pin_active_rows(self, x: Array) -> None:
+        """Make equalities of the inequalities that `x` lies on.
+
+        Where a higher level has pressed on rows, they leave no room between them, which rounding turns into none.
+        """
+        qp = self.qp
+        values = qp.matrix @ x
+        pinned = qp.violations(x) > -_ON * (1 + np.abs(qp.matrix) @ np.abs(x))
+        pinned[: qp.equalities] = True
+        order = np.argsort(~pinned, kind="stable")
+        lower, upper = (np.where(pinned, values, bounds)[order] for bounds in (qp.lower, qp.upper))
+        names = [qp.row_names[row] for row in order]
+        self.qp = QP(
+            qp.hessian, qp.gradient, qp.matrix[order], lower, upper, int(pinned.sum()), qp.variable_names, names
         )

@@ -17,6 +17,7 @@ from surefoot_sim.view.viewer import Viewer
 
 # Camera yaw and pitch in degrees, the height looked at and the span, in CoM heights.
 _VIEWS = {"front": (90, -5, 0.92, 2.4), "right side": (0, -5, 0.92, 2.4), "soles, from below": (60, 55, 0.1, 1.25)}
+_CAPSULE_VIEWS = {f"capsules, {title}": _VIEWS[title] for title in ("front", "right side")}
 
 
 def main(arguments: Namespace) -> int:
@@ -30,7 +31,7 @@ def main(arguments: Namespace) -> int:
         levels.add(level)
         _print(level, text)
     _draw(robot, picture)
-    print(f"Picture, with the soles in orange: {picture}")
+    print(f"Picture, with the soles in orange and the capsules in green: {picture}")
     if "FAIL" in levels:
         print("NOT FIT to run: mend the lines marked FAIL.")
     else:
@@ -55,11 +56,15 @@ def _print(label: str, text: str) -> None:
 
 def _draw(robot: Robot, path: Path) -> None:
     panels = []
-    with contextlib.closing(Viewer(robot, [], np.zeros((1, 3)), mark_soles=True)) as viewer:
-        viewer.show(robot.home)
-        for title, (yaw, pitch, height, span) in _VIEWS.items():
-            centre = np.array([0, 0, height * robot.com_height])
-            panel = Image.fromarray(viewer.picture(centre, 720, 960, yaw=yaw, pitch=pitch, span=span)).reduce(2)
-            ImageDraw.Draw(panel).text((10, 8), title, fill="black", font_size=15, stroke_width=3, stroke_fill="white")
-            panels.append(np.asarray(panel))
+    for capsules, views in ((False, _VIEWS), (True, _CAPSULE_VIEWS)):
+        with contextlib.closing(Viewer(robot, [], np.zeros((1, 3)), mark_soles=True, capsules=capsules)) as viewer:
+            viewer.show(robot.home)
+            panels += [_panel(viewer, robot.com_height, title, *camera) for title, camera in views.items()]
     Image.fromarray(np.hstack(panels)).save(path)
+
+
+def _panel(viewer: Viewer, size: float, title: str, yaw: float, pitch: float, height: float, span: float) -> np.ndarray:
+    pixels = viewer.picture(np.array([0, 0, height * size]), 720, 960, yaw=yaw, pitch=pitch, span=span)
+    panel = Image.fromarray(pixels).reduce(2)
+    ImageDraw.Draw(panel).text((10, 8), title, fill="black", font_size=15, stroke_width=3, stroke_fill="white")
+    return np.asarray(panel)

@@ -14,7 +14,7 @@ from surefoot_sim.cli import INTERRUPTED
 from surefoot_sim.commands.common import print_table, settings_from
 from surefoot_sim.onboarding.doubts import missing_ankle_joint
 from surefoot_sim.results.log import Log
-from surefoot_sim.results.report.diagnoses import diagnose
+from surefoot_sim.results.report.diagnoses import diagnose, out_of_reach
 from surefoot_sim.results.report.verdict import headline
 from surefoot_sim.runner.interrupts import ctrl_c_ignored
 from surefoot_sim.runner.run_folder import claim_run_folder, write_run
@@ -82,6 +82,6 @@ def _print_verdict(log: Log, metrics: dict[str, Any], advise: bool) -> None:
     print(f"  tick: median {ticks['median']:.0f} µs, p99 {ticks['p99']:.0f} µs; {metrics['relaxed_ticks']} relaxed")
     for note in log.meta["notes"]:
         print(textwrap.fill(note, 120, initial_indent="  ", subsequent_indent="    "))
-    for diagnosis in diagnose(log, metrics)[:3] if advise and not metrics["passed"] else ():
+    for diagnosis in diagnose(log, metrics)[:3] if advise and not metrics["passed"] else out_of_reach(log):
         print(textwrap.fill(str(diagnosis), 120, initial_indent="  - ", subsequent_indent="    "))
     print("{}: {}".format(*headline(log, metrics)))

@@ -1,18 +1,22 @@
 """What an engine is given, and what it must do."""
 
-import itertools
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from surefoot import Robot
 from surefoot.arrays import Array
+from surefoot.model.body_shapes import neighbours
 from surefoot.model.description.tree import Description
 from surefoot_sim.scene.terrain import Box
 
-TOUCHING_AT_START = 0.002  # m: links this close in the starting posture are taken to overlap by design
-_CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
+NO_MASS, POINT_MOMENT = 1e-9, 1e-9  # kg and kg·m², where an engine takes no zero
+
+
+class Mount(NamedTuple):
+    """A place on the robot: a link, and a point in its frame, in m."""
+
+    link: str
+    point: Array
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Stage:
         size: the height of the centre of mass, in m.
         sole_links: the links whose contact wrenches are measured, and that may touch the terrain.
         pushed_link: the link that pushes act on.
+        carriers: where masses can be put during a run.
     """
 
     description: Description
@@ -37,6 +42,12 @@ class Stage:
     timestep: float
     sole_links: list[str]
     pushed_link: str
+    carriers: tuple[Mount, ...] = ()
+
+    def neighbours(self) -> list[tuple[str, str]]:
+        """Pairs of solid links that never collide."""
+        solid = [name for name, link in self.description.links.items() if link.collisions]
+        return neighbours(self.description, self.size, solid)
 
     @classmethod
     def empty(cls, robot: Robot, timestep: float) -> "Stage":
@@ -70,8 +81,15 @@ class Engine(Protocol):
     def step(self, torques: Array) -> None:
         """Advance one timestep, with the torques clipped to the effort limits."""
 
-    def push(self, force: Array, point: Array) -> None:
-        """Apply a force through a point, both in world coordinates, during the next step."""
+    def push(self, force: Array, point: Array, link: str | None = None, torque: Array | None = None) -> None:
+        """Apply a force through a point, and a torque, during the next step. All are in world coordinates.
+
+        Args:
+            link: default: `Stage.pushed_link`.
+        """
+
+    def carry(self, carrier: int, mass: float) -> None:
+        """From now on, have this point mass at one of `Stage.carriers`, in kg."""
 
     def touch(self) -> Touch: ...
 
@@ -89,24 +107,3 @@ def add_force(wrench: list[float], point: tuple[float, ...], fx: float, fy: floa
     wrench[3] += y * fz - z * fy
     wrench[4] += z * fx - x * fz
     wrench[5] += x * fy - y * fx
-
-
-def neighbours(stage: Stage) -> list[tuple[str, str]]:
-    """Pairs of solid links that never collide.
-
-    They have nothing solid between them, or lie along one limb, two joints or one cluster of joints (a hip) apart;
-    or the description says so.
-    """
-    description = stage.description
-    solid = [name for name, link in description.links.items() if link.collisions]
-    chains = {name: description.chain(name) for name in solid}
-    pairs, apart = [], set(map(frozenset, description.kept_apart()))
-    for near, far in itertools.combinations(sorted(solid, key=lambda name: len(chains[name])), 2):
-        shared = sum(a is b for a, b in zip(chains[near], chains[far], strict=False))
-        joints = chains[near][shared:] + chains[far][shared:]
-        between = {joint.parent for joint in joints} - {near}
-        spread = sum(np.linalg.norm(joint.placement.translation) for joint in joints[1:])
-        clustered = shared == len(chains[near]) and (len(joints) <= 2 or spread < _CLUSTER * stage.size)
-        if clustered or not between.intersection(solid) or frozenset((near, far)) in apart:
-            pairs.append((near, far))
-    return pairs

@@ -7,9 +7,10 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.model.body_shapes import TOUCHING
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.writer import write_urdf
-from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
+from surefoot_sim.engines.engine import NO_MASS, POINT_MOMENT, Stage, Touch, add_force
 
 _CONTACT_STEPS = 4  # a contact's time constant, in timesteps. The default 20 ms lets a sole sink and tip
 _IMPEDANCE = (0.93, 0.93, 0.001, 0.5, 2)
@@ -34,7 +35,7 @@ def _specify(stage: Stage) -> Any:
             )
     for name in stage.joint_names:
         spec.joint(name).armature = stage.description.joints[name].rotor_inertia
-    for first, second in neighbours(stage):
+    for first, second in stage.neighbours():
         spec.add_exclude(bodyname1=first, bodyname2=second)
     spec.option.timestep, spec.option.gravity = stage.timestep, [0, 0, -GRAVITY]
     spec.option.cone, spec.option.impratio = mujoco.mjtCone.mjCONE_ELLIPTIC, _FRICTION_IMPEDANCE
@@ -46,7 +47,13 @@ def _specify(stage: Stage) -> Any:
 class MujocoEngine:
     def __init__(self, stage: Stage) -> None:
         self._stage, spec = stage, _specify(stage)
-        self._build(spec, margin=TOUCHING_AT_START)
+        self._carriers = [
+            spec.body(link).add_body(
+                pos=point, mass=NO_MASS, inertia=[POINT_MOMENT] * 3, ipos=[0, 0, 0], explicitinertial=True
+            )
+            for link, point in stage.carriers
+        ]
+        self._build(spec, margin=TOUCHING)
         names = self._body_names
         touching = {tuple(sorted(self._model.geom_bodyid[geoms])) for geoms in self._data.contact.geom}
         for first, second in sorted(touching):
@@ -55,7 +62,6 @@ class MujocoEngine:
         self._build(spec, margin=0.0)
         self._effort = np.array([stage.description.joints[name].effort for name in stage.joint_names])
         self._sole_rows = {names.index(link): row for row, link in enumerate(stage.sole_links)}
-        self._pushed = names.index(stage.pushed_link)
         self._force = np.zeros(6)
 
     def _build(self, spec: Any, margin: float) -> None:
@@ -86,11 +92,16 @@ class MujocoEngine:
     def step(self, torques: Array) -> None:
         self._data.qfrc_applied[self._dofs] = np.minimum(np.maximum(torques, -self._effort), self._effort)
         mujoco.mj_step(self._model, self._data)
-        self._data.xfrc_applied[self._pushed] = 0.0
+        self._data.xfrc_applied[:] = 0.0
 
-    def push(self, force: Array, point: Array) -> None:
-        lever = point - self._data.xipos[self._pushed]
-        self._data.xfrc_applied[self._pushed] = np.concatenate([force, np.cross(lever, force)])
+    def push(self, force: Array, point: Array, link: str | None = None, torque: Array | None = None) -> None:
+        body = self._body_names.index(link or self._stage.pushed_link)
+        moment = np.cross(point - self._data.xipos[body], force) + (0.0 if torque is None else torque)
+        self._data.xfrc_applied[body] += np.concatenate([force, moment])
+
+    def carry(self, carrier: int, mass: float) -> None:
+        self._model.body_mass[self._carriers[carrier].id] = max(mass, NO_MASS)
+        mujoco.mj_setConst(self._model, mujoco.MjData(self._model))
 
     def touch(self) -> Touch:
         contacts, names = self._data.contact, self._body_names

@@ -1,10 +1,15 @@
 """PyBullet, with every default that would help or hinder the robot turned off."""
 
+import dataclasses
+
 import numpy as np
+import pinocchio as pin
 
 from surefoot.arrays import Array
+from surefoot.model.body_shapes import TOUCHING
 from surefoot.model.description.repair import GRAVITY
-from surefoot_sim.engines.engine import TOUCHING_AT_START, Stage, Touch, add_force, neighbours
+from surefoot.model.description.tree import Description, Joint, Link, unused_name
+from surefoot_sim.engines.engine import NO_MASS, POINT_MOMENT, Stage, Touch, add_force
 from surefoot_sim.engines.rotors import Rotors
 from surefoot_sim.scene.bullet import BulletScene, pybullet
 
@@ -24,6 +29,17 @@ def _solver_iterations(stage: Stage) -> int:
     return int(np.clip(ratio / _RATIO_PER_ITERATION, _FEWEST_ITERATIONS, _MOST_ITERATIONS))
 
 
+def _with_carriers(description: Description, stage: Stage) -> tuple[Description, list[str]]:
+    """With a link welded on for each carrier, since a link's mass can be changed but not its centre."""
+    loaded = dataclasses.replace(description, links=dict(description.links), joints=dict(description.joints))
+    names = []
+    for link, point in stage.carriers:
+        names.append(name := unused_name("carrier", [*loaded.links, *loaded.joints]))
+        loaded.links[name] = Link(name, pin.Inertia(NO_MASS, np.zeros(3), POINT_MOMENT * np.eye(3)))
+        loaded.joints[name] = Joint(name, "fixed", link, name, pin.SE3(np.eye(3), point), np.eye(3)[0])
+    return loaded, names
+
+
 class PybulletEngine:
     def __init__(self, stage: Stage) -> None:
         flags = (
@@ -32,7 +48,7 @@ class PybulletEngine:
         joints = [stage.description.joints[name] for name in stage.joint_names]
         has_rotors = any(joint.rotor_inertia for joint in joints)
         self._rotors = Rotors(stage.description, stage.q, stage.timestep) if has_rotors else None
-        loaded = self._rotors.padded if self._rotors else stage.description
+        loaded, self._carriers = _with_carriers(self._rotors.padded if self._rotors else stage.description, stage)
         self.scene = scene = BulletScene(loaded, stage.joint_names, flags)
         for name, padding in self._rotors.padding.items() if self._rotors else ():
             moments = np.array(scene.call("getDynamicsInfo", scene.body, scene.links[name])[2]) - padding
@@ -70,8 +86,8 @@ class PybulletEngine:
 
     def _ignore_neighbours(self, stage: Stage) -> None:
         scene = self.scene
-        pairs = {(scene.links[first], scene.links[second]) for first, second in neighbours(stage)}
-        pairs |= {point[3:5] for point in scene.call("getClosestPoints", scene.body, scene.body, TOUCHING_AT_START)}
+        pairs = {(scene.links[first], scene.links[second]) for first, second in stage.neighbours()}
+        pairs |= {point[3:5] for point in scene.call("getClosestPoints", scene.body, scene.body, TOUCHING)}
         for first, second in pairs:
             if first != second:
                 scene.call("setCollisionFilterPair", scene.body, scene.body, first, second, 0)
@@ -98,8 +114,17 @@ class PybulletEngine:
         )
         pybullet.stepSimulation(scene.client)
 
-    def push(self, force: Array, point: Array) -> None:
-        self.scene.call("applyExternalForce", self.scene.body, self._pushed, force, point, pybullet.WORLD_FRAME)
+    def push(self, force: Array, point: Array, link: str | None = None, torque: Array | None = None) -> None:
+        scene = self.scene
+        index = self._pushed if link is None else scene.links[link]
+        scene.call("applyExternalForce", scene.body, index, force, point, pybullet.WORLD_FRAME)
+        if torque is not None:
+            scene.call("applyExternalTorque", scene.body, index, torque, pybullet.WORLD_FRAME)
+
+    def carry(self, carrier: int, mass: float) -> None:
+        link = self.scene.links[self._carriers[carrier]]
+        self.scene.call("changeDynamics", self.scene.body, link, mass=max(mass, NO_MASS))
+        self.scene.call("changeDynamics", self.scene.body, link, localInertiaDiagonal=[POINT_MOMENT] * 3)
 
     def touch(self) -> Touch:
         body = self.scene.body

@@ -18,6 +18,7 @@ from surefoot_sim.runner.recorder import Recorder
 from surefoot_sim.scene.terrain import terrain
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.world import disturbances as physical
+from surefoot_sim.world.loads import WorldLoads
 
 _WATCH_EVERY, _CHECK_EVERY = 20, 100  # engine steps between calls to watchers, and slower checks
 _TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
@@ -38,6 +39,7 @@ class Simulation:
         self.player.anchor(plan.start)  # and not where noise puts it, since the log holds the plan's targets
         masses, noise = np.random.default_rng(config.seed).spawn(2)
         true_robot = physical.with_mass_errors(robot.solid, world.mass_error, masses)
+        self._loads = WorldLoads(scenario) if world.loads else None
         self.stage = Stage(
             description=physical.with_payload(true_robot, scenario),
             joint_names=robot.joint_names,
@@ -48,6 +50,7 @@ class Simulation:
             timestep=1 / world.physics_rate,
             sole_links=[robot.sole(name).link for name in plan.soles],
             pushed_link=robot.description.locate(robot.roles["pelvis"])[0],
+            carriers=self._loads.carriers if self._loads else (),
         )
         self.failed_qp: QP | None = None
         self._steps = round(plan.duration * world.physics_rate)
@@ -93,6 +96,8 @@ class Simulation:
             in_transit.append(output.torques)
             if step in pushed:
                 engine.push(log.push[step], recorder.com(q))
+            if self._loads:
+                self._loads.apply(engine, step * self.stage.timestep, q, v)
             engine.step(in_transit[0])
             touch = engine.touch()
             log.q[step], log.v[step], log.torques[step] = q, v, in_transit[0]

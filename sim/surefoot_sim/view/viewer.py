@@ -11,7 +11,8 @@ from PIL import Image
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.model.description.tree import Description, Shape
+from surefoot.model.body_shapes import BodyShapes
+from surefoot.model.description.tree import Description, Shape, capsule
 from surefoot_sim.scene.bullet import BulletScene, pybullet
 from surefoot_sim.scene.terrain import Box
 
@@ -20,6 +21,7 @@ _BLOCK = (0.85, 0.74, 0.58, 1.0)
 _STICK = np.array([0.55, 0.6, 0.68, 1.0])
 _SOLE = np.array([0.95, 0.35, 0.1, 1.0])
 _DARKEST = np.array([0.2, 0.2, 0.2, 0.0])  # black shows no shading
+_CAPSULE = np.array([0.35, 0.68, 0.55, 1.0])
 _YAWS = (125, 55, 190, -10, 235, 305)  # degrees, in order of preference
 _FIELD_OF_VIEW = 28.0  # degrees
 
@@ -31,14 +33,25 @@ class Viewer:
         terrain: the floor, then any blocks.
         visited: (N, 3), points around which the floor is drawn.
         mark_soles: draw each sole's rectangle.
+        capsules: draw the capsules that keep the links apart, in place of the links.
     """
 
     def __init__(
-        self, robot: Robot, terrain: list[Box], visited: Array, *, gui: bool = False, mark_soles: bool = False
+        self,
+        robot: Robot,
+        terrain: list[Box],
+        visited: Array,
+        *,
+        gui: bool = False,
+        mark_soles: bool = False,
+        capsules: bool = False,
     ) -> None:
         self._size = robot.com_height
         self.scene = BulletScene(
-            _dressed(robot, mark_soles), robot.joint_names, pybullet.URDF_USE_MATERIAL_COLORS_FROM_MTL, gui
+            _in_capsules(robot) if capsules else _dressed(robot, mark_soles),
+            robot.joint_names,
+            pybullet.URDF_USE_MATERIAL_COLORS_FROM_MTL,
+            gui,
         )
         self._rest = np.zeros(robot.model.nv)
         self._yaw = min(_YAWS, key=lambda yaw: self._hidden(yaw, terrain[1:], visited.mean(axis=0)))
@@ -127,6 +140,17 @@ def _dressed(robot: Robot, mark_soles: bool) -> Description:
         description.links[sole.link].visuals.append(
             Shape("box", size, robot.model.frames[sole.frame_id].placement, rgba=_SOLE)
         )
+    return description
+
+
+def _in_capsules(robot: Robot) -> Description:
+    description, shapes = copy.deepcopy(robot.solid), BodyShapes(robot).capsules
+    for link in description.links.values():
+        link.collisions, link.visuals = [], []
+        for start, end, radius in shapes.get(link.name, ()):
+            length = max(float(np.linalg.norm(end - start)), 1e-6)
+            turn = pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), end - start + [0, 0, 1e-9]).matrix()
+            link.visuals += capsule(radius, length, pin.SE3(turn, (start + end) / 2), _CAPSULE)
     return description
 
 

@@ -96,7 +96,7 @@ class Task(Part, ABC):
         super().__init__(robot, name)
         compile_kernels()
         self._jacobian = np.zeros((size, robot.model.nv))
-        self._terms, self._gains = np.zeros((7, size)), np.zeros((7, size))
+        self._terms, self._gains = np.zeros((9, size)), np.zeros((7, size))
         self.weight, self.kp, self.kd = weight, kp, kd
         self.priority = priority
         self._gains[SCALE] = self._checked_gain("scale", scale)
@@ -163,6 +163,7 @@ class Task(Part, ABC):
         return read_only(self._gains[SCALE])
 
     def start_afresh(self, dynamics: Dynamics) -> None:
+        self._terms[STRAINED:] = 0.0
         self.hold(dynamics)
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
