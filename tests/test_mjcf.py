@@ -27,7 +27,7 @@ SCENE = """<mujoco model="scene"><!-- a comment -- that XML forbids -->
   <asset><texture name="wood" type="2d" file="gone.png"/><material name="floor" texture="wood"/></asset>
   <worldbody>
     <geom type="plane" size="0 0 1" material="floor"/>
-    <body name="ball" pos="1 0 1"><freejoint/><geom size="0.1"/></body>
+    <body name="ball" pos="1 0 1"><freejoint/><geom type="mesh" mesh="gone"/></body>
   </worldbody>
 </mujoco>"""
 
@@ -72,7 +72,7 @@ def test_dynamics_and_kinematics_are_mujocos(tmp_path, random):
         pose, body = robot.frame_pose(link.get("name"), q), data.body(link.get("name"))
         assert pose.translation == pytest.approx(body.xpos, abs=1e-9)
         assert pose.rotation.ravel() == pytest.approx(body.xmat, abs=1e-9)
-    assert robot.mass == pytest.approx(model.body_mass.sum(), rel=5e-6)  # with the links between a body's joints
+    assert robot.mass == pytest.approx(model.body_mass.sum(), rel=1e-12)
     ours = pin.aba(robot.model, robot.model.createData(), q, v, -robot.model.damping * v)
     assert ours[6:] == pytest.approx(data.qacc[dofs], abs=1e-3)
     assert robot.model.friction[6:] == pytest.approx(0.2)
@@ -164,6 +164,16 @@ def test_a_scene_balances_after_init(cli, tmp_path, name, encoding):
     assert Robot.load("robot.yaml").mass == pytest.approx(13.9)
     assert cli("run", "stand", "--robot", "robot.yaml", "--set", "duration=0.5", "--out", "first")[0] == 0
     assert cli("run", "first")[0] == 0
+
+
+def test_hips_and_ankles_of_several_joints_in_one_body_balance(cli, tmp_path):
+    root = geared()
+    for side in "ab":
+        for outer, inner in (("ankle_pitch", "ankle_roll"), ("hip_roll", "hip_pitch"), ("hip_yaw", "hip_roll")):
+            body, child = (find(root, "body", f"{side}_{name}_link") for name in (outer, inner))
+            body[:] = [*body.findall("joint"), *child]
+    assert cli("init", write(root, tmp_path))[0] == 0
+    assert_passes("single_support", f"robot={tmp_path / 'robot.yaml'}")
 
 
 @pytest.mark.parametrize("engine", ["pybullet", "mujoco"])

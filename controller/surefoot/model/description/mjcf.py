@@ -13,6 +13,7 @@ from surefoot.model.description.mjcf_geoms import body_shapes, colliding_bodies,
 from surefoot.model.description.tree import UNLIMITED, Description, Joint, Link, Mimic, unused_name
 
 _FREE, _BALL, _SLIDE, _HINGE = range(4)  # mjtJoint
+_LENT_MASS, _LENT_RADIUS = 2e-6, 0.003  # a share of the robot's, and m
 _STEP = 1e-3  # s
 _MOST_DECAY = 0.5  # the share of a joint's speed that damping may take in one step
 
@@ -74,12 +75,22 @@ class _Reader:
             if index != joints[-1] or anchor.translation.any():
                 child = unused_name(f"{name}_at_{self.joint_names[index]}", [*self.body_names, *description.links])
                 description.links[child] = Link(child, pin.Inertia.Zero())
+            if index != joints[-1]:
+                self._lend_mass(description.links[name], description.links[child], anchor)
             joint = self._joint(index, parent, child, placement * anchor)
             description.joints[joint.name] = joint
             parent, placement = child, anchor.inverse()
         if parent != name:
             weld = unused_name(f"{name}_weld", [*self.joint_names, *description.joints])
             description.joints[weld] = Joint(weld, "fixed", parent, name, placement, np.array([1.0, 0.0, 0.0]))
+
+    def _lend_mass(self, body: Link, link: Link, anchor: pin.SE3) -> None:
+        """Engines need some mass in a link between two joints. Taken from the body, it leaves the total as it is."""
+        mass = _LENT_MASS * float(self.model.body_subtreemass[self.bodies[0]])
+        if mass < 0.01 * body.inertia.mass:
+            link.inertia = pin.Inertia.FromSphere(mass, _LENT_RADIUS)
+            left = body.inertia.toDynamicParameters() - anchor.act(link.inertia).toDynamicParameters()
+            body.inertia = pin.Inertia.FromDynamicParameters(left)
 
     def _joint(self, index: int, parent: str, child: str, placement: pin.SE3) -> Joint:
         model, name, note = self.model, self.joint_names[index], self.description.note

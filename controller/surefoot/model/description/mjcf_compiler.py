@@ -134,11 +134,20 @@ def _hand_over(mesh: Any, path: Path) -> bool:
     return True
 
 
+def _in_robot(spec: Any, body: Any) -> bool:
+    robot = max(spec.worldbody.bodies, key=lambda top: len(top.find_all("joint")), default=None)
+    return robot is not None and (body is robot or any(body is part for part in robot.find_all("body")))
+
+
 def _drop(spec: Any, mesh: Any, file: str, reason: str, compiled: Compiled) -> None:
     for geom in [geom for geom in spec.geoms if geom.meshname == mesh.name]:
         body, pairs = geom.parent, [pair for pair in spec.pairs if geom.name in (pair.geomname1, pair.geomname2)]
         weighs = geom.density > 0 if np.isnan(geom.mass) else geom.mass > 0
-        if weighs and not body.explicitinertial and body.name != "world":
+        if not _in_robot(spec, body):
+            # Scenery only has to compile.
+            geom.type, geom.meshname, geom.size = type(geom.type).mjGEOM_SPHERE, "", [0.1] * 3
+            continue
+        if weighs and not body.explicitinertial:
             raise ConfigError(
                 f"{compiled.files[0]}: body '{body.name}' takes its mass from meshes that {reason}: {file}. "
                 "Mend the mesh or its path, or give the body an <inertial>."
