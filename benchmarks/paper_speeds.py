@@ -4,7 +4,7 @@ Run `python benchmarks/paper_speeds.py`: about 4 minutes on two cores.
 """
 
 import numpy as np
-from study import foot_held, job, print_markdown
+from study import AS_WRITTEN, foot_held, job, print_markdown
 
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Result
@@ -29,7 +29,7 @@ def first_break(batch: Batch, changes: dict[str, object]) -> list[str]:
     for first in range(0, len(SPEEDS), _AT_ONCE):
         speeds = SPEEDS[first : first + _AT_ONCE]
         for speed, result in zip(
-            speeds, batch.run([job("paper", changes | {"speed": s}) for s in speeds]), strict=True
+            speeds, batch.run([job("paper", changes | {"speed": s} | AS_WRITTEN) for s in speeds]), strict=True
         ):
             if not foot_held(result):
                 return [f"{speed:.2f}", _how(result), before]

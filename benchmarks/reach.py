@@ -24,7 +24,7 @@ def case(robot: Robot, seed: int) -> dict[str, Any]:
     start = 2.2 * one_foot + 0.1
     parts = ["left_hand", "right_hand", *["right_foot"] * one_foot]
     motion: dict[str, Any] = {"com": {"waypoints": [], "oscillations": []}}
-    changes: dict[str, Any] = {"motion": motion, "duration": start + 1.5 + _SETTLING}
+    changes: dict[str, Any] = {"motion": motion, "fit": False, "duration": start + 1.5 + _SETTLING}
     if one_foot:
         changes["phases"] = [{"at": 1.3, "contacts": ["left_foot"]}]
         motion["com"]["waypoints"] = [{"at": 1.3, "over": ["left_foot"], "xyz": [0, 0, -0.02]}]

@@ -9,6 +9,7 @@ from surefoot.motion.scenario import Scenario
 from surefoot_sim.batch.job import Job, Result
 
 FIGURES = Path("docs/figures")
+AS_WRITTEN: dict[str, Any] = {"fit": False}  # for studies that strain a motion on purpose
 NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 
 

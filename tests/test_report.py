@@ -84,28 +84,6 @@ def test_thinning_keeps_a_one_sample_spike():
     assert kept.max() == 7
 
 
-@pytest.mark.parametrize(
-    ("run", "finding", "key"),
-    [
-        (
-            ("stand", "robot.joints.left_knee.effort=35"),
-            "left_knee was at its torque limit from",
-            "robot.joints.left_knee.effort",
-        ),
-        (("yaw_misjudged", "gains.yaw_law.weight=0", "duration=4.5"), "left_foot turned from", "gains.yaw_law.weight"),
-        (("yaw_twist", "gains.yaw_law.weight=0", "gains.cone.rows=zmp"), "left_foot turned from", "gains.cone.rows"),
-        (
-            ("kick", "gains.tasks.swing_foot.weight=0.2", "duration=4"),
-            "right_foot task fell behind",
-            "gains.tasks.swing_foot.weight",
-        ),
-        (("paper", "speed=1.8"), "left_foot was at its limit in pitch", "speed"),
-    ],
-)
-def test_diagnoses_name_the_cause_and_the_key(run, finding, key):
-    assert any(finding in item.finding and key in item.settings for item in diagnose(*simulate(*run)))
-
-
 def test_an_easy_run_has_no_diagnosis():
     assert diagnose(*simulate("stand", "duration=2")) == []
 

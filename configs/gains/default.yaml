@@ -73,6 +73,7 @@ reflex:
   gain: 3.4 # Angular momentum asked for, in multiples of what would just hold the capture point still.
   rate: 13.0 # How fast that momentum is built up. [1/s]
   reach: 0.86 # The share of the usable support within which the reflex rests.
+  usable_support: true # Count only the part of each sole on which the ankle can carry the weight.
 
 # How joints brake before their limits.
 limits:

@@ -119,6 +119,8 @@ class ReflexGains(Schema):
     """How fast that momentum is built up. [1/s]"""
     reach: Annotated[float, Field(gt=0, le=2)] = 0.86
     """The share of the usable support within which the reflex rests."""
+    usable_support: bool = True
+    """Count only the part of each sole on which the ankle can carry the weight."""
 
 
 class LimitGains(Schema):

@@ -43,9 +43,9 @@ class Floors(Schema):
     foot_lift_mm: NonNegative | None = None
     """Greatest height of a free sole's centre. Scales with the robot. [mm]"""
     foot_speed_m_s: NonNegative | None = None
-    """Greatest speed of a free sole's centre. Scales with the robot and `speed`. [m/s]"""
+    """Greatest speed of a free sole's centre. Scales with the robot, `speed` and a reduced swing. [m/s]"""
     torso_pitch_deg: NonNegative | None = None
-    """Greatest forward lean of the torso. [deg]"""
+    """Greatest forward lean of the torso. Scales with a reduced lean. [deg]"""
     cop_reach_x: NonNegative | None = None
     """How far the measured centre of pressure gets toward the toe or heel on one foot. 1 is the edge."""
     cop_reach_y: NonNegative | None = None
@@ -84,6 +84,8 @@ class ScenarioConfig(Schema):
     """Seeds the noise and the mass errors."""
     reference_height: Positive | None = 0.78
     """Lengths suit a robot whose centre of mass is this high, and scale for others. Null: as written. [m]"""
+    fit: bool = True
+    """Change the motion where the robot's joints could not follow it as written, and say how."""
     phases: list[Phase] = []
     """Which contacts hold when. Before the first, all the robot's soles do."""
     motion: dict[str, Track] = {}

@@ -27,7 +27,7 @@ class Push(Schema):
     direction_deg: Number = 0.0
     """Its horizontal direction: 0 is forward, 90 is left. It acts on the pelvis, through the centre of mass. [deg]"""
     strength: NonNegative | None = None
-    """Its impulse, in units of m·ω·d: ω = √(g / CoM height), d from the sole's centre to its edge that way."""
+    """Its impulse, in units of m·ω·d: ω = √(g / CoM height), d from the usable support's centre to its edge."""
     force: NonNegative | None = None
     """Its force, in place of `strength`. [N]"""
 

@@ -1,6 +1,7 @@
 """A robot's capsules, and which of its links can hit each other."""
 
 import itertools
+import weakref
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,6 +20,7 @@ from surefoot.model.segments import nearest
 TOUCHING = 0.002  # m: links this close while the robot stands are taken to overlap by design
 _CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
 _PLAY = 0.015  # CoM heights by which capsules that are close at home may come closer still
+_known: weakref.WeakKeyDictionary[Robot, tuple[bytes, "BodyShapes"]] = weakref.WeakKeyDictionary()
 
 
 def neighbours(description: Description, size: float, solid: Iterable[str]) -> list[tuple[str, str]]:
@@ -40,6 +42,14 @@ def neighbours(description: Description, size: float, solid: Iterable[str]) -> l
     return pairs
 
 
+def body_shapes(robot: Robot) -> "BodyShapes":
+    """Worked out once for a robot and its `home`."""
+    home, shapes = _known.get(robot, (None, None))
+    if shapes is None or home != robot.home.tobytes():
+        _known[robot] = robot.home.tobytes(), (shapes := BodyShapes(robot))
+    return shapes
+
+
 class BodyShapes:
     """Fitted to the collision geometry, unless the robot file gives them.
 
@@ -52,9 +62,9 @@ class BodyShapes:
 
     def __init__(self, robot: Robot) -> None:
         compile_kernels()
-        self._robot, description = robot, robot.description
+        self._size, description = robot.com_height, robot.description
         config = robot.config.collision
-        self._stated = self._stated_capsules(config)
+        self._stated = _stated_capsules(description, config)
         self._clouds = {
             name: [points for shape in link.collisions if len(points := placed_points([shape], pin.SE3.Identity()))]
             for name, link in description.links.items()
@@ -80,21 +90,11 @@ class BodyShapes:
             if frozenset(pair) not in left_out and (most := self._most(*pair, frozenset(pair) in forced)) is not None:
                 self.pairs[pair] = most
 
-    def _stated_capsules(self, config: CollisionConfig) -> dict[str, list[Capsule]]:
-        stated: dict[str, list[Capsule]] = {}
-        for link, capsules in config.shapes.items():
-            body, placement = self._robot.description.locate(link)
-            stated.setdefault(body, []).extend(
-                Capsule(placement.act(np.array(c.start)), placement.act(np.array(c.end or c.start)), c.radius)
-                for c in capsules
-            )
-        return stated
-
     def _fit(self, shapes: list[Shape], clouds: list[Array]) -> list[Capsule]:
         if len(shapes) == 1 and shapes[0].kind == "sphere":
             centre = shapes[0].placement.translation.copy()
             return [Capsule(centre, centre, float(shapes[0].size[0]))]
-        return cover(clouds, self._robot.com_height) if clouds else []
+        return cover(clouds, self._size) if clouds else []
 
     def _most(self, first: str, second: str, forced: bool) -> Array | None:
         """The most clearance for each two capsules; None if the links themselves touch at home."""
@@ -103,7 +103,7 @@ class BodyShapes:
             for link, pose in ((first, self._poses[first]), (second, self._poses[second]))
         )
         at_home = np.array([[_distance(a, b) - r - s for b, s in theirs] for a, r in ours])
-        play = _PLAY * self._robot.com_height
+        play = _PLAY * self._size
         if at_home.min() < 2 * play:
             gap = at_home.min() if {first, second} & self._stated.keys() else self._true_gap(first, second)
             if gap < TOUCHING and not forced:
@@ -128,6 +128,17 @@ class BodyShapes:
             float(coal.distance(a, here, b, here, coal.DistanceRequest(), coal.DistanceResult()))
             for a, b in itertools.product(solids(first), solids(second))
         )
+
+
+def _stated_capsules(description: Description, config: CollisionConfig) -> dict[str, list[Capsule]]:
+    stated: dict[str, list[Capsule]] = {}
+    for link, capsules in config.shapes.items():
+        body, placement = description.locate(link)
+        stated.setdefault(body, []).extend(
+            Capsule(placement.act(np.array(c.start)), placement.act(np.array(c.end or c.start)), c.radius)
+            for c in capsules
+        )
+    return stated
 
 
 @kernel

@@ -13,6 +13,7 @@ MOST_CAPSULES = 8  # on one link
 _THIN, _WORTH, _DETAIL = 0.008, 0.0012, 0.001
 _RADII = np.array([1.0, 1.04, 1.1, 1.2, 1.35])  # times the least: a fatter capsule can be shorter
 _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(16) * np.pi / 8])
+_LINK_FRAMES = [np.roll(np.eye(3), -first, axis=0) for first in range(3)]
 
 
 class Capsule(NamedTuple):
@@ -98,19 +99,20 @@ def _principal_axes(points: Array) -> Array:
 
 def _enclose(points: Array, lost: float, skin: _Skin) -> Capsule:
     """Of some capsules around the points, the one that is smallest and stands out least."""
-    candidates = []
-    for axes, first in ((_principal_axes(points), 0), *((np.eye(3), first) for first in range(3))):
-        axis, plane = axes[first], np.delete(axes, first, axis=0)
-        along, across = points @ axis, points @ plane.T
-        centre = 2 * (across @ _AROUND.T).max(axis=0) @ _AROUND / len(_AROUND)  # Steiner's point
-        squares = ((across - centre) ** 2).sum(axis=1)
-        for radius in np.sqrt(squares.max()) * _RADII:
-            room = np.sqrt(np.maximum(radius**2 - squares, 0.0))
-            low, high = (along + room).min(), (along - room).max()
-            ends = (low, high) if low < high else ((low + high) / 2,) * 2
-            start, end = (centre @ plane + place * axis for place in ends)
-            candidates.append(Capsule(start, end, float(radius + lost)))
-    return min(candidates, key=lambda capsule: skin.padding([capsule]) + 0.3 * capsule.radius)
+    frames = np.stack([_principal_axes(points), *_LINK_FRAMES])  # each has the capsule's axis first
+    local = points @ frames.swapaxes(1, 2)
+    along, across = local[:, None, :, 0], local[:, :, 1:]
+    centres = 2 * (across @ _AROUND.T).max(axis=1) @ _AROUND / len(_AROUND)  # Steiner's point
+    squares = ((across - centres[:, None]) ** 2).sum(axis=2)
+    radii = np.sqrt(squares.max(axis=1))[:, None] * _RADII
+    room = np.sqrt(np.maximum(radii[:, :, None] ** 2 - squares[:, None], 0.0))
+    low, high = (along + room).min(axis=2), (along - room).max(axis=2)
+    places = np.minimum(low, (low + high) / 2), np.maximum(high, (low + high) / 2)
+    starts, ends = (centres[:, None] @ frames[:, 1:] + place[:, :, None] * frames[:, :1] for place in places)
+    reach = np.maximum(starts @ skin.normals.T, ends @ skin.normals.T) + radii[:, :, None]
+    scores = np.maximum(reach - skin.offsets, 0.0) @ skin.shares + 0.3 * radii
+    best = np.unravel_index(scores.argmin(), scores.shape)
+    return Capsule(starts[best], ends[best], float(radii[best] + lost))
 
 
 def _cuts(points: Array, capsule: Capsule) -> list[list[Array]]:

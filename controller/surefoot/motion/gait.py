@@ -19,7 +19,8 @@ class Gait:
         scenario, robot = parts.scenario, parts.robot
         if len(robot.contacts) < 2:
             raise scenario.document.error(("walk",), "walking takes two soles or more. Add them to the robot file.")
-        scenario.check_length(len(config.footsteps) * (config.single_support + config.double_support))
+        pace, stride = (parts.fit.shares.get(name, 1.0) for name in ("pace", "stride"))
+        scenario.check_length(len(config.footsteps) * (config.single_support + config.double_support) / pace)
         self._floor, self._pause = parts.floor, config.pause
         self._feet = {
             name: np.append(parts.start_poses[name].translation @ self._floor, 0.0) for name in robot.contacts
@@ -33,17 +34,18 @@ class Gait:
             turn = np.array(
                 [[math.cos(heading), -math.sin(heading), 0], [math.sin(heading), math.cos(heading), 0], [0, 0, 1]]
             )
-            centre = centre + scenario.scale * turn @ [step.forward, step.left, step.up]
+            centre = centre + scenario.scale * turn @ [stride * step.forward, stride * step.left, step.up]
             steps.append(Footstep(step.foot, np.append(centre + turn @ self._feet[step.foot][:3], heading)))
         self.walk = Walk(
             self._feet,
             steps,
             # Played faster, the pendulum must have been planned slower to match.
             omega=math.sqrt(GRAVITY / (robot.com_height - self._crouch)) / scenario.config.speed,
-            single_support=config.single_support,
-            double_support=config.double_support,
+            single_support=config.single_support / pace,
+            double_support=config.double_support / pace,
             pause=config.pause,
             clearance=config.clearance * scenario.scale,
+            centres={name: np.array(support[:2]) for name, support in parts.supports.items()},
         )
 
     def vectors(self, times: Array) -> dict[str, Array]:

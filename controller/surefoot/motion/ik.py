@@ -1,15 +1,15 @@
 """Whole-body inverse kinematics, for postures that are solved once."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, TypeAlias
 
 import daqp
 import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 
 _ITERATIONS = 200
 _LARGEST_STEP = 0.2  # rad
@@ -22,6 +22,29 @@ class PoseGoal(NamedTuple):
     pose: pin.SE3
     position_weight: Array | float = FIRM
     rotation_weight: Array | float = FIRM
+
+
+Residual: TypeAlias = tuple[Array, Array, Array | float]  # rows over a step, what they should give, and weights
+
+
+def pose_residuals(terms: Terms, frames: Mapping[str, PoseGoal]) -> Iterator[Residual]:
+    for name, goal in frames.items():
+        pose, _, jacobian = terms.frames[name]
+        yield jacobian[:3], goal.pose.translation - pose[3], goal.position_weight / terms.robot.com_height
+        yield jacobian[3:], pin.log3(goal.pose.rotation @ pose[:3].T), goal.rotation_weight
+
+
+def coupling_residuals(robot: Robot, q: Array) -> Iterator[Residual]:
+    for follower, leader, multiplier, offset in robot.couplings:
+        row = np.zeros((1, robot.model.nv))
+        row[0, [6 + follower, 6 + leader]] = 1, -multiplier
+        yield row, np.array([multiplier * q[7 + leader] + offset - q[7 + follower]]), FIRM
+
+
+def stacked(residuals: list[Residual]) -> tuple[Array, Array]:
+    """One weighted Jacobian, and one weighted error."""
+    jacobian = np.vstack([rows * np.reshape(weight, (-1, 1)) for rows, _, weight in residuals])
+    return jacobian, np.concatenate([values * weight for _, values, weight in residuals])
 
 
 def solve_posture(
@@ -43,26 +66,16 @@ def solve_posture(
         start: the first guess. Default: `robot.home`.
         margin: the share of each joint's range (of at most a turn) kept clear at both ends.
     """
-    model, dynamics, size = robot.model, Dynamics(robot), robot.com_height
+    model, terms = robot.model, Terms(robot)
     q, rest = (robot.home if start is None else start).copy(), np.zeros(model.nv)
     lower, upper = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
     clearance = margin * np.minimum(upper - lower, 2 * np.pi)
     selection = np.eye(model.nv)[6:]
     for _ in range(_ITERATIONS):
-        dynamics.update(q, rest)
-        goals = [
-            (selection, joints - q[7:], joint_weight),
-            (dynamics.terms.centroidal[:, :3].T / dynamics.terms.mass, com - dynamics.com, com_weight / size),
-        ]
-        for name, goal in frames.items():
-            frame = dynamics.frame(name)
-            goals.append((frame.jacobian[:3], goal.pose.translation - frame.position, goal.position_weight / size))
-            goals.append((frame.jacobian[3:], pin.log3(goal.pose.rotation @ frame.rotation.T), goal.rotation_weight))
-        for follower, leader, multiplier, offset in robot.couplings:
-            row = selection[[follower]] - multiplier * selection[[leader]]
-            goals.append((row, np.array([multiplier * q[7 + leader] + offset - q[7 + follower]]), FIRM))
-        jacobian = np.vstack([rows * np.reshape(weight, (-1, 1)) for rows, _, weight in goals])
-        error = np.concatenate([values * weight for _, values, weight in goals])
+        terms.update(q, rest)
+        com_rows = terms.centroidal[:, :3].T / terms.mass, com - terms.com, com_weight / robot.com_height
+        residuals = [(selection, joints - q[7:], joint_weight), com_rows, *pose_residuals(terms, frames)]
+        jacobian, error = stacked([*residuals, *coupling_residuals(robot, q)])
         # Damping that grows with the error keeps an unreachable goal from making the steps oscillate.
         hessian = jacobian.T @ jacobian + (1e-3 + 0.1 * error @ error) * np.eye(model.nv)
         room = (

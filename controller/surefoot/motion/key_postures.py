@@ -1,5 +1,7 @@
 """A scenario's `path`: key postures, solved, joined and timed."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pinocchio as pin
 
@@ -15,6 +17,55 @@ from surefoot.motion.tracks import carried_over
 _REACHED = 0.01  # CoM heights
 
 
+def placed_postures(parts: Parts, config: PathConfig) -> Iterator[tuple[Poses, set[str]]]:
+    """Where each key posture wants everything, and the parts that it or one before it has named."""
+    placements: dict[str, Placement] = {}
+    vectors = {}
+    for index, posture in enumerate(config.postures):
+        for part, placement in posture.items():
+            where = ("path", "postures", index, part)
+            parts.check(where, part)
+            if part == config.support:
+                raise parts.scenario.document.error(where, "the support stays where it is. Remove this key.")
+            placements[part] = carried_over(placements.get(part, Placement()), placement)
+            if parts.has(part):
+                vectors[part] = parts.vector(where, part, placements[part])[None]
+        poses = parts.poses(vectors, 1)
+        poses.com = poses.com + parts.centring
+        yield poses, {*vectors}
+
+
+def _solved(parts: Parts, config: PathConfig) -> list[Array]:
+    solved = [parts.start]
+    for index, (poses, named) in enumerate(placed_postures(parts, config)):
+        solved.append(_reach(parts, config.support, index, poses, named, solved[-1]))
+    return [q[7:] for q in solved[1:]]
+
+
+def _reach(parts: Parts, support: str, index: int, poses: Poses, named: set[str], guess: Array) -> Array:
+    robot = parts.robot
+    if "torso" in named and "torso" not in robot.roles:
+        named.add("pelvis")
+    goals = {
+        name: PoseGoal(pin.SE3(rotations[0], positions[0]), 0.0 if name in ("pelvis", "torso") else 10.0, 3.0)
+        for name, (positions, rotations) in poses.frames.items()
+        if name in named
+    }
+    if not goals and "com" not in named:
+        return np.concatenate([guess[:7], poses.joints[0]])
+    goals[support] = PoseGoal(parts.start_poses[support])
+    q = solve_posture(
+        robot, goals, poses.com[0], poses.joints[0], start=guess, com_weight=0.1 * FIRM * ("com" in named)
+    )
+    missed = float(np.linalg.norm(pin.centerOfMass(robot.model, robot.model.createData(), q) - poses.com[0]))
+    if "com" in named and missed > _REACHED * robot.com_height:
+        raise parts.scenario.document.error(
+            ("path", "postures", index),
+            f"the centre of mass is out of reach by {1000 * missed:.0f} mm. Ask for less.",
+        )
+    return q
+
+
 class TimedPath:
     """Attributes are at speed 1.
 
@@ -26,57 +77,20 @@ class TimedPath:
         self._parts, self._config = parts, config
         robot, document = parts.robot, parts.scenario.document
         document.require(("path", "support"), config.support, robot.contacts, "sole")
-        sole = robot.sole(config.support)
+        sole, fit = parts.supports[config.support], parts.fit
         self.cone = WrenchCone(
             config.sole_scale * sole.half_length, config.sole_scale * sole.half_width, config.friction
         )
-        self.path = SupportedPath(robot, config.support, parts.start_poses[config.support], self._solve_postures())
+        joints = _solved(parts, config) if fit.postures is None else fit.postures
+        self.path = SupportedPath(
+            robot, config.support, parts.start_poses[config.support], joints, len(config.postures) - 1
+        )
         try:
-            self.timing = retime(self.path, self.cone)
+            self.timing = retime(self.path, self.cone, (sole.x, sole.y), fit.torque_share)
         except PlanningError as error:
             raise PlanningError(f"{document.origin(('path', 'postures')).label}: path.postures: {error}") from None
         self.start = self.path.configuration(self.path.spline(0))
         self.duration = self.timing.duration + 2 * config.pause
-
-    def _solve_postures(self) -> list[Array]:
-        parts, support = self._parts, self._config.support
-        placements: dict[str, Placement] = {}
-        vectors, solved, q = {}, [], parts.start
-        for index, posture in enumerate(self._config.postures):
-            for part, placement in posture.items():
-                where = ("path", "postures", index, part)
-                parts.check(where, part)
-                if part == support:
-                    raise parts.scenario.document.error(where, "the support stays where it is. Remove this key.")
-                placements[part] = carried_over(placements.get(part, Placement()), placement)
-                if parts.has(part):
-                    vectors[part] = parts.vector(where, part, placements[part])[None]
-            q = self._reach(index, parts.poses(vectors, 1), {*vectors}, q)
-            solved.append(q[7:])
-        return solved
-
-    def _reach(self, index: int, poses: Poses, named: set[str], guess: Array) -> Array:
-        parts, robot, support = self._parts, self._parts.robot, self._config.support
-        if "torso" in named and "torso" not in robot.roles:
-            named.add("pelvis")
-        goals = {
-            name: PoseGoal(pin.SE3(rotations[0], positions[0]), 0.0 if name in ("pelvis", "torso") else 10.0, 3.0)
-            for name, (positions, rotations) in poses.frames.items()
-            if name in named
-        }
-        if not goals and "com" not in named:
-            return np.concatenate([guess[:7], poses.joints[0]])
-        goals[support] = PoseGoal(parts.start_poses[support])
-        q = solve_posture(
-            robot, goals, poses.com[0], poses.joints[0], start=guess, com_weight=0.1 * FIRM * ("com" in named)
-        )
-        missed = float(np.linalg.norm(pin.centerOfMass(robot.model, robot.model.createData(), q) - poses.com[0]))
-        if "com" in named and missed > _REACHED * robot.com_height:
-            raise parts.scenario.document.error(
-                ("path", "postures", index),
-                f"the centre of mass is out of reach by {1000 * missed:.0f} mm. Ask for less.",
-            )
-        return q
 
     def poses(self, times: Array) -> Poses:
         robot = self._parts.robot

@@ -7,11 +7,13 @@ import pinocchio as pin
 from scipy.spatial.transform import Rotation
 
 from surefoot.arrays import Array
-from surefoot.config.motion_schema import Offset, Placement
+from surefoot.config.motion_schema import Offset, Oscillation, Placement
 from surefoot.config.yaml_reader import KeyPath
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.support import usable_support, whole_sole
 from surefoot.motion.arms import swing_map
+from surefoot.motion.fit import AS_WRITTEN, Fit
 from surefoot.motion.ik import PoseGoal, solve_posture
 from surefoot.motion.scenario import Scenario
 
@@ -39,6 +41,16 @@ class Poses:
     joints: Array
     frames: dict[str, tuple[Array, Array]]
 
+    def correct(self, part: str, by: Array) -> None:
+        """Add to `posture`; or move `com` or a frame by (N, 6): a shift, and a rotation vector, in world axes."""
+        if part == "posture":
+            self.joints = self.joints + by
+        elif part == "com":
+            self.com = self.com + by[:, :3]
+        else:
+            positions, rotations = self.frames[part]
+            self.frames[part] = positions + by[:, :3], Rotation.from_rotvec(by[:, 3:]).as_matrix() @ rotations
+
 
 class Parts:
     """Turns the file's offsets into vectors, and vectors into `Poses`.
@@ -47,18 +59,26 @@ class Parts:
 
     Attributes:
         floor: the rotation from the floor's axes to the world's. Default: the scenario's.
+        centring: from the middle of the soles to that of the supports, in m.
+        supports: for each sole, the rectangle that the motion counts on.
         start: the configuration that offsets count from: `robot.home`, adapted to a slope.
     """
 
-    def __init__(self, scenario: Scenario, floor: Array | None = None) -> None:
+    def __init__(self, scenario: Scenario, floor: Array | None = None, fit: Fit = AS_WRITTEN) -> None:
         self.scenario, self.robot = scenario, scenario.robot
         self.floor = scenario.floor if floor is None else floor
         robot = self.robot
+        self.fit = fit
+        self.supports = {
+            name: (usable_support if fit.usable_support else whole_sole)(robot, name) for name in robot.contacts
+        }
         self.start = _stand_on(robot, self.floor)
         self.start_com: Array = pin.centerOfMass(robot.model, robot.model.createData(), self.start).copy()
         self.start_poses = {
             name: robot.frame_pose(name, self.start) for name in robot.roles | robot.contacts | robot.pads
         }
+        shifts = [self.centre(name) - self.start_poses[name].translation for name in robot.contacts]
+        self.centring: Array = np.mean(shifts, axis=0) * [1, 1, 0]
         self._keys = _KEYS | dict.fromkeys(robot.contacts | robot.pads, _LIMB_KEYS)
         dynamics = Dynamics(robot)
         self._swings = {arm: swing_map(dynamics, hand) for arm, hand in ARMS.items() if hand in robot.roles}
@@ -66,6 +86,10 @@ class Parts:
     def has(self, part: str) -> bool:
         """Whether this robot has the part. The pelvis stands in for a torso."""
         return part in ("com", "posture", "torso", *self.start_poses, *self._swings)
+
+    def centre(self, sole: str) -> Array:
+        """Of a sole's support, at the start, in the world."""
+        return self.start_poses[sole].act(np.array([*self.supports[sole][:2], 0.0]))
 
     def check(self, path: KeyPath, part: str) -> None:
         self.scenario.document.require(path, part, self._keys, "part")
@@ -87,18 +111,20 @@ class Parts:
         shift = self.scenario.scale * np.array(offset.xyz or [0.0] * 3)
         turn = np.radians(offset.rpy_deg or [0.0] * 3)
         if offset.sole:
-            sole = next(iter(robot.contacts.values()))
+            sole = next(iter(self.supports.values()))
             shift[:2] += np.array(offset.sole) * (sole.half_length, sole.half_width)
         if isinstance(offset, Placement) and offset.over:
             for index, name in enumerate(offset.over):
                 document.require((*path, "over", index), name, robot.contacts, "sole")
-            middle = np.mean([self.start_poses[name].translation for name in offset.over], axis=0)
-            shift[:2] += (middle - self.start_com)[:2]
+            middle = np.mean([self.centre(name) for name in offset.over], axis=0)
+            shift[:2] += (middle - self.start_com - self.centring)[:2]
         if isinstance(offset, Placement) and offset.absolute and self.has(part):
             start = self.start_poses[part]
             shift = shift - start.translation if offset.xyz else shift
             turn = pin.rpy.matrixToRpy(pin.rpy.rpyToMatrix(turn) @ start.rotation.T) if offset.rpy_deg else turn
-        return np.concatenate([shift, turn])
+        vector = np.concatenate([shift, turn])
+        is_place = (part == "com" and not isinstance(offset, Oscillation)) or getattr(offset, "absolute", False)
+        return vector if is_place else vector * self.fit.factors(part)
 
     def poses(self, vectors: dict[str, Array], count: int) -> Poses:
         """The poses for `count` rows of vectors by part. Hands and pads appear only if they have vectors."""

@@ -20,13 +20,23 @@ _SLOWEST = 1e-3  # postures a second, below which the timing has stalled
 class SupportedPath:
     """A cubic spline through postures, in joint space. The base follows from the support, which never moves.
 
+    Args:
+        last: s at the last of `joints`, if they are more than the postures.
+
     Attributes:
         spline: joint positions against s, which is 0 at the first posture, 1 at the second, and so on.
     """
 
-    def __init__(self, robot: Robot, support: str, support_pose: pin.SE3, joints: Sequence[Array]) -> None:
+    def __init__(
+        self,
+        robot: Robot,
+        support: str,
+        support_pose: pin.SE3,
+        joints: Sequence[Array] | Array,
+        last: int | None = None,
+    ) -> None:
         self.robot, self.support, self._pose = robot, support, support_pose
-        self.spline = CubicSpline(np.arange(len(joints)), joints, bc_type="natural")
+        self.spline = CubicSpline(np.linspace(0, last or len(joints) - 1, len(joints)), joints, bc_type="natural")
         self._frame, self._data = robot.frame_id(support), robot.model.createData()
 
     def configuration(self, joints: Array) -> Array:
@@ -79,29 +89,41 @@ class Timing:
 class _Rows:
     """The cone, torque and speed rows, with `matrix @ efforts <= bounds` for the first two kinds."""
 
-    def __init__(self, path: SupportedPath, cone: WrenchCone) -> None:
+    def __init__(self, path: SupportedPath, cone: WrenchCone, centre: Array, share: float) -> None:
         robot, self._cone = path.robot, cone
         count = len(robot.joint_names)
         self.matrix = np.zeros((16 + 2 * count, 6 + count))
-        self.matrix[:16, :6], self.matrix[16:, 6:] = cone.matrix, np.vstack([np.eye(count), -np.eye(count)])
-        self.bounds = np.concatenate([np.zeros(16), robot.effort_limits, robot.effort_limits])
-        self.effort, self.speed = robot.effort_limits, robot.model.velocityLimit[6:]
+        about_centre = np.eye(6)
+        about_centre[3:, :3] = -pin.skew(centre)
+        self.effort, self.speed = share * robot.effort_limits, share * robot.model.velocityLimit[6:]
+        self.matrix[:16, :6], self.matrix[16:, 6:] = (
+            cone.matrix @ about_centre,
+            np.vstack([np.eye(count), -np.eye(count)]),
+        )
+        self.bounds = np.concatenate([np.zeros(16), self.effort, self.effort])
         self.names = [f"{path.support}/cone/{row}" for row in cone.row_names]
         self.names += [f"{kind}/{joint}" for kind in ("torque", "velocity") for joint in robot.joint_names]
 
     def use(self, efforts: Array, speeds: Array) -> Array:
         capacity = -self._cone.matrix[:, 2] * np.maximum(efforts[:, 2:3], 1e-9)
-        cone = 1 + efforts[:, :6] @ self._cone.matrix.T / capacity
+        cone = 1 + efforts[:, :6] @ self.matrix[:16, :6].T / capacity
         return np.hstack([cone, np.abs(efforts[:, 6:]) / self.effort, np.abs(speeds) / self.speed])
 
 
-def retime(path: SupportedPath, cone: WrenchCone) -> Timing:
-    """The fastest timing from rest to rest. Raises `PlanningError`, with the place and the row, if there is none."""
+def retime(
+    path: SupportedPath, cone: WrenchCone, centre: tuple[float, float] = (0.0, 0.0), share: float = 1.0
+) -> Timing:
+    """The fastest timing from rest to rest. Raises `PlanningError`, with the place and the row, if there is none.
+
+    Args:
+        centre: of the cone's rectangle, in the support's frame, in m.
+        share: of each torque and speed limit that may be used.
+    """
     import toppra
 
     logging.getLogger("toppra").setLevel(logging.CRITICAL)
-    knots, rows = path.spline.x, _Rows(path, cone)
-    s = np.linspace(0, knots[-1], _POINTS_PER_SEGMENT * (len(knots) - 1) + 1)
+    knots, rows = path.spline.x, _Rows(path, cone, np.array([*centre, 0.0]), share)
+    s = np.linspace(0, knots[-1], _POINTS_PER_SEGMENT * round(knots[-1]) + 1)
     _check_geometry(path, s)
     constraints = [
         toppra.constraint.SecondOrderConstraint(

@@ -26,7 +26,8 @@ from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
 
 DEFAULT_ROBOT = "hrp4_class"
-_SAFEGUARDS = ("gains.balance_first", "gains.collision.avoid")  # switches that are on unless a file says otherwise
+# Switches that are on unless a file says otherwise.
+_SAFEGUARDS = ("gains.balance_first", "gains.collision.avoid", "gains.reflex.usable_support", "fit")
 
 
 def _keep_as_it_ran(document: Document) -> None:

@@ -32,6 +32,7 @@ class Walk:
         omega: √(g / CoM height), in 1/s.
         pause: rest before the first weight shift and after the last, in s.
         clearance: how high a swinging foot rises, in m.
+        centres: where the pressure rests on each foot: x and y in its frame, in m.
 
     Attributes:
         phases: which feet hold when.
@@ -48,23 +49,24 @@ class Walk:
         double_support: float,
         pause: float,
         clearance: float,
+        centres: Mapping[str, Array],
     ) -> None:
         self._start, self._swing_time, self._clearance = dict(feet), single_support, clearance
         placed = dict(feet)
         self._swings: list[tuple[str, float, Array]] = []
         phases: list[tuple[float, list[str]]] = [(0.0, list(feet))]
-        pressure = [(0.0, _middle(placed)), (pause, _middle(placed))]
+        pressure = [(0.0, np.mean(list(feet.values()), axis=0)[:3]), (pause, _middle(placed, centres))]
         time = pause + single_support  # the first shift starts from rest, so it gets longer
         for step in steps:
             stance = {name: pose for name, pose in placed.items() if name != step.foot}
             self._swings.append((step.foot, time, step.pose - placed[step.foot]))
             phases += [(time, list(stance)), (time + single_support, list(feet))]
-            pressure += [(time, _middle(stance)), (time + single_support, _middle(stance))]
+            pressure += [(time, _middle(stance, centres)), (time + single_support, _middle(stance, centres))]
             placed[step.foot] = step.pose
             time += single_support + double_support
         self.phases: Phases = phases
         self.duration = time + single_support + pause
-        pressure.append((self.duration - pause, _middle(placed)))
+        pressure.append((self.duration - pause, _middle(placed, centres)))
         self._com = _centre_of_mass(pressure, omega, self.duration)
 
     def com(self, times: Array) -> Array:
@@ -87,8 +89,9 @@ class Walk:
         return np.mean([self.foot(name, times)[:, 3] for name in self._start], axis=0)
 
 
-def _middle(feet: Mapping[str, Array]) -> Array:
-    return np.mean(list(feet.values()), axis=0)[:3]
+def _middle(feet: Mapping[str, Array], centres: Mapping[str, Array]) -> Array:
+    turned = {name: complex(*centres[name]) * np.exp(1j * pose[3]) for name, pose in feet.items()}
+    return np.mean([feet[name][:3] + np.array([z.real, z.imag, 0.0]) for name, z in turned.items()], axis=0)
 
 
 def _centre_of_mass(pressure: list[tuple[float, Array]], omega: float, duration: float) -> CubicSpline:

@@ -5,8 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from surefoot.control.formulation import WRENCH_AXES
-from surefoot.motion.key_postures import TimedPath
-from surefoot.motion.parts import Parts
+from surefoot.motion.fitting.search import fitted_plan
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.commands.common import print_table, settings_from
 from surefoot_sim.results.folders import make_folder
@@ -20,7 +19,11 @@ def main(arguments: Namespace) -> int:
     scenario = Scenario.load(arguments.scenario, settings_from(arguments))
     if not scenario.config.path:
         raise scenario.document.error(("path",), "there are no key postures to time. Add a 'path', as in 'paper'.")
-    timed = TimedPath(Parts(scenario), scenario.config.path)
+    plan = fitted_plan(scenario)
+    timed = plan.path
+    assert timed
+    for note in plan.notes:
+        print(note)
     timing, joints = timed.timing, scenario.robot.joint_names
     print(f"{scenario.config.name}: {timing.s[-1] + 1:.0f} postures take {timing.duration:.3f} s.")
     print(f"Share of the {len(timing.s)} grid points at which a row is saturated:")

@@ -12,7 +12,6 @@ from tqdm import tqdm
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.cli import INTERRUPTED
 from surefoot_sim.commands.common import print_table, settings_from
-from surefoot_sim.onboarding.doubts import missing_ankle_joint
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.report.diagnoses import diagnose, out_of_reach
 from surefoot_sim.results.report.verdict import headline
@@ -32,13 +31,11 @@ def main(arguments: Namespace) -> int:
     print(f"{config.name}: {scenario.robot.name} in {config.world.engine}, solved by {config.gains.solver}", flush=True)
     simulation = Simulation(scenario)
     folder = claim_run_folder(arguments.out, config.name)
-    obstacle = _obstacle(simulation)
-    if obstacle:
-        simulation.log.meta["notes"].append(obstacle)
+    _print_notes(simulation.player.notes)
     log = _watch(simulation, folder, arguments.gui)
     with ctrl_c_ignored():
         metrics = write_run(folder, scenario, log, simulation.failed_qp)
-    _print_verdict(log, metrics, advise=not obstacle)
+    _print_verdict(log, metrics, len(simulation.player.notes))
     print(f"Report: {folder / 'report.html'}", flush=True)
     if metrics["interrupted"]:
         return INTERRUPTED
@@ -64,14 +61,12 @@ def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
     return log
 
 
-def _obstacle(simulation: Simulation) -> str | None:
-    """What the body lacks for this motion. No change of gains would make up for it."""
-    robot = simulation.scenario.robot
-    alone = [name for _, held in simulation.plan.phases if len(held) == 1 for name in held if name in robot.contacts]
-    return next(filter(None, (missing_ankle_joint(robot, name) for name in alone)), None)
+def _print_notes(notes: list[str]) -> None:
+    for note in notes:
+        print(textwrap.fill(note, 120, initial_indent="  ", subsequent_indent="    "), flush=True)
 
 
-def _print_verdict(log: Log, metrics: dict[str, Any], advise: bool) -> None:
+def _print_verdict(log: Log, metrics: dict[str, Any], told: int) -> None:
     print_table(
         [
             ("ok" if c["held"] else "MISSED", c["metric"], f"{c['value']:.4g}", f"{c['bound']} {c['limit']:.4g}")
@@ -80,8 +75,7 @@ def _print_verdict(log: Log, metrics: dict[str, Any], advise: bool) -> None:
     )
     ticks = metrics["tick_us"]
     print(f"  tick: median {ticks['median']:.0f} µs, p99 {ticks['p99']:.0f} µs; {metrics['relaxed_ticks']} relaxed")
-    for note in log.meta["notes"]:
-        print(textwrap.fill(note, 120, initial_indent="  ", subsequent_indent="    "))
-    for diagnosis in diagnose(log, metrics)[:3] if advise and not metrics["passed"] else out_of_reach(log):
+    _print_notes(log.meta["notes"][told:])
+    for diagnosis in diagnose(log, metrics)[:3] if not metrics["passed"] else out_of_reach(log):
         print(textwrap.fill(str(diagnosis), 120, initial_indent="  - ", subsequent_indent="    "))
     print("{}: {}".format(*headline(log, metrics)))

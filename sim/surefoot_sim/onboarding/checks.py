@@ -13,12 +13,13 @@ from surefoot.model.description import limits, repair
 from surefoot.model.description.meshes import placed_points
 from surefoot.model.description.solids import contact_patch
 from surefoot.model.description.tree import brief_list
+from surefoot.model.support import missing_ankle_joint
 from surefoot.motion.ik import PoseGoal, solve_posture
 from surefoot.motion.retiming import SupportedPath
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.engines import Stage, installed_engines, make_engine
 from surefoot_sim.engines.agreement import TIMESTEP, free_flight_error
-from surefoot_sim.onboarding.doubts import missing_ankle_joint, placeholder_inertias
+from surefoot_sim.onboarding.doubts import placeholder_inertias
 from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.diagnoses import diagnose
 from surefoot_sim.results.report.verdict import headline

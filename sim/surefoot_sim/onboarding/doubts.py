@@ -3,9 +3,10 @@
 import numpy as np
 import pinocchio as pin
 
-from surefoot import Dynamics, Robot
+from surefoot import Robot
 from surefoot.model.description.meshes import placed_points
 from surefoot.model.description.tree import Description, Link, brief_list
+from surefoot.model.support import missing_ankle_joint
 
 _LEAST_SIZE = 0.15  # CoM heights: how far any link may be taken to reach, whatever is known of it
 _TOO_WIDE = 1.5  # a radius of gyration over the link's size. No real body reaches 1
@@ -14,20 +15,6 @@ _TOO_WIDE = 1.5  # a radius of gyration over the link's size. No real body reach
 def body_doubts(robot: Robot) -> list[str]:
     found = (placeholder_inertias(robot), *(missing_ankle_joint(robot, name) for name in robot.contacts))
     return [doubt for doubt in found if doubt]
-
-
-def missing_ankle_joint(robot: Robot, name: str) -> str | None:
-    """Why the robot cannot balance on that contact, if its ankle is the reason."""
-    jacobian = Dynamics(robot).frame(name).jacobian
-    # A joint near the ground moves the sole's centre little for each radian that it turns it.
-    ankle = np.linalg.norm(jacobian[:3, 6:], axis=0) < 0.35 * robot.com_height
-    for axis, motion, way in ((0, "roll", "sideways"), (1, "pitch", "forward or back")):
-        if np.abs(jacobian[3 + axis, 6:][ankle]).max(initial=0) < 0.3:
-            return (
-                f"{name} has no ankle {motion} joint, so it cannot move its weight {way} with the sole flat "
-                "and the body upright. It can stand on two feet, but not shift onto one, balance there or walk."
-            )
-    return None
 
 
 def placeholder_inertias(robot: Robot) -> str | None:

@@ -56,17 +56,25 @@ def measure(log: Log) -> dict[str, Any]:
         "interrupted": log.meta["ending"] == "interrupted",
         **{name: figures[name] for name in FIGURES},
         "tick_us": {"median": float(np.median(ticks)), "p99": float(np.percentile(ticks, 99))},
+        "fitted": log.meta.get("fitted", {}),
+        "cannot": log.meta.get("cannot"),
         "criteria": [check._asdict() for check in verdicts],
     }
 
 
 def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
     scenario, scale = log.meta["scenario"], log.meta["scale"]
+    kept = log.meta.get("amplitudes", {})  # what a motion was fitted to do less of is asked for less
     factors = {
+        "torso_pitch_deg": kept.get("lean", 1),
         "foot_slip_mm": _SOFT_SLIP if scenario["world"]["engine"] == "mujoco" else 1,
         "single_support_s": 1 / scenario["speed"],
         "foot_lift_mm": scale,
-        "foot_speed_m_s": scale * scenario["speed"],
+        "foot_speed_m_s": scale
+        * scenario["speed"]
+        * kept.get("foot swing", 1)
+        * kept.get("pace", 1)
+        * kept.get("stride", 1),
         "com_outside_mm": scale,
     }
     found = []

@@ -11,7 +11,7 @@ from PIL import Image
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.model.body_shapes import BodyShapes
+from surefoot.model.body_shapes import body_shapes
 from surefoot.model.description.tree import Description, Shape, capsule
 from surefoot_sim.scene.bullet import BulletScene, pybullet
 from surefoot_sim.scene.terrain import Box
@@ -144,7 +144,7 @@ def _dressed(robot: Robot, mark_soles: bool) -> Description:
 
 
 def _in_capsules(robot: Robot) -> Description:
-    description, shapes = copy.deepcopy(robot.solid), BodyShapes(robot).capsules
+    description, shapes = copy.deepcopy(robot.solid), body_shapes(robot).capsules
     for link in description.links.values():
         link.collisions, link.visuals = [], []
         for start, end, radius in shapes.get(link.name, ()):

@@ -11,6 +11,7 @@ from surefoot.arrays import Array
 from surefoot.config.world_schema import Noise, Push
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.tree import Description
+from surefoot.model.support import usable_support, whole_sole
 from surefoot.motion.scenario import Scenario
 
 _PAYLOAD_DENSITY = 7800.0  # kg/m³: a steel ball
@@ -53,7 +54,8 @@ def push_forces(scenario: Scenario, steps: int, com_height_at: Callable[[float],
 def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float, com_height: float) -> float:
     if push.strength is None:
         return push.force or 0.0
-    sole = next(iter(scenario.robot.contacts.values()))
+    robot = scenario.robot
+    sole = (usable_support if scenario.config.fit else whole_sole)(robot, next(iter(robot.contacts)))
     to_edge = 1 / max(abs(direction[0]) / sole.half_length, abs(direction[1]) / sole.half_width)
     return float(push.strength * scenario.robot.mass * math.sqrt(GRAVITY / com_height) * to_edge / duration)
 

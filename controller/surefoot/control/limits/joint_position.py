@@ -5,11 +5,11 @@ from numpy.typing import ArrayLike
 from surefoot.arrays import Vector
 from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
-from surefoot.control.limits.braking import approach_speed
 from surefoot.control.limits.built_in import JointLimit
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError
 from surefoot.kernels import kernel
+from surefoot.model.braking import approach_speed
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows

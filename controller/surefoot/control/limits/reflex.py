@@ -14,9 +14,11 @@ from surefoot.control.tick import Tick
 from surefoot.kernels import kernel
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.dynamics import Dynamics
+from surefoot.model.support import usable_support
 from surefoot.qp.problem import Rows
 
 _LARGEST_EXCESS = 0.2  # CoM heights: further out than this, no swing will help
+_ANYWHERE = np.array([-np.inf, np.inf] * 2)
 
 
 class MomentumReflex(BuiltInLimit):
@@ -31,14 +33,20 @@ class MomentumReflex(BuiltInLimit):
 
     Args:
         com: the task whose target says where the capture point is meant to be. That place counts as inside.
-        settings: any keys of the gains file's `reflex` section.
+        settings: any keys of the gains file's `reflex` section. Here `usable_support` is off unless given.
     """
 
     def __init__(self, com: ComTask, **settings: Any) -> None:
-        gains, robot = from_arguments(ReflexGains, "MomentumReflex", settings), com.robot
+        gains, robot = from_arguments(ReflexGains, "MomentumReflex", {"usable_support": False} | settings), com.robot
         super().__init__(robot, "reflex", 2, weight=gains.weight, scale=robot.com_height)
         self._com = com
         self._settings = np.array([robot.com_height, gains.gain, gains.rate, gains.reach])
+        supports = {name: usable_support(robot, name) for name in robot.contacts if gains.usable_support}
+        self._usable = {  # as the least and greatest x, then y
+            name: np.array([s.x - s.half_length, s.x + s.half_length, s.y - s.half_width, s.y + s.half_width])
+            for name, s in supports.items()
+            if s.joints
+        }
         self._support = np.empty((2, 4))  # for each axis: its direction's x and y, and the support's ends along it
 
     def row_names(self) -> list[str]:
@@ -50,9 +58,10 @@ class MomentumReflex(BuiltInLimit):
             rows.open()
             return
         for index, contact in enumerate(tick.contacts):
-            cone = contact.cone
+            cone, name = contact.cone, contact.name
+            usable = self._usable.get(name, _ANYWHERE)
             _widen_support(
-                terms.frames[contact.name].pose, cone.half_length, cone.half_width, index == 0, self._support
+                terms.frames[name].pose, cone.half_length, cone.half_width, usable, index == 0, self._support
             )
         _reflex_rows(
             terms.com, terms.centroidal, terms.centroidal_rate, terms.v, terms.mass,
@@ -61,17 +70,22 @@ class MomentumReflex(BuiltInLimit):
 
 
 @kernel
-def _widen_support(pose: Matrix, half_length: float, half_width: float, first: bool, support: Matrix) -> None:
+def _widen_support(
+    pose: Matrix, half_length: float, half_width: float, usable: Vector, first: bool, support: Matrix
+) -> None:
     """The first sole sets the axes; each adds its extent along them."""
     if first:
         heading = math.atan2(pose[1, 0], pose[0, 0])
         support[0, 0], support[0, 1] = math.cos(heading), math.sin(heading)
         support[1, 0], support[1, 1] = -support[0, 1], support[0, 0]
         support[:, 2], support[:, 3] = np.inf, -np.inf
+    back, front = max(-half_length, usable[0]), min(half_length, usable[1])
+    right, left = max(-half_width, usable[2]), min(half_width, usable[3])
     for axis in support:
         x, y = axis[0], axis[1]
-        centre = x * pose[3, 0] + y * pose[3, 1]
-        half = half_length * abs(x * pose[0, 0] + y * pose[1, 0]) + half_width * abs(x * pose[0, 1] + y * pose[1, 1])
+        along, across = x * pose[0, 0] + y * pose[1, 0], x * pose[0, 1] + y * pose[1, 1]
+        centre = x * pose[3, 0] + y * pose[3, 1] + (along * (back + front) + across * (right + left)) / 2
+        half = (abs(along * (front - back)) + abs(across * (left - right))) / 2
         axis[2], axis[3] = min(axis[2], centre - half), max(axis[3], centre + half)
 
 

@@ -1,0 +1,58 @@
+"""How a motion has been changed to suit a body."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.interpolate import PPoly
+
+from surefoot.arrays import Array
+
+# What can be done less: by name, the parts and the entries of their vectors, and the least share that is kept.
+# The centre of mass sways less but goes where it is sent, and a foot keeps its height. The last two are a walk's.
+AMPLITUDES = {
+    "arm swing": (("left_arm", "right_arm"), [3, 4, 5], 0.0),
+    "twist": (("pelvis", "torso"), [5], 0.0),
+    "lean": (("pelvis", "torso"), [3, 4], 0.0),
+    "foot swing": (("left_foot", "right_foot"), [0, 1, 3, 4, 5], 0.0),
+    "sway": (("com",), [0, 1, 2], 0.5),
+    "pace": ((), [], 0.25),
+    "stride": ((), [], 0.25),
+}
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Times are at speed 1.
+
+    Attributes:
+        usable_support: whether the weight is centred in each sole's usable part, and `sole` offsets scale with it.
+        firm_pelvis: whether the pelvis, which stands in for a missing torso, takes the torso's gains; and the
+            body, which must then turn as one, is damped less about the vertical.
+        shares: by key of `AMPLITUDES`, how much is kept.
+        corrections: by part, what `Poses.correct` is given over time.
+        postures: for a `path`: joint positions along the whole curve, evenly spaced, in place of the key postures.
+        torque_share: for a `path`: how much of each torque and speed limit its timing may use.
+        changes: a sentence on each thing that was changed, by a short name.
+        obstacle: why the body cannot do the motion, if it cannot.
+    """
+
+    usable_support: bool = False
+    firm_pelvis: bool = False
+    shares: Mapping[str, float] = field(default_factory=dict)
+    corrections: Mapping[str, PPoly] = field(default_factory=dict)
+    postures: Array | None = None
+    torque_share: float = 1.0
+    changes: Mapping[str, str] = field(default_factory=dict)
+    obstacle: str | None = None
+
+    def factors(self, part: str) -> Array:
+        """For each entry of a part's vector, the share that is kept."""
+        factors = np.ones(6)
+        for name, share in self.shares.items():
+            parts, entries, _ = AMPLITUDES[name]
+            factors[entries] *= share if part in parts else 1.0
+        return factors
+
+
+AS_WRITTEN = Fit()

@@ -1,0 +1,187 @@
+"""The order in which a motion is changed: the usable support, then postures, and only then amplitudes."""
+
+import dataclasses
+import hashlib
+import os
+import pickle
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.arrays import Array
+from surefoot.errors import PlanningError
+from surefoot.model.support import missing_ankle_joint, usable_support
+from surefoot.motion.fit import AMPLITUDES, Fit
+from surefoot.motion.fitting.path import fit_path
+from surefoot.motion.fitting.postures import Posture, Reserve
+from surefoot.motion.fitting.rehearsal import FALLEN, Rehearsal, rehearse
+from surefoot.motion.fitting.timeline import fit_timeline
+from surefoot.motion.fitting.wording import because, support_change
+from surefoot.motion.parts import Parts
+from surefoot.motion.plan import Plan
+from surefoot.motion.scenario import Scenario
+
+_RESERVES = Reserve(torque=0.85, position=0.05), Reserve(torque=0.7, position=0.1)
+_ROUNDS, _BISECTIONS = 5, 2
+_HELPS = 0.95  # a change must leave no more than this share of the strain
+_UNTIMEABLE = Rehearsal(1e6, [])
+_MOTION_KEYS = {"duration", "speed", "reference_height", "phases", "motion", "path", "walk"}
+_REMEMBERED = 32
+_fits: dict[bytes, Fit] = {}  # a batch plays the same motion again and again
+
+
+def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
+    """The scenario's plan, changed as little as lets the robot follow it. `floor` is as for `Plan`."""
+    config, robot = scenario.config, scenario.robot
+    if not config.fit:
+        return Plan(scenario, floor)
+    # A speed above 1 is a way to strain the robot on purpose, so the fit takes no notice of it.
+    scenario_to_fit = dataclasses.replace(scenario, config=config.model_copy(update={"speed": min(config.speed, 1.0)}))
+    floor = scenario.floor if floor is None else floor
+    motion = (
+        scenario_to_fit.config.model_dump(include=_MOTION_KEYS),
+        config.world.believed_friction,
+        config.world.loads,
+        bool(config.world.blocks),
+    )
+    body = robot.config.model_dump(), robot.contacts, robot.model, robot.home.tolist(), robot.effort_limits.tolist()
+    key = hashlib.sha256(
+        repr((motion, floor.tolist(), body[:2], body[3:])).encode() + pickle.dumps(robot.model)
+    ).digest()
+    if key not in _fits:
+        if len(_fits) >= _REMEMBERED:
+            del _fits[next(iter(_fits))]
+        _fits[key] = _Search(scenario_to_fit, floor).best()
+    return Plan(scenario, floor, _fits[key])
+
+
+class _Trial(NamedTuple):
+    fit: Fit
+    rehearsal: Rehearsal
+    reserve: Reserve | None = None
+    postures: list[Posture] = []
+
+    @property
+    def strain(self) -> float:
+        return self.rehearsal.strain
+
+
+class _Search:
+    def __init__(self, scenario: Scenario, floor: Array) -> None:
+        self._scenario, self._floor, self._robot = scenario, floor, scenario.robot
+        self._supports = {name: usable_support(self._robot, name) for name in self._robot.contacts}
+
+    def best(self) -> Fit:
+        config, robot = self._scenario.config, self._robot
+        phases = (
+            [[config.path.support]] if config.path else [held for _, held in Plan(self._scenario, self._floor).phases]
+        )
+        alone = [name for held in phases if len(held) == 1 for name in held if name in robot.contacts]
+        if lacking := next(filter(None, (missing_ankle_joint(robot, name) for name in alone)), None):
+            return Fit(obstacle=lacking)
+        reduced = any(support.joints for support in self._supports.values())
+        # On one foot a weak ankle has no reserve unless the weight is centred, however well a rehearsal goes.
+        first = self._try(Fit(usable_support=reduced and bool(alone)), None)
+        if first.rehearsal.went_well:
+            return self._explained(first, first)
+        best, firm = first, "torso" not in robot.roles
+        for reserve in (*[None] * (firm or (reduced and not alone)), *_RESERVES):
+            trial = self._try(Fit(usable_support=reduced, firm_pelvis=firm), reserve)
+            if trial.rehearsal.went_well:
+                return self._explained(trial, first)
+            best = trial if best is first or trial.strain < _HELPS * best.strain else best
+        best, before = self._do_less(best), best
+        if best.strain < min(_HELPS * first.strain, FALLEN):
+            return self._explained(best, before)
+        return dataclasses.replace(self._explained(first, first), obstacle=self._obstacle(trial))
+
+    def _try(self, fit: Fit, reserve: Reserve | None) -> _Trial:
+        """Rehearse with `fit`'s support and amplitudes; with a `reserve`, in postures that keep it."""
+        scenario = self._scenario
+        postures: list[Posture] = []
+        if reserve and scenario.config.path:
+            fit, postures = fit_path(Parts(scenario, self._floor, fit), scenario.config.path, reserve)
+        elif reserve:
+            fit, postures = fit_timeline(Plan(scenario, self._floor, fit), scenario.config.speed, reserve)
+        try:
+            plan = Plan(scenario, self._floor, fit)
+        except PlanningError as e:
+            if os.environ.get("FITLOG"):
+                print("   ", reserve, dict(fit.shares), str(e)[-190:])
+            return _Trial(fit, _UNTIMEABLE, reserve, postures)
+        r = rehearse(scenario, plan)
+        if os.environ.get("FITLOG"):
+            print(
+                "   ",
+                reserve and tuple(reserve),
+                dict(fit.shares),
+                round(r.strain, 2),
+                r.detail,
+                r.rows[:4],
+                flush=True,
+            )
+        return _Trial(fit, r, reserve, postures)
+
+    def _do_less(self, best: _Trial) -> _Trial:
+        """Halve whichever amplitude helps most, until that is enough; then give back what can be."""
+
+        def with_share(trial: _Trial, name: str, share: float) -> _Trial:
+            fit = Fit(trial.fit.usable_support, trial.fit.firm_pelvis, {**trial.fit.shares, name: share})
+            return self._try(fit, trial.reserve)
+
+        for _ in range(_ROUNDS):
+            trials = {}
+            for name in self._amplitudes():
+                share = best.fit.shares.get(name, 1.0)
+                if share / 2 >= AMPLITUDES[name][2]:
+                    trials[name] = with_share(best, name, share / 2)
+                    if trials[name].rehearsal.went_well:
+                        break
+            name = min(trials, key=lambda name: trials[name].strain, default="")
+            if not name or trials[name].strain > best.strain - min(0.1, (1 - _HELPS) * best.strain):
+                break
+            too_much, best = best.fit.shares.get(name, 1.0), trials[name]
+            if best.rehearsal.went_well:
+                for _ in range(_BISECTIONS):
+                    trial = with_share(best, name, (best.fit.shares[name] + too_much) / 2)
+                    best, too_much = (trial, too_much) if trial.rehearsal.went_well else (best, trial.fit.shares[name])
+                break
+        return best
+
+    def _amplitudes(self) -> list[str]:
+        """Those that the motion has."""
+        config = self._scenario.config
+        found: list[str] = []
+        parts = Parts(self._scenario, self._floor)
+        offsets = [(part, o) for part, track in config.motion.items() for o in (*track.waypoints, *track.oscillations)]
+        offsets += [pair for posture in (config.path.postures if config.path else ()) for pair in posture.items()]
+        if config.walk:
+            found += ["pace", *["stride"] * (not config.world.blocks)]  # among blocks, each foot's place matters
+        for name in AMPLITUDES:
+            halved = Parts(self._scenario, self._floor, Fit(shares={name: 0.5}))
+            if any(
+                parts.has(p) and not np.array_equal(parts.vector((), p, o), halved.vector((), p, o)) for p, o in offsets
+            ):
+                found.append(name)
+        return found
+
+    def _explained(self, trial: _Trial, before: _Trial) -> Fit:
+        changes: dict[str, str] = {}
+        for name, support in self._supports.items():
+            if trial.fit.usable_support and support.joints:
+                changes.setdefault("support", support_change(name, self._robot, support))
+        if trial.fit.firm_pelvis:
+            changes["gains"] = "The pelvis is held with the torso's gains, because the robot has no torso of its own."
+        changes |= trial.fit.changes
+        for name, share in trial.fit.shares.items():
+            changes[name] = f"The {name} is reduced to {share:.0%}{because(before.rehearsal.rows)}"
+        return dataclasses.replace(trial.fit, changes=changes)
+
+    def _obstacle(self, trial: _Trial) -> str | None:
+        """Only if the joints are to blame: a motion that would topple any robot is played as it is written."""
+        worst = max(((by, row) for posture in trial.postures for row, by in posture.breaches.items()), default=(0, ""))
+        if worst[1].startswith("torque/") and trial.reserve and worst[0] + trial.reserve.torque > 1:
+            joint = worst[1].partition("/")[2]
+            need = worst[0] + trial.reserve.torque
+            return f"This robot cannot do the motion: {joint} would need {need:.0%} of its torque in the best posture."
+        return None

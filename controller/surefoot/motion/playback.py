@@ -1,0 +1,215 @@
+"""Playing a plan, tick by tick."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array
+from surefoot.attributes import Assembly, FrozenList
+from surefoot.control.controller import Controller
+from surefoot.control.output import Output
+from surefoot.control.standard import apply_gains, standard_contact
+from surefoot.errors import StateError, suggest
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import Robot
+from surefoot.motion.anchor import Anchor, stance_at
+from surefoot.motion.curves import minimum_jerk
+from surefoot.motion.known_loads import KnownLoads
+from surefoot.motion.plan import Plan
+from surefoot.motion.scenario import Scenario
+from surefoot.motion.schedule import ContactSchedule
+from surefoot.motion.targets import TargetTable
+
+_EARLY_TOUCHDOWN = 0.25  # s before its planned time from which a touch counts
+_SEARCH_SPEED = 0.1  # CoM heights a second, at which a late foot goes on down
+_SEARCH_DEPTH = 0.08  # CoM heights
+_REJOIN_TIME = 0.25  # s in which a foot that lifts off from an unplanned place rejoins its plan
+_ARRIVED = 0.002  # CoM heights short of its place, from which a sole that nothing senses is taken to touch
+_PATIENCE = 0.25  # s after which it is taken to touch in any case
+_TURNING_AS_ONE = 0.2  # of the weight on angular momentum about the vertical, for a body with no waist
+_OTHER_SLOPE = math.radians(3)  # between the floor and the plan's, beyond which the motion is planned again
+
+
+class Playback(Assembly):
+    """Plays a plan: on each tick it sets its controller's targets and switches its contacts."""
+
+    def __init__(self, scenario: Scenario, plan: Plan, period: float) -> None:
+        robot, config = scenario.robot, scenario.config
+        self._scenario, self._controller = scenario, Controller.load(robot, config.gains, period=period)
+        self._prepare(plan)
+        for name in self._plan.soles:
+            options = {"active": name in self._plan.phases[0][1], "friction": config.world.believed_friction}
+            self._controller.add_contact(standard_contact(robot, name, config.gains, **options))
+        tasks = self._controller.tasks
+        self._tasks = [(tasks[name], span) for name, span in self._table.spans.items()]
+        for task, _ in self._tasks:
+            task.enabled = True
+        for name, reference in self._plan.references.items():
+            tasks[name].reference = reference
+        self._known = frozenset(robot.contacts | robot.pads)
+        self.reset()
+
+    @property
+    def controller(self) -> Controller:
+        """Its gains may be changed, and tasks and limits added. The motion's own targets are set on each tick."""
+        return self._controller
+
+    @property
+    def robot(self) -> Robot:
+        return self._controller.robot
+
+    @property
+    def plan(self) -> Plan:
+        """The motion as planned, from the origin. It is no part of the public interface."""
+        return self._plan
+
+    @property
+    def start(self) -> Array:
+        """A copy of the configuration that the motion starts from, at the origin and facing +x."""
+        return self._plan.start.copy()
+
+    @property
+    def notes(self) -> list[str]:
+        """Where the motion differs from the scenario as written, in plain words."""
+        return FrozenList(self._plan.notes)
+
+    @property
+    def time(self) -> float:
+        """Of the next tick, in s."""
+        return self._ticks * self._controller.period
+
+    @property
+    def duration(self) -> float:
+        """In s. It grows by 3 s if a robot on both feet must first get to a start on one."""
+        return self._plan.duration + self._lead_in * self._controller.period
+
+    @property
+    def done(self) -> bool:
+        """Whether the motion is over. Further steps hold its last pose."""
+        return self._ticks >= self._lead_in + self._table.ticks
+
+    def reset(self) -> None:
+        """Go back to the beginning. The next `step` anchors the motion again."""
+        self._controller.reset(self._plan.start)
+        self._anchor: Anchor | None = None
+        self._ticks = self._lead_in = 0
+        self._aimed = -1
+
+    def anchor(self, q: ArrayLike) -> None:
+        """Start the motion afresh from where the robot stands and faces at `q`.
+
+        The first `step` does this unless it has been done. It takes a few milliseconds, or as long as `load` if
+        the floor slopes otherwise than in the scenario, so a real robot's loop should call it beforehand.
+        """
+        robot, config = self.robot, self._scenario.config
+        dynamics = Dynamics(robot)
+        dynamics.update(q, np.zeros(robot.model.nv))
+        floor = stance_at(robot, self._plan, dynamics.q)[1]
+        if floor[:, 2] @ self._plan.floor[:, 2] < math.cos(_OTHER_SLOPE):
+            self._prepare(self._plan_for(floor))
+        if self._ticks:
+            self.reset()
+        self._anchor = anchor = Anchor(robot, self._plan, self._table, dynamics.q, self._controller.period)
+        self._lead_in, self._aimed = anchor.lead_in, -1
+        self._soles = {name: self._table.spans.get(name) for name in self._plan.soles}
+        for name in self._soles:
+            contact = self._controller.contacts[name]
+            (contact.engage if name in anchor.phases[0][1] else contact.release)(0.0)
+        self._schedule = ContactSchedule(
+            self._controller, anchor.phases, config.gains.contact.ramp, _EARLY_TOUCHDOWN / config.speed
+        )
+        self._loads = KnownLoads(self._controller, config.world.loads, anchor.turn) if config.world.loads else None
+        self._held = set(anchor.phases[0][1])
+        self._lift_offs: dict[str, tuple[float, Array]] = {}
+
+    def aim(self, q: ArrayLike, touching: Collection[str] | None = None) -> None:
+        """Set this tick's targets and contacts.
+
+        `step` does it unless it has been done, so a target set between the two calls overrides the motion's.
+        """
+        if touching is not None and (isinstance(touching, str) or not self._known.issuperset(touching)):
+            raise self._not_contacts(touching)
+        if self._anchor is None:
+            self.anchor(q)
+        assert self._anchor
+        time, row, contacts = self.time, self._row, self._controller.contacts
+        self._anchor.carry(self._table.row(self._ticks - self._lead_in), time, row)
+        self._schedule.update(time, self._arrived(q, time) if touching is None else touching)
+        for name, span in self._soles.items():
+            if contacts[name].active:
+                self._held.add(name)
+            elif span:
+                self._adapt(name, time, q, row[span])
+        if self._loads:
+            self._loads.update((self._ticks - self._lead_in) * self._controller.period * self._scenario.config.speed)
+        for task, span in self._tasks:
+            task.target = row[span]
+        self._aimed = self._ticks
+
+    def step(self, q: ArrayLike, v: ArrayLike, touching: Collection[str] | None = None) -> Output:
+        """Play one tick.
+
+        Args:
+            q, v: the state, as for `Controller.step`.
+            touching: the names of the contacts that feel the ground. Left out, a sole is taken to touch once it
+                is due and has reached its place.
+
+        Raises:
+            StateError: if the state is not one. The motion does not move on.
+        """
+        if self._aimed != self._ticks:
+            self.aim(q, touching)
+        self._aimed = -1
+        output = self._controller.step(q, v)
+        self._ticks += 1
+        return output
+
+    def _plan_for(self, floor: Array) -> Plan:
+        return Plan(self._scenario, floor, self._plan.fit)
+
+    def _prepare(self, plan: Plan) -> None:
+        self._plan, self._table = plan, TargetTable(plan, self._controller.period)
+        self._row = self._table.row(0).copy()
+        if plan.fit.firm_pelvis:
+            tasks, gains = self._controller.tasks, self._scenario.config.gains.tasks
+            apply_gains(tasks["pelvis"], "torso", gains.torso)
+            tasks["angular_momentum"].weight = gains.angular_momentum.weight * np.array([1, 1, _TURNING_AS_ONE])
+
+    def _not_contacts(self, touching: Collection[str]) -> StateError:
+        if isinstance(touching, str):
+            return StateError(f"touching must be a set of names, such as {{'{touching}'}}.")
+        name = str(next(name for name in touching if name not in self._known))
+        return StateError(f"touching: there is no contact '{name}'. {suggest(name, sorted(self._known))}")
+
+    def _arrived(self, q: ArrayLike, time: float) -> list[str]:
+        """The soles that are taken to touch, when nothing senses it."""
+        arrived = []
+        for name, late in self._schedule.overdue(time).items():
+            if (span := self._soles.get(name)) and late < _PATIENCE:
+                target = self._row[span]
+                height = (self.robot.frame_pose(name, q).translation - target[:3]) @ target[5:12:3]
+                if height > _ARRIVED * self.robot.com_height:
+                    continue
+            arrived.append(name)
+        return arrived
+
+    def _adapt(self, name: str, time: float, q: ArrayLike, target: Array) -> None:
+        """Bend a free sole's target to where it really lifted off, and on down if its touchdown is late."""
+        assert self._anchor
+        if name in self._held:
+            self._lift_offs[name] = time, self.robot.frame_pose(name, q).translation - target[:3]
+            self._held.remove(name)
+        if name in self._lift_offs:
+            since, gap = self._lift_offs[name]
+            share = 1 - minimum_jerk((time - since) / _REJOIN_TIME)
+            target[:3] += gap * share
+            self._anchor.let_go(name, share)
+            if not share:
+                del self._lift_offs[name]
+        if late := self._schedule.lateness[name]:
+            down = -target[5:12:3] * self.robot.com_height
+            target[:3] += down * min(_SEARCH_SPEED * late, _SEARCH_DEPTH)
+            if _SEARCH_SPEED * late < _SEARCH_DEPTH:
+                target[12:15] += down * _SEARCH_SPEED

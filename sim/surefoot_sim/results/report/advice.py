@@ -1,0 +1,146 @@
+"""What to change for each kind of trouble, worked out from the settings that the run had."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from surefoot.config.gains_schema import Gains
+from surefoot_sim.results.log import Log
+
+_DEFAULTS = Gains().model_dump()
+
+
+class Advice(NamedTuple):
+    """A sentence, and the values to try by dotted key. A key whose value only the user can know has `OWN`."""
+
+    text: str
+    changes: dict[str, Any]
+
+
+OWN = Ellipsis
+
+
+def _setting(log: Log, key: str, default: Any = None) -> Any:
+    """Logs of earlier releases lack some keys."""
+    node = log.meta["scenario"]
+    for part in key.split("."):
+        node = node.get(part, default) if isinstance(node, dict) else default
+    return node
+
+
+def _times(log: Log, key: str, factor: float) -> dict[str, Any]:
+    def scaled(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: scaled(item) for name, item in value.items()}
+        return list(map(scaled, value)) if isinstance(value, list) else float(f"{value * factor:.3g}")
+
+    return {key: scaled(_setting(log, key))}
+
+
+def _restored(log: Log, *keys: str) -> dict[str, Any]:
+    """The default of each of some gains that is not at it."""
+    changes = {}
+    for key in keys:
+        default: Any = _DEFAULTS
+        for part in key.split("."):
+            default = default[part]
+        if _setting(log, f"gains.{key}", default) != default:
+            changes[f"gains.{key}"] = default
+    return changes
+
+
+def _slower(log: Log) -> Advice:
+    return Advice("Slow the motion:", _times(log, "speed", 0.7))
+
+
+def _believed_friction(log: Log, sole: int) -> float:
+    inner = _setting(log, "gains.cone.friction_model") == "inner"
+    return float(log.meta["cones"][sole][2] * (np.sqrt(2) if inner else 1))
+
+
+def for_cone_row(log: Log, sole: int, row: str) -> Advice:
+    floor = _setting(log, "world.friction")
+    if row not in ("roll", "pitch") and _believed_friction(log, sole) < 0.8 * floor:
+        return Advice("The floor grips better than the controller believes:", {"world.believed_friction": floor})
+    if row in ("roll", "pitch") and _setting(log, "gains.cone.sole_margin") > _DEFAULTS["cone"]["sole_margin"]:
+        return Advice("Use more of the sole:", _restored(log, "cone.sole_margin"))
+    return _slower(log)
+
+
+def for_joint(log: Log, joint: str, limit: str, moving: bool) -> Advice:
+    """`limit` is its key in the robot file; `moving`, whether speed is what brought it there."""
+    stated = {f"robot.joints.{joint}.{limit}": OWN}
+    if _setting(log, "speed") > 1 or (moving and _setting(log, "fit")):
+        return Advice(
+            "Slow the motion, or correct the limit if the real joint has more:", _slower(log).changes | stated
+        )
+    if not _setting(log, "fit"):
+        return Advice("Let the motion be fitted to the body, or correct the limit:", {"fit": True} | stated)
+    return Advice(
+        "No gain makes up for it. Ask for less, or correct the limit if the real joint has more:",
+        {"motion": OWN} | stated,
+    )
+
+
+def for_drift(log: Log, foot: int, kind: str) -> Advice:
+    """`kind` is a field of `signals.Drift`."""
+    rows, floor, believed = (
+        _setting(log, "gains.cone.rows"),
+        _setting(log, "world.friction"),
+        _believed_friction(log, foot),
+    )
+    if rows == "none" or (rows == "zmp" and kind == "yaw_deg"):
+        return Advice("No row of the QP forbade that:", _restored(log, "cone.rows", "yaw_law.weight"))
+    if kind == "tilt_deg":
+        margin = min(0.9, _setting(log, "gains.cone.sole_margin") + 0.15)
+        return Advice("Keep the pressure further from the edge:", {"gains.cone.sole_margin": round(margin, 2)})
+    law = _restored(log, "yaw_law.weight") if not _setting(log, "gains.yaw_law.weight") else {}
+    if believed > 1.001 * floor:
+        text = f"The controller counts on friction {believed:.2g}, and the floor has {floor:.2g}:"
+        return Advice(text, {"world.believed_friction": floor} | law)
+    reserve = _restored(log, "cone.friction_model") or {"world.believed_friction": float(f"{0.7 * believed:.2g}")}
+    return Advice("Leave more friction in reserve:", reserve | law)
+
+
+def for_conflict(log: Log, first_row: str) -> Advice:
+    if first_row.startswith("position/"):
+        braking = min(_setting(log, "gains.limits.braking") / 2, _DEFAULTS["limits"]["braking"])
+        return Advice("Make joints brake earlier:", {"gains.limits.braking": braking})
+    return _slower(log)
+
+
+def for_failure(log: Log) -> Advice:
+    changes = _restored(log, "solver", "max_iterations")
+    return Advice(f"The first such QP is in failed_qp.npz.{' Give the solver its defaults:' * bool(changes)}", changes)
+
+
+def for_collision(log: Log) -> Advice:
+    if not _setting(log, "gains.collision.avoid"):
+        return Advice("Nothing kept them apart:", {"gains.collision.avoid": True})
+    margin = min(0.5, _setting(log, "gains.collision.margin") + 0.02)
+    return Advice(
+        "Keep the links further apart, or mend their capsules:",
+        {"gains.collision.margin": round(margin, 3), "robot.collision": OWN},
+    )
+
+
+def for_reach(part: str) -> Advice:
+    text = "It stops short, and more weight would not help. Ask for less, or move the body toward it:"
+    return Advice(text, {f"motion.{part}": OWN})
+
+
+def for_pushes(log: Log) -> Advice:
+    recovery = ("reflex.weight", "reflex.gain", "reflex.rate", "reflex.reach", "tasks.com.weight", "tasks.com.kp")
+    if changes := _restored(log, *recovery):
+        return Advice("Recovery needs the body to swing, and then to come back, as it does with:", changes)
+    return Advice("They are more than it can take without a step. Weaken them:", {"world.pushes": OWN})
+
+
+def for_lag(log: Log, section: str) -> Advice:
+    if section == "com" and (_setting(log, "world.payload.mass") or _setting(log, "world.mass_error")):
+        return Advice(
+            "The robot's masses are not the model's. Correct more firmly:", _times(log, "gains.tasks.com.kp", 2)
+        )
+    key = f"tasks.{section}.weight"
+    raised = np.maximum(2 * np.array(_setting(log, f"gains.{key}")), _DEFAULTS["tasks"][section]["weight"])
+    return Advice("Other tasks outweigh it:", {f"gains.{key}": raised.round(3).tolist()})
