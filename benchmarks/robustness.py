@@ -10,7 +10,7 @@ from study import foot_held, job, print_markdown
 from surefoot_sim.batch.batch import Batch
 
 _DIRECTIONS = range(0, 360, 45)
-_STRENGTHS = [round(1 + step / 50, 2) for step in range(65)]
+_STRENGTHS = [round(1 + step / 50, 2) for step in range(81)]
 IMPERFECT = {"world.mass_error": 0.15, "world.delay": 0.005, "world.noise.velocity": 0.02}
 
 

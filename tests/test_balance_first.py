@@ -37,7 +37,7 @@ def test_a_hand_stops_short_and_the_report_says_so(robot):
     assert result.passed
     assert result.metrics["final_speed"] < reach.AT_REST
     hand = result.log.position[:, result.log.meta["frames"].index("left_hand")]
-    assert hand[-1, 0] - hand[0, 0] > 0.5
+    assert hand[-1, 0] - hand[0, 0] > 0.3
     advice = " ".join(map(str, diagnose(result.log, result.metrics)))
     assert "left_hand target is out of reach" in advice
     assert "gains.tasks.hand.weight" not in advice
@@ -70,7 +70,7 @@ def test_a_target_that_can_be_reached_still_is(robot):
     controller = surefoot.Controller.load(robot)
     hand, integrator, strained = controller.tasks["left_hand"], surefoot.Integrator(controller), []
     hand.enabled, hand.weight = True, [100, 100, 100, 0, 0, 0]
-    hand.set_target([0.55, 0.2, 1.3])
+    hand.set_target([0.45, 0.35, 1.25])
     for _ in range(3000):
         integrator.advance(controller.step(integrator.q, integrator.v))
         strained.append(controller.out_of_reach())

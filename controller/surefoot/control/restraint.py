@@ -29,6 +29,7 @@ from surefoot.control.term_rows import (
     LEASH,
     SAFE_WEIGHT,
     SCALE,
+    SINKING,
     STALLED,
     STRAINED,
     VELOCITY_ERROR,
@@ -63,6 +64,7 @@ class Bounds(NamedTuple):
 POSITION = Bounds(leash=0.12, effort=3.0, safe_weight=3.0, cap=100.0)
 ORIENTATION = Bounds(leash=1.0, effort=10.0, safe_weight=3.0, cap=100.0)
 JOINT = Bounds(leash=2.0, effort=30.0, safe_weight=0.7, cap=40.0)
+SOLE_SINKING = 0.015  # CoM heights: the most that a sole's target counts as below it, since the floor may be between
 
 
 class Restraint:
@@ -116,16 +118,17 @@ def _shorten(
     Once the limb has all but stopped, it is held to a near point that pulls as hard. Pulled toward a far one, it
     would creep on for many seconds. It sets out again when the target, or the limb, is moved.
     """
-    wanted, stiffest, speed, strayed = terms[WANTED], 0.0, 0.0, 0.0
+    wanted, stiffest, heaviest, speed, strayed = terms[WANTED], 0.0, 0.0, 0.0, 0.0
     settled = terms[STALLED, first] > _PATIENCE
     for row in range(first, first + block):
         rate, counts = dot(jacobian[row], v, len(v)), (terms[COST, row] != 0.0) / gains[SCALE, row] ** 2
         error = terms[ERROR, row] - terms[FORGONE, row] if settled else kept * terms[ERROR, row]
         motion = terms[FEEDFORWARD, row] + kd[row] * (terms[VELOCITY_ERROR, row] + rate)
-        wanted[row] = gains[KP, row] * error + kept**2 * motion - kd[row] * rate
+        wanted[row] = gains[KP, row] * max(error, gains[SINKING, row]) + kept**2 * motion - kd[row] * rate
         stiffest, speed, strayed = max(stiffest, gains[KP, row]), speed + counts * rate**2, strayed + counts * error**2
-    leash = gains[LEASH, first]
-    most = (2 if settled else 1) * gains[EFFORT, first] + kept**4 * stiffest * leash
+        heaviest = max(heaviest, gains[WEIGHT, row] ** 2)
+    leash, effort = gains[LEASH, first], gains[EFFORT, first] / min(heaviest, 1.0)  # a light task is gentle already
+    most = (2 if settled else 1) * effort + kept**4 * stiffest * leash
     share = most / max(most, _length(wanted, terms, gains, first, block))
     if settled:
         terms[STALLED, first] *= stiffest * math.sqrt(strayed) < 2 * most
@@ -146,6 +149,7 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
         for row in range(first, first + block):
             heaviest = max(heaviest, gains[WEIGHT, row] ** 2)
             stiffest = max(stiffest, gains[KP, row])
+            terms[WANTED, row] += gains[KP, row] * max(0.0, gains[SINKING, row] - terms[ERROR, row])
         steady, cap, safe = stiffest * error, gains[CAP, first], gains[SAFE_WEIGHT, first] ** 2
         if strained:
             _shorten(jacobian, terms, gains, kd, v, first, block, leash / error, state[_PERIOD])
@@ -153,8 +157,9 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
         else:
             terms[STALLED, first] = 0.0
         if heaviest > safe:
-            for row in range(first, first + block):  # borrowed for the residual
-                terms[STRAINED, row] = dot(jacobian[row], state[_ACCELERATIONS:], len(v)) - terms[WANTED, row]
+            for row in range(first, first + block):  # borrowed for the residual, of which light rows count little
+                got = dot(jacobian[row], state[_ACCELERATIONS:], len(v))
+                terms[STRAINED, row] = (got - terms[WANTED, row]) * gains[WEIGHT, row] ** 2 / heaviest
             residual = _length(terms[STRAINED], terms, gains, first, block)
             if heaviest * residual > cap:
                 strained, heaviest = True, max(cap / residual, safe)

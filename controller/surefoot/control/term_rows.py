@@ -5,5 +5,5 @@ ERROR, VELOCITY_ERROR, FEEDFORWARD, DRIFT, WANTED, COST = range(6)
 # What a task that yields to balance remembers: whether it is held back; for how long it has stood still far from its
 # target, in s; and the part of the error that it has given up on.
 STRAINED, STALLED, FORGONE = range(6, 9)
-# Gains. The last four are the bounds of a task that yields to balance.
-WEIGHT, KP, SCALE, LEASH, EFFORT, SAFE_WEIGHT, CAP = range(7)
+# Gains. The last five are the bounds of a task that yields to balance; SINKING is the most negative error that counts.
+WEIGHT, KP, SCALE, SINKING, LEASH, EFFORT, SAFE_WEIGHT, CAP = range(8)

@@ -115,11 +115,17 @@ def _enclose(points: Array, lost: float, skin: _Skin) -> Capsule:
     return Capsule(starts[best], ends[best], float(radii[best] + lost))
 
 
+def _edges(hull: ConvexHull) -> Array:
+    """(2, edges, 3): their ends."""
+    pairs = np.sort([hull.simplices.ravel(), np.roll(hull.simplices, 1, axis=1).ravel()], axis=0)
+    return hull.points[np.unique(pairs, axis=1)]
+
+
 def _cuts(points: Array, capsule: Capsule) -> list[list[Array]]:
     """Ways to halve a convex piece: across each of its longer axes, and across the link's own."""
     hull = _hull(points)
+    points, (a, b) = points[hull.vertices], _edges(hull)
     cuts: list[list[Array]] = []
-    a, b = points[hull.simplices.ravel()], points[np.roll(hull.simplices, 1, axis=1).ravel()]
     normals = list(_principal_axes(points)[:2])
     normals += [axis for axis in np.eye(3) if np.abs(np.array(normals) @ axis).max() < 0.98]
     for normal in normals:
@@ -131,5 +137,5 @@ def _cuts(points: Array, capsule: Capsule) -> list[list[Array]]:
         crossing = from_a * from_b < 0
         cut = a[crossing] + (b - a)[crossing] * (from_a[crossing] / (from_a - from_b)[crossing])[:, None]
         halves = [np.vstack([points[side * (heights - middle) >= 0], cut]) for side in (1, -1)]
-        cuts.append([half[_hull(half).vertices] if len(half) > 24 else half for half in halves])
+        cuts.append(halves)
     return cuts

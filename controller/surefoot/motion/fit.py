@@ -11,10 +11,10 @@ from surefoot.arrays import Array
 # What can be done less: by name, the parts and the entries of their vectors, and the least share that is kept.
 # The centre of mass sways less but goes where it is sent, and a foot keeps its height. The last two are a walk's.
 AMPLITUDES = {
-    "arm swing": (("left_arm", "right_arm"), [3, 4, 5], 0.0),
-    "twist": (("pelvis", "torso"), [5], 0.0),
-    "lean": (("pelvis", "torso"), [3, 4], 0.0),
-    "foot swing": (("left_foot", "right_foot"), [0, 1, 3, 4, 5], 0.0),
+    "arm swing": (("left_arm", "right_arm"), [3, 4, 5], 0.1),
+    "twist": (("pelvis", "torso"), [5], 0.1),
+    "lean": (("pelvis", "torso"), [3, 4], 0.1),
+    "foot swing": (("left_foot", "right_foot"), [0, 1, 3, 4, 5], 0.1),
     "sway": (("com",), [0, 1, 2], 0.5),
     "pace": ((), [], 0.25),
     "stride": ((), [], 0.25),
@@ -27,8 +27,7 @@ class Fit:
 
     Attributes:
         usable_support: whether the weight is centred in each sole's usable part, and `sole` offsets scale with it.
-        firm_pelvis: whether the pelvis, which stands in for a missing torso, takes the torso's gains; and the
-            body, which must then turn as one, is damped less about the vertical.
+        firm_pelvis: whether the pelvis, which stands in for a missing torso, takes the torso's gains, and more in yaw.
         shares: by key of `AMPLITUDES`, how much is kept.
         corrections: by part, what `Poses.correct` is given over time.
         postures: for a `path`: joint positions along the whole curve, evenly spaced, in place of the key postures.

@@ -28,7 +28,7 @@ _SEARCH_DEPTH = 0.08  # CoM heights
 _REJOIN_TIME = 0.25  # s in which a foot that lifts off from an unplanned place rejoins its plan
 _ARRIVED = 0.002  # CoM heights short of its place, from which a sole that nothing senses is taken to touch
 _PATIENCE = 0.25  # s after which it is taken to touch in any case
-_TURNING_AS_ONE = 0.2  # of the weight on angular momentum about the vertical, for a body with no waist
+_TURNING_AS_ONE = 4.0  # times the torso's yaw weight: with no waist, every limb resists a twist
 _OTHER_SLOPE = math.radians(3)  # between the floor and the plan's, beyond which the motion is planned again
 
 
@@ -175,7 +175,7 @@ class Playback(Assembly):
         if plan.fit.firm_pelvis:
             tasks, gains = self._controller.tasks, self._scenario.config.gains.tasks
             apply_gains(tasks["pelvis"], "torso", gains.torso)
-            tasks["angular_momentum"].weight = gains.angular_momentum.weight * np.array([1, 1, _TURNING_AS_ONE])
+            tasks["pelvis"].weight[5] *= _TURNING_AS_ONE
 
     def _not_contacts(self, touching: Collection[str]) -> StateError:
         if isinstance(touching, str):

@@ -14,6 +14,7 @@ from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
 
+_CALM = 2.0  # rad/s
 _CHUNK = 10_000  # rows that are worked out together
 
 
@@ -118,6 +119,8 @@ class Recorder:
 
     def note_obstacles(self, step: int, steps: int) -> None:
         """What holds the tasks back now, standing for so many steps."""
+        if np.abs(self.log.v[max(0, step - 1)]).max() > _CALM:
+            return  # a limb that is flung is held back too, but not for want of reach
         names = [f"out_of_reach/{task}" for task in self._controller.out_of_reach()]
         names += {row.rpartition("/")[0] for row in self._controller.active_rows() if row.startswith("collision/")}
         for name in sorted(names):

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector, checked, fits
 from surefoot.config.gains_schema import Axes
-from surefoot.control.restraint import ORIENTATION, POSITION
+from surefoot.control.restraint import ORIENTATION, POSITION, SOLE_SINKING
 from surefoot.control.tasks.rotation_error import is_rotation, rotation_error, tilt_error
 from surefoot.control.tasks.targeted import TargetedTask, unpack
-from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, VELOCITY_ERROR, WEIGHT
+from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, SINKING, VELOCITY_ERROR, WEIGHT
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError, StateError, suggest
 from surefoot.kernels import kernel
@@ -89,6 +89,8 @@ class FrameTask(TargetedTask):
     def frame(self, name: str) -> None:
         self.robot.frame_id(name)
         self._frame = name
+        is_sole = name in self.robot.contacts
+        self._gains[SINKING, 2] = -SOLE_SINKING * self.robot.com_height if is_sole else -np.inf
 
     def set_target(
         self,

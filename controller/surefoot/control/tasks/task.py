@@ -19,6 +19,7 @@ from surefoot.control.term_rows import (
     KP,
     LEASH,
     SCALE,
+    SINKING,
     STRAINED,
     VELOCITY_ERROR,
     WANTED,
@@ -96,7 +97,8 @@ class Task(Part, ABC):
         super().__init__(robot, name)
         compile_kernels()
         self._jacobian = np.zeros((size, robot.model.nv))
-        self._terms, self._gains = np.zeros((9, size)), np.zeros((7, size))
+        self._terms, self._gains = np.zeros((9, size)), np.zeros((8, size))
+        self._gains[SINKING] = -np.inf
         self.weight, self.kp, self.kd = weight, kp, kd
         self.priority = priority
         self._gains[SCALE] = self._checked_gain("scale", scale)

@@ -21,8 +21,10 @@ from surefoot.motion.parts import Parts
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 
-_RESERVES = Reserve(torque=0.85, position=0.05), Reserve(torque=0.7, position=0.1)
-_ROUNDS, _BISECTIONS = 5, 2
+_RESERVES = Reserve(torque=0.7, position=0.1), Reserve(torque=0.85, position=0.05)  # the second, if the first contorts
+_ROUNDS, _BISECTIONS = 4, 2
+_NEARLY = 1.5  # the strain up to which a fit is taken, for a motion that stays up as written
+_BREACHED = 0.1  # of a torque limit, or of the CoM's height
 _HELPS = 0.95  # a change must leave no more than this share of the strain
 _UNTIMEABLE = Rehearsal(1e6, [])
 _MOTION_KEYS = {"duration", "speed", "reference_height", "phases", "motion", "path", "walk"}
@@ -84,16 +86,21 @@ class _Search:
         first = self._try(Fit(usable_support=reduced and bool(alone)), None)
         if first.rehearsal.went_well:
             return self._explained(first, first)
+        if FALLEN <= first.strain < _UNTIMEABLE.strain:
+            plan = Plan(self._scenario, self._floor, first.fit)
+            if rehearse(self._scenario, plan, unlimited=True).strain >= FALLEN:
+                return self._explained(first, first)  # it would topple any robot, so the body is not to blame
         best, firm = first, "torso" not in robot.roles
         for reserve in (*[None] * (firm or (reduced and not alone)), *_RESERVES):
             trial = self._try(Fit(usable_support=reduced, firm_pelvis=firm), reserve)
             if trial.rehearsal.went_well:
                 return self._explained(trial, first)
-            best = trial if best is first or trial.strain < _HELPS * best.strain else best
+            best = trial if not best.reserve or trial.strain < _HELPS * best.strain else best
         best, before = self._do_less(best), best
-        if best.strain < min(_HELPS * first.strain, FALLEN):
+        if best.strain < (FALLEN if first.strain >= FALLEN else min(_NEARLY, first.strain)):
             return self._explained(best, before)
-        return dataclasses.replace(self._explained(first, first), obstacle=self._obstacle(trial))
+        obstacle = _obstacle(first, best) if first.strain >= FALLEN else None
+        return dataclasses.replace(self._explained(first, first), obstacle=obstacle)
 
     def _try(self, fit: Fit, reserve: Reserve | None) -> _Trial:
         """Rehearse with `fit`'s support and amplitudes; with a `reserve`, in postures that keep it."""
@@ -129,22 +136,27 @@ class _Search:
             fit = Fit(trial.fit.usable_support, trial.fit.firm_pelvis, {**trial.fit.shares, name: share})
             return self._try(fit, trial.reserve)
 
+        def give_back(good: _Trial, name: str, too_much: float) -> _Trial:
+            for _ in range(_BISECTIONS):
+                trial = with_share(good, name, (good.fit.shares[name] + too_much) / 2)
+                good, too_much = (trial, too_much) if trial.rehearsal.went_well else (good, trial.fit.shares[name])
+            return good
+
+        amplitudes = self._amplitudes()
+
         for _ in range(_ROUNDS):
-            trials = {}
-            for name in self._amplitudes():
-                share = best.fit.shares.get(name, 1.0)
-                if share / 2 >= AMPLITUDES[name][2]:
-                    trials[name] = with_share(best, name, share / 2)
+            for factor in (0.5, 0.25):  # a limit that is saturated may still be so at half
+                shares = {name: factor * best.fit.shares.get(name, 1.0) for name in amplitudes}
+                trials = {}
+                for name in (name for name in shares if shares[name] >= AMPLITUDES[name][2]):
+                    trials[name] = with_share(best, name, shares[name])
                     if trials[name].rehearsal.went_well:
-                        break
-            name = min(trials, key=lambda name: trials[name].strain, default="")
-            if not name or trials[name].strain > best.strain - min(0.1, (1 - _HELPS) * best.strain):
-                break
-            too_much, best = best.fit.shares.get(name, 1.0), trials[name]
-            if best.rehearsal.went_well:
-                for _ in range(_BISECTIONS):
-                    trial = with_share(best, name, (best.fit.shares[name] + too_much) / 2)
-                    best, too_much = (trial, too_much) if trial.rehearsal.went_well else (best, trial.fit.shares[name])
+                        return give_back(trials[name], name, 2 * shares[name])
+                better = min(trials.values(), key=lambda trial: trial.strain, default=best)
+                if better.strain < best.strain - min(0.5, (1 - _HELPS) * best.strain):
+                    best = better
+                    break
+            else:
                 break
         return best
 
@@ -177,11 +189,9 @@ class _Search:
             changes[name] = f"The {name} is reduced to {share:.0%}{because(before.rehearsal.rows)}"
         return dataclasses.replace(trial.fit, changes=changes)
 
-    def _obstacle(self, trial: _Trial) -> str | None:
-        """Only if the joints are to blame: a motion that would topple any robot is played as it is written."""
-        worst = max(((by, row) for posture in trial.postures for row, by in posture.breaches.items()), default=(0, ""))
-        if worst[1].startswith("torque/") and trial.reserve and worst[0] + trial.reserve.torque > 1:
-            joint = worst[1].partition("/")[2]
-            need = worst[0] + trial.reserve.torque
-            return f"This robot cannot do the motion: {joint} would need {need:.0%} of its torque in the best posture."
-        return None
+
+def _obstacle(first: _Trial, best: _Trial) -> str:
+    """Names the joint that the best postures still overload, or else the one that gave out as written."""
+    breaches = [(by, row) for posture in best.postures for row, by in posture.breaches.items() if by > _BREACHED]
+    rows = [row for _, row in sorted(breaches, reverse=True)] or first.rehearsal.rows or best.rehearsal.rows
+    return f"This robot cannot do the motion{because(rows) if rows else ' within the limits of its joints.'}"

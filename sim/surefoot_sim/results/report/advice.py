@@ -144,3 +144,13 @@ def for_lag(log: Log, section: str) -> Advice:
     key = f"tasks.{section}.weight"
     raised = np.maximum(2 * np.array(_setting(log, f"gains.{key}")), _DEFAULTS["tasks"][section]["weight"])
     return Advice("Other tasks outweigh it:", {f"gains.{key}": raised.round(3).tolist()})
+
+
+def for_unshifted(foot: str) -> Advice:
+    return Advice(f"Bring the weight there first, with a waypoint that has 'over: [{foot}]':", {"motion.com": OWN})
+
+
+def is_underweight(log: Log, section: str) -> bool:
+    """Whether a task's weight is below its default, so that more may well help."""
+    weight = _setting(log, f"gains.tasks.{section}.weight")
+    return not isinstance(weight, dict) and bool(np.any(np.array(weight) < _DEFAULTS["tasks"][section]["weight"]))

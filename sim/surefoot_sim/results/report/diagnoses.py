@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from surefoot import WrenchCone
 from surefoot.config.yaml_writer import inline_yaml
@@ -50,10 +51,11 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
         return []  # its note says why, and no gain would make up for it
     errors, unreached = task_errors(log), list(out_of_reach(log))
     limits = [*_cone_rows(log, errors), *_joints(log, errors), *_conflict(log)]
-    found = [*_drift(log), *_collision(log), *_failure(log)]
-    if pushes := list(_pushes(log, errors)) if not metrics["passed"] else []:
-        limits = [diagnosis for diagnosis in limits if diagnosis.time < pushes[0].time]
-    elif not unreached and not log.push.any():
+    found = [*_drift(log), *_collision(log), *_failure(log), *(_unshifted(log) if metrics["fell"] else ())]
+    pushes = [] if metrics["passed"] else list(_pushes(log, errors))
+    if log.push.any():
+        limits = [diagnosis for diagnosis in limits if diagnosis.time < log.time[log.push.any(axis=1).argmax()]]
+    elif not unreached:
         found += [lag for lag in _lags(log, errors) if not any(0 <= lag.time - d.time < 2 * _AFTERMATH for d in limits)]
     found = sorted([*limits, *pushes, *found], key=lambda diagnosis: diagnosis.time)
     if metrics["fell"] and (lost := errors["com"].values > _LOST * errors["com"].tolerated).any():
@@ -148,9 +150,9 @@ def out_of_reach(log: Log) -> Iterator[Diagnosis]:
     errors = task_errors(log)
     errors["posture"] = TaskError("posture", np.degrees(np.abs(log.q[:, 7:] - log.joint_target).max(axis=1)), 10.0, "°")
     for name, error in errors.items() if not log.push.any() else ():
-        blocked = error.section in ("hand", "swing_foot") and next(iter(in_the_way), None)
+        blocked = error.section == "hand" and next(iter(in_the_way), None)
         entry, worst = lasting.get(f"out_of_reach/{name}") or in_the_way.get(blocked or ""), error.values.max()
-        if entry and worst > error.tolerated:
+        if entry and worst > error.tolerated and not advice.is_underweight(log, error.section):
             finding = (
                 f"The {name} target is out of reach from {entry['first']:.2f} s, by up to {worst:.0f}{error.unit}."
             )
@@ -159,9 +161,24 @@ def out_of_reach(log: Log) -> Iterator[Diagnosis]:
             yield Diagnosis(entry["first"], finding, advice.for_reach(name))
 
 
+def _unshifted(log: Log) -> Iterator[Diagnosis]:
+    """For a fall: the weight was never meant to be over the foot that was left alone."""
+    alone = (log.held.sum(axis=1) == 1) & log.held[:, log.feet].any(axis=1)
+    if alone.any() and not log.meta["scenario"]["walk"]:
+        row = int(alone.argmax())
+        foot = int(log.held[row].argmax())
+        offset = Rotation.from_quat(log.rotation[row, foot]).inv().apply(log.com_target[row] - log.position[row, foot])
+        if (beyond := (np.abs(offset[:2]) - log.meta["half_sizes"][foot]).max()) > 0:
+            time, name = float(log.time[row]), log.meta["soles"][foot]
+            finding = (
+                f"When {name} was left alone at {time:.2f} s, the com target was {1000 * beyond:.0f} mm outside it."
+            )
+            yield Diagnosis(0.0, finding, advice.for_unshifted(name))
+
+
 def _pushes(log: Log, errors: dict[str, TaskError]) -> Iterator[Diagnosis]:
     pushed = np.flatnonzero(np.abs(log.push).sum(axis=1))
-    if len(pushed) and errors["com"].values[pushed[0] :].max() > _LOST * errors["com"].tolerated:
+    if len(pushed) and errors["com"].values[pushed[0] :].max() > 2 * errors["com"].tolerated:
         time = float(log.time[pushed[0]])
         yield Diagnosis(time, f"Pushes began at {time:.2f} s.", advice.for_pushes(log))
 
