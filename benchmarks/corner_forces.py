@@ -43,7 +43,7 @@ class CornerQP:
         kept = ["/cone/" not in name for name in stated.row_names]
         self.qp.matrix[kept] = stated.matrix[kept] @ self.expand
         self.qp.lower, self.qp.upper = stated.lower, stated.upper
-        self.changing = _rows(stated.row_names, ("base/", "torque/", "reflex/", "/still/"))
+        self.changing = _rows(stated.row_names, ("base/", "torque/", "reflex/", "collision/", "/still/"))
         self.forces = 12 * count
 
     def refresh(self) -> QP:

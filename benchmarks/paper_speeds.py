@@ -4,7 +4,7 @@ Run `python benchmarks/paper_speeds.py`: about 4 minutes on two cores.
 """
 
 import numpy as np
-from study import AS_WRITTEN, foot_held, job, print_markdown
+from study import NO_SAFEGUARDS, foot_held, job, print_markdown
 
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Result
@@ -12,7 +12,7 @@ from surefoot_sim.batch.job import Result
 SPEEDS = np.arange(1.0, 4.01, 0.05).round(2).tolist()
 _AT_ONCE = 4
 CONTROLLERS: dict[str, dict[str, object]] = {
-    "as shipped": {},
+    "with the law and the reflex": {},
     "cone alone": {"gains.yaw_law.weight": 0, "gains.reflex.weight": 0},
     "no cone": {"gains.cone.rows": "none", "gains.yaw_law.weight": 0, "gains.reflex.weight": 0},
 }
@@ -29,7 +29,7 @@ def first_break(batch: Batch, changes: dict[str, object]) -> list[str]:
     for first in range(0, len(SPEEDS), _AT_ONCE):
         speeds = SPEEDS[first : first + _AT_ONCE]
         for speed, result in zip(
-            speeds, batch.run([job("paper", changes | {"speed": s} | AS_WRITTEN) for s in speeds]), strict=True
+            speeds, batch.run([job("paper", changes | {"speed": s} | NO_SAFEGUARDS) for s in speeds]), strict=True
         ):
             if not foot_held(result):
                 return [f"{speed:.2f}", _how(result), before]

@@ -1,6 +1,6 @@
 """Hands and a free foot are sent to random places, out of reach or inside the body, with random weights.
 
-Run `python benchmarks/reach.py`: about 15 minutes on two cores.
+Run `python benchmarks/reach.py`: about 10 minutes on two cores.
 """
 
 import argparse
@@ -59,7 +59,7 @@ def faults(result: Result) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=1000, help="the first seed. Those below 1000 were tuned on")
+    parser.add_argument("--first", type=int, default=3000, help="the first seed. Those below 3000 were tuned on")
     parser.add_argument("--count", type=int, default=200)
     arguments = parser.parse_args()
     robot, seeds = Robot.load("hrp4_class"), range(arguments.first, arguments.first + arguments.count)
@@ -71,10 +71,13 @@ def main() -> None:
     rows = []
     with Batch() as batch:
         for name, gains in variants.items():
+            seeds = seeds[: arguments.count // 8] if gains else seeds  # a few are enough to show the difference
             results = batch.run([job("stand", case(robot, seed) | gains) for seed in seeds], name)
             found = list(map(faults, results))
             counts = [sum(fault in run for run in found) for fault in ("fell", "hit itself", "restless")]
             worst = [f"{max(r[key] for r in results):.2f}" for key in ("final_com_error_mm", "foot_tilt_deg")]
+            for seed, run in zip(seeds, found, strict=True) if not gains else ():
+                print(f"Seed {seed}: {', '.join(run)}.\n" * bool(run), end="", flush=True)
             rows.append([name, f"{sum(not run for run in found)} of {len(seeds)}", *counts, *worst])
     print_markdown(["gains", "held", "fell", "hit itself", "restless", "worst final CoM error, mm", "tilt, °"], rows)
 

@@ -9,7 +9,8 @@ from surefoot.motion.scenario import Scenario
 from surefoot_sim.batch.job import Job, Result
 
 FIGURES = Path("docs/figures")
-AS_WRITTEN: dict[str, Any] = {"fit": False}  # for studies that strain a motion on purpose
+# For studies of the cone and the yaw law, which strain a motion on purpose.
+NO_SAFEGUARDS: dict[str, Any] = {"fit": False, "gains.balance_first": False, "gains.collision.avoid": False}
 NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 
 

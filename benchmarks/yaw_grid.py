@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from study import AS_WRITTEN, FIGURES, NO_YAW_ROWS, foot_held, job, print_markdown
+from study import FIGURES, NO_SAFEGUARDS, NO_YAW_ROWS, foot_held, job, print_markdown
 
 from surefoot import WrenchCone
 from surefoot_sim.batch.batch import Batch
@@ -57,7 +57,7 @@ def main() -> None:
     with Batch(journal=arguments.journal) as batch:
 
         def run(label: str, gains: dict[str, Any]) -> list[Result]:
-            return batch.run([job("yaw_corner", case | gains | AS_WRITTEN) for case in cases], label)
+            return batch.run([job("yaw_corner", case | gains | NO_SAFEGUARDS) for case in cases], label)
 
         runs = {"no yaw rows": run("no yaw rows", NO_YAW_ROWS), "cone": run("cone", {"gains.yaw_law.weight": 0})}
         for target in ("zero", "tau_safe"):

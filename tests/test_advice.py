@@ -14,7 +14,7 @@ SWAY = ("stand", "duration=2.5", "motion.com={waypoints: [], oscillations: [{sol
 TWIST = ("yaw_twist", "duration=4.5", "criteria.min.single_support_s=null")
 KICK = ("kick", "duration=4.2", "criteria.min.single_support_s=null")
 PUSH = ("push", "duration=6", "criteria.max.final_speed=null", "world.pushes=[{at: 2.5, strength: 1.35}]")
-FLING = ("stand", "duration=1.2", STILL, "fit=false", "gains.tasks.posture.kp=400")
+HOLD = ("stand", "duration=2", STILL)
 
 
 def lag(frame):
@@ -44,7 +44,7 @@ CASES = {
     "speed of a joint": (
         (*KICK, "speed=1.4", "robot.joints.right_hip_pitch.velocity=3.5"),
         "right_hip_pitch was at its speed limit",
-        metric("torso_rms_deg"),
+        lambda log, _: signals.rotation_error_deg(log, log.meta["frames"].index("pelvis")).max(),
         (),
     ),
     "range, unfitted": (
@@ -55,15 +55,14 @@ CASES = {
     ),
     "range, fitted": (
         (
-            "stand",
-            "duration=2",
-            STILL,
-            "motion.torso.waypoints=[{at: 1, rpy_deg: [0, 0, 40]}]",
-            "robot.joints.chest_yaw.upper=0.2",
+            *HOLD,
+            "motion.posture.waypoints=[{at: 2.0}, {at: 2.5, joints: {neck_yaw: 0.9}}]",
+            "duration=3",
+            "robot.joints.neck_yaw.upper=0.5",
         ),
-        "chest_yaw was at its upper position limit",
-        metric("torso_rms_deg"),
-        ("robot.joints.chest_yaw.upper=1",),
+        "neck_yaw was at its upper position limit",
+        lambda log, _: abs(log.q[-1, 7:] - log.joint_target[-1]).max(),
+        ("robot.joints.neck_yaw.upper=1",),
     ),
     "no yaw rows": (
         (*TWIST, "gains.yaw_law.weight=0", "gains.cone.rows=zmp"),
@@ -79,27 +78,16 @@ CASES = {
         (),
     ),
     "a tipping sole": (
-        (
-            *PUSH,
-            "world.pushes=[{at: 2.5, strength: 0.7}]",
-            "gains.cone.sole_margin=0",
-            "world.mass_error=0.1",
-            "world.delay=0.004",
-        ),
+        (*PUSH, "world.pushes.0={direction_deg: 90, strength: 0.8}", "robot.contacts.left_foot.half_width=0.078"),
         "left_foot tipped",
         metric("foot_tilt_deg"),
         (),
     ),
-    "late braking": (
-        (
-            *FLING,
-            "motion.posture.waypoints=[{at: 0.1, joints: {left_shoulder_pitch: 2}}]",
-            "gains.limits.braking=3000",
-            "robot.joints.left_shoulder_pitch.effort=8",
-        ),
+    "a joint that cannot stop": (
+        (*HOLD, "fit=false", "duration=0.5", "world.loads=[{frame: head, torque: [0, 300, 0], until: 0.003}]"),
         "Hard rows conflicted",
         metric("relaxed_ticks"),
-        (),
+        ("robot.joints.neck_pitch.effort=400",),
     ),
     "a capped solver": (
         (*SWAY, "speed=1.5", "gains.max_iterations=1"),
@@ -121,16 +109,19 @@ CASES = {
     ),
     "thin capsules": (
         (
-            "stand",
-            "duration=2",
-            STILL,
-            "motion.left_hand.waypoints=[{at: 1.5, xyz: [0, -0.3, 0.7]}]",
-            "robot.collision.shapes.head=[{start: [0, 0, 0.118], radius: 0.065}]",
-            "motion.left_hand.waypoints.0.xyz=[-0.04, -0.28, 0.76]",
+            *HOLD,
+            "motion.left_hand.waypoints=[{at: 1.5, xyz: [0, -0.35, 0.15]}]",
+            "robot.collision.shapes.pelvis=[{start: [0, -0.08, 0.045], end: [0, 0.08, 0.045], radius: 0.055}]",
         ),
         " hit ",
         metric("self_collision"),
         (),
+    ),
+    "no shift of the weight": (
+        ("single_support", "duration=3.5", "motion.com.waypoints=[]", "phases.0.at=1"),
+        "com target was",
+        FELL,
+        ("motion.com.waypoints=[{at: 1, over: [left_foot]}]",),
     ),
     "out of reach": (
         ("stand", "duration=3.2", STILL, "motion.left_hand.waypoints=[{at: 1, xyz: [1.5, 0, 0.3]}]"),
@@ -138,7 +129,7 @@ CASES = {
         lag("left_hand"),
         ("motion.left_hand.waypoints.0.xyz=[0.4, 0, 0.3]",),
     ),
-    "no reflex": ((*PUSH, "gains.reflex.weight=0"), "Pushes began", FELL, ()),
+    "no reflex": ((*PUSH, "gains.reflex.weight=0", "gains.tasks.com.weight=4"), "Pushes began", FELL, ()),
     "too hard a push": ((*PUSH, "world.pushes.0.strength=2.5"), "Pushes began", FELL, ("world.pushes.0.strength=1.2",)),
     "a light foot task": (
         (*KICK, "gains.tasks.swing_foot.weight=0.2"),
@@ -169,9 +160,7 @@ def test_following_the_advice_improves_the_run(case):
 
 
 def test_the_effects_of_a_fall_get_no_advice():
-    log, metrics = simulate("single_support", "motion.com.waypoints=[]", "phases.0.at=0.3")
-    found = diagnose(log, metrics)
+    log, metrics = simulate(*CASES["too hard a push"][0])
     assert metrics["fell"]
-    assert metrics["foot_tilt_deg"] > 1 or metrics["torque_use"] > 0.99
-    assert 0 < len(found) <= 3
-    assert not any("torque limit" in item.finding or "tipped" in item.finding for item in found)
+    assert metrics["torque_use"] > 0.99
+    assert [item.finding for item in diagnose(log, metrics)] == ["Pushes began at 2.50 s."]

@@ -6,12 +6,12 @@ import coal
 import numpy as np
 import pinocchio as pin
 import pytest
+from biped import Biped
 from helpers import TALOS, assert_passes, random_state, simulate
 
 import surefoot
 from surefoot import ConfigError, Controller, PostureTask, SelfCollisionLimit
 from surefoot.model.body_shapes import BodyShapes
-from surefoot.model.capsules import MOST_CAPSULES
 from surefoot.model.description.solids import placed_points
 
 ACROSS_THE_BELLY = (
@@ -51,7 +51,7 @@ def test_a_few_capsules_enclose_each_link(name, random):
     robot = surefoot.Robot.load(name)
     shapes = BodyShapes(robot)
     for link, capsules in shapes.capsules.items():
-        assert len(capsules) <= MOST_CAPSULES
+        assert len(capsules) <= 20
         for shape in robot.description.links[link].collisions:
             corners = placed_points([shape], pin.SE3.Identity())
             mixed = random.dirichlet([0.5] * 3, 300)[:, :, None] * corners[random.integers(len(corners), size=(300, 3))]
@@ -155,3 +155,15 @@ def test_a_pair_that_is_close_at_home_keeps_some_play(robot):
 def test_an_unknown_link_is_named(robot, collision):
     with pytest.raises(ConfigError, match=r"collision\..*Did you mean 'head'"):
         with_collision(robot, **collision)
+
+
+def test_capsules_are_tightened_where_a_boxy_body_is_close_to_an_arm(cli, tmp_path):
+    biped = Biped()
+    biped.shape("base", '<box size="0.2 0.36 0.26"/>', (0, 0, 0.1))
+    for side in "ab":
+        for link in ("shoulder_roll", "elbow"):
+            biped.shape(f"{side}_{link}_link", '<box size="0.04 0.04 0.14"/>', (0, 0, -0.09))
+    cli("init", biped.write(tmp_path))
+    shapes = BodyShapes(surefoot.Robot.load("robot.yaml"))
+    assert len(shapes.capsules["base"]) > 8
+    assert shapes.pairs["base", "a_elbow_link"].min() > -0.005

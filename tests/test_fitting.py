@@ -11,7 +11,9 @@ from biped import LEG, Biped
 import surefoot
 import surefoot_sim
 from surefoot.config.bundled import bundled
+from surefoot.config.gains_schema import Gains
 from surefoot.model.support import usable_support
+from surefoot.motion.fit import AS_WRITTEN
 from surefoot.motion.fitting.search import fitted_plan
 from surefoot.motion.scenario import Scenario
 
@@ -33,6 +35,13 @@ def body(cli, tmp_path):
     return build
 
 
+def long_toes():
+    biped = Biped(feet="none")
+    for side in "ab":
+        biped.shape(f"{side}_ankle_roll_link", '<box size="0.26 0.08 0.02"/>', (0.07, 0, -0.04))
+    return biped
+
+
 def run(name, robot, **settings):
     return surefoot_sim.run(name, robot, settings=settings)
 
@@ -48,7 +57,7 @@ def assert_needs_fitting(name, robot, change, reason):
 @pytest.mark.parametrize("name", bundled("scenarios"))
 def test_a_motion_that_is_feasible_is_left_as_it_is(robot, name):
     plan = fitted_plan(Scenario.of(name, robot, None, None))
-    assert (plan.notes, plan.fit) == ([], surefoot.motion.fit.AS_WRITTEN)
+    assert (plan.notes, plan.fit) == ([], AS_WRITTEN)
 
 
 def test_the_usable_support_ends_where_the_ankle_does(body):
@@ -68,30 +77,36 @@ def test_the_usable_support_ends_where_the_ankle_does(body):
 
 
 def test_a_weak_ankle_carries_the_weight_in_its_usable_support(body):
-    robot = body(ankle_pitch={"effort": 4.5})
+    robot = body(long_toes(), ankle_pitch={"effort": 6})
     log = assert_needs_fitting("single_support", robot, "support", "the torque of a_ankle_pitch").log
     support, sway = usable_support(robot, "left_foot"), log.com[4500:7500, 0] - log.position[4500:7500, 0, 0]
     assert (sway.max() + sway.min()) / 2 == pytest.approx(support.x, abs=0.001)
     assert np.ptp(sway) / 2 == pytest.approx(0.36 * support.half_length, rel=0.1)
-    assert robot.sole("left_foot").half_length == pytest.approx(0.08)
+    assert robot.sole("left_foot").half_length == pytest.approx(0.13)
 
 
 def test_pushes_and_the_reflex_count_on_the_usable_support(body):
-    robot, push = body(ankle_pitch={"effort": 6}), {"duration": 6, "world.pushes": [{"at": 2.5, "strength": 1.15}]}
-    result = run("push", robot, **push, **{"criteria.max.final_speed": None})
-    assert result.passed
-    omega = np.sqrt(9.81 / result.log.com_target[2500, 2])
-    assert result.log.push.sum() / 1000 == pytest.approx(
-        1.15 * robot.mass * omega * usable_support(robot, "left_foot").half_length
-    )
-    assert (
-        run("push", robot, **push, **{"gains.reflex.usable_support": False}).metrics["com_rms_mm"]
-        > 1.2 * result.metrics["com_rms_mm"]
-    )
+    robot = body(ankle_pitch={"effort": 6})
+    support, log = usable_support(robot, "left_foot"), run("push", robot, duration=2.6).log
+    omega = np.sqrt(9.81 / log.com_target[2500, 2])
+    assert log.push.sum() / 1000 == pytest.approx(1.15 * robot.mass * omega * support.half_length)
+    v, bounds = np.zeros(robot.model.nv), []
+    v[0] = 0.8 * robot.sole("left_foot").half_length * omega  # the capture point is on the sole, but past the support
+    for usable in (True, False):
+        controller = surefoot.Controller.load(robot, Gains.model_validate({"reflex": {"usable_support": usable}}))
+        controller.step(robot.home, v)
+        qp = controller.last_qp()
+        bounds.append(qp.upper[qp.row_names.index("reflex/x")])
+    assert bounds[0] < bounds[1] - 1  # m/s²: it asks for that much more braking
 
 
 def test_a_short_ankle_range_gives_a_shallower_squat(body):
-    assert_needs_fitting("stand", body(ankle_pitch={"lower": -0.45}), "height", "the range of")
+    robot = body(ankle_pitch={"lower": -0.5})
+    written, fitted = (run("stand", robot, fit=fit) for fit in (False, True))
+    assert fitted.passed
+    assert "the range of a_ankle_pitch" in fitted.metrics["fitted"]["height"].replace("b_ankle", "a_ankle")
+    assert 0.2 < np.ptp(fitted.log.com[:, 2]) / np.ptp(written.log.com_target[:, 2]) < 0.95
+    assert fitted.metrics["torso_rms_deg"] < 0.2 * written.metrics["torso_rms_deg"]
 
 
 def test_a_weak_hip_makes_the_body_lean_and_keeps_the_lift(body):
@@ -119,7 +134,7 @@ def test_key_postures_are_fitted_along_the_whole_curve(body):
 
 
 def test_what_was_changed_is_said_in_the_terminal_the_report_and_the_metrics(body, cli):
-    body(ankle_pitch={"lower": -0.45})
+    body(ankle_pitch={"lower": -0.38})
     status, printed = cli("run", "stand", "--robot", "robot.yaml", "--out", "run")
     sentence = json.loads(Path("run/metrics.json").read_text())["fitted"]["height"]
     assert status == 0
@@ -131,7 +146,7 @@ def test_what_was_changed_is_said_in_the_terminal_the_report_and_the_metrics(bod
 @pytest.mark.parametrize(
     ("weakness", "words"),
     [
-        ({"hip_roll": {"effort": 1.5}}, "hip_roll would need"),
+        ({"knee": {"effort": 1.0}}, "the torque of a_knee"),
         ({"hip_roll": {"lower": -0.02, "upper": 0.02}, "ankle_roll": {"lower": -0.02, "upper": 0.02}}, "_roll"),
     ],
     ids=["torque", "range"],

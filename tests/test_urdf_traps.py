@@ -8,6 +8,7 @@ import pinocchio as pin
 import pytest
 from biped import CONTACTS, SOLE, Biped
 
+import surefoot
 from surefoot import ConfigError, Controller, Robot
 from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.agreement import free_flight_error
@@ -303,3 +304,10 @@ def test_zero_limits_on_every_joint_are_placeholders(tmp_path):
 def test_python_callers_may_pass_tuples_and_arrays(tmp_path):
     sole = CONTACTS["left_foot"] | {"xyz": np.array(SOLE["xyz"]), "rpy": (0, 0, 0), "half_width": np.float32(0.5)}
     assert Robot.from_urdf(Biped().write(tmp_path), contacts={"foot": sole}).contacts["foot"].half_width == 0.5
+
+
+def test_a_pad_named_torso_leaves_the_torsos_task_as_it_is(robot):
+    pad = {"link": "torso", "xyz": [0.08, 0, 0.25], "rpy": [0, -1.57, 0], "half_length": 0.05, "half_width": 0.05}
+    padded = Robot.from_urdf(**robot.config.model_dump() | {"pads": {"torso": pad}})
+    outputs = [surefoot.Controller.load(each).step(robot.home, np.full(36, 0.01)) for each in (padded, robot)]
+    assert outputs[0].torques == pytest.approx(outputs[1].torques)

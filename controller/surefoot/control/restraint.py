@@ -41,6 +41,7 @@ from surefoot.kernels import copy, dot, kernel, subroutine
 _STRAIN, _FIRMNESS, _PERIOD, _ACCELERATIONS = range(4)
 _BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
 _STILL, _PATIENCE = 0.7, 0.4  # leashes a second, and s: a limb that is slower for so long has stopped
+_ROAMING = 0.25  # how much time counts, while it moves and comes no nearer
 _FAR = 0.6  # a leash is at most this share of an error that is given up on
 _RISE, _FALL = 0.02, 0.5  # s: time constants of the firmness
 
@@ -110,34 +111,49 @@ def _length(values: Array, terms: Array, gains: Array, first: int, block: int) -
 
 
 @subroutine
+def _time_stall(jacobian: Array, terms: Array, gains: Array, v: Array, first: int, block: int, period: float) -> None:
+    """Count how long a limb that is far from its target has been still; or, more slowly, has come no nearer."""
+    error, leash = _length(terms[ERROR], terms, gains, first, block), gains[LEASH, first]
+    speed = progress = 0.0
+    for row in range(first, first + block):
+        if terms[COST, row] != 0.0:
+            rate = dot(jacobian[row], v, len(v)) / gains[SCALE, row]
+            speed, progress = speed + rate**2, progress + rate * terms[ERROR, row] / gains[SCALE, row] / error
+    if leash > _FAR * error or progress > _STILL * leash:
+        terms[STALLED, first] = 0.0
+    else:
+        terms[STALLED, first] += period * (1.0 if speed < (_STILL * leash) ** 2 else _ROAMING)
+
+
+@subroutine
 def _shorten(
     jacobian: Array, terms: Array, gains: Array, kd: Array, v: Array, first: int, block: int, kept: float, period: float
 ) -> None:
     """Ask for what `kept` of the error asks for; and the further the target, the more gently.
 
-    Once the limb has all but stopped, it is held to a near point that pulls as hard. Pulled toward a far one, it
-    would creep on for many seconds. It sets out again when the target, or the limb, is moved.
+    Once the limb has stalled, it is held to a near point that pulls as hard. Pulled toward a far one, it would
+    creep on for many seconds. It sets out again when the target, or the limb, is moved.
     """
-    wanted, stiffest, heaviest, speed, strayed = terms[WANTED], 0.0, 0.0, 0.0, 0.0
-    settled = terms[STALLED, first] > _PATIENCE
+    wanted, settled = terms[WANTED], terms[STALLED, first] > _PATIENCE
+    stiffest = heaviest = strayed = 0.0
     for row in range(first, first + block):
-        rate, counts = dot(jacobian[row], v, len(v)), (terms[COST, row] != 0.0) / gains[SCALE, row] ** 2
+        rate = dot(jacobian[row], v, len(v))
         error = terms[ERROR, row] - terms[FORGONE, row] if settled else kept * terms[ERROR, row]
         motion = terms[FEEDFORWARD, row] + kd[row] * (terms[VELOCITY_ERROR, row] + rate)
         wanted[row] = gains[KP, row] * max(error, gains[SINKING, row]) + kept**2 * motion - kd[row] * rate
-        stiffest, speed, strayed = max(stiffest, gains[KP, row]), speed + counts * rate**2, strayed + counts * error**2
-        heaviest = max(heaviest, gains[WEIGHT, row] ** 2)
-    leash, effort = gains[LEASH, first], gains[EFFORT, first] / min(heaviest, 1.0)  # a light task is gentle already
-    most = (2 if settled else 1) * effort + kept**4 * stiffest * leash
+        stiffest, heaviest = max(stiffest, gains[KP, row]), max(heaviest, gains[WEIGHT, row] ** 2)
+        strayed += (error / gains[SCALE, row]) ** 2 if terms[COST, row] != 0.0 else 0.0
+    effort = gains[EFFORT, first] / min(heaviest, 1.0)  # a light task is gentle already
+    most = (2 if settled else 1) * effort + kept**4 * stiffest * gains[LEASH, first]
     share = most / max(most, _length(wanted, terms, gains, first, block))
-    if settled:
-        terms[STALLED, first] *= stiffest * math.sqrt(strayed) < 2 * most
-    else:
-        terms[STALLED, first] = (terms[STALLED, first] + period) * (speed < (_STILL * leash) ** 2 and kept < _FAR)
     for row in range(first, first + block):
         wanted[row] = share * wanted[row] - terms[DRIFT, row]
         if not settled:
             terms[FORGONE, row] = (1 - share * kept) * terms[ERROR, row]
+    if not settled:
+        _time_stall(jacobian, terms, gains, v, first, block, period)
+    elif stiffest * math.sqrt(strayed) > 2 * most:
+        terms[STALLED, first] = 0.0
 
 
 @subroutine

@@ -49,8 +49,13 @@ def task_sections(robot: Robot) -> dict[str, str]:
     sections = {name: name for name in ("com", "pelvis", "torso", "posture", "angular_momentum")}
     if "torso" not in robot.roles:
         del sections["torso"]
-    sections |= {name: "hand" for name in (*robot.pads, "left_hand", "right_hand") if name in robot.pads | robot.roles}
-    return sections | dict.fromkeys(robot.contacts, "swing_foot")
+    hands = [name for name in (*robot.pads, "left_hand", "right_hand") if name in robot.pads | robot.roles]
+    # A pad that is named after the torso or the pelvis must not take that task's place.
+    return (
+        sections
+        | {name: "hand" for name in hands if name not in sections}
+        | dict.fromkeys(robot.contacts, "swing_foot")
+    )
 
 
 def standard_tasks(robot: Robot, gains: Gains) -> list[Task]:

@@ -11,14 +11,15 @@ import pinocchio as pin
 from surefoot.arrays import Array, Vector
 from surefoot.config.collision_schema import CollisionConfig
 from surefoot.kernels import compile_kernels, kernel
-from surefoot.model.capsules import Capsule, cover
+from surefoot.model.capsules import Capsule, Cover
 from surefoot.model.description.solids import placed_points
-from surefoot.model.description.tree import Description, Shape
+from surefoot.model.description.tree import Description, Link
 from surefoot.model.robot import Robot
 from surefoot.model.segments import nearest
 
 TOUCHING = 0.002  # m: links this close while the robot stands are taken to overlap by design
 _CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
+_MOST_SPLIT = 20  # capsules on a link that comes close to another
 _PLAY = 0.015  # CoM heights by which capsules that are close at home may come closer still
 _known: weakref.WeakKeyDictionary[Robot, tuple[bytes, "BodyShapes"]] = weakref.WeakKeyDictionary()
 
@@ -70,7 +71,9 @@ class BodyShapes:
             for name, link in description.links.items()
             if name not in self._stated
         }
-        fitted = {name: self._fit(description.links[name].collisions, clouds) for name, clouds in self._clouds.items()}
+        fitted = {name: _ball(description.links[name]) for name in self._clouds}
+        self._covers = {name: Cover(c, self._size) for name, c in self._clouds.items() if c and not fitted[name]}
+        fitted |= {name: cover.capsules for name, cover in self._covers.items()}
         self.capsules = {name: capsules for name, capsules in (fitted | self._stated).items() if capsules}
         self.joints = dict.fromkeys(self.capsules, 1)
         for joint in description.joints.values():
@@ -85,31 +88,47 @@ class BodyShapes:
 
         forced = bodies(config.pairs)
         left_out = (bodies(neighbours(description, robot.com_height, self.capsules)) - forced) | bodies(config.ignore)
-        self.pairs: dict[tuple[str, str], Array] = {}
+        plays = {}
         for pair in itertools.combinations(self.capsules, 2):
-            if frozenset(pair) not in left_out and (most := self._most(*pair, frozenset(pair) in forced)) is not None:
-                self.pairs[pair] = most
+            if frozenset(pair) not in left_out and (play := self._play(pair, frozenset(pair) in forced)):
+                plays[pair] = play
+        self.pairs = {pair: self._at_home(pair) - play for pair, play in plays.items()}
 
-    def _fit(self, shapes: list[Shape], clouds: list[Array]) -> list[Capsule]:
-        if len(shapes) == 1 and shapes[0].kind == "sphere":
-            centre = shapes[0].placement.translation.copy()
-            return [Capsule(centre, centre, float(shapes[0].size[0]))]
-        return cover(clouds, self._size) if clouds else []
-
-    def _most(self, first: str, second: str, forced: bool) -> Array | None:
-        """The most clearance for each two capsules; None if the links themselves touch at home."""
+    def _at_home(self, pair: tuple[str, str]) -> Array:
+        """The distance between each two of the links' capsules."""
         ours, theirs = (
             [(np.append(pose.act(c.start), pose.rotation @ (c.end - c.start)), c.radius) for c in self.capsules[link]]
-            for link, pose in ((first, self._poses[first]), (second, self._poses[second]))
+            for link, pose in ((link, self._poses[link]) for link in pair)
         )
-        at_home = np.array([[_distance(a, b) - r - s for b, s in theirs] for a, r in ours])
-        play = _PLAY * self._size
-        if at_home.min() < 2 * play:
-            gap = at_home.min() if {first, second} & self._stated.keys() else self._true_gap(first, second)
-            if gap < TOUCHING and not forced:
-                return None
-            play = min(play, max(gap, TOUCHING) / 2)
-        return at_home - play
+        return np.array([[_distance(a, b) - r - s for b, s in theirs] for a, r in ours])
+
+    def _play(self, pair: tuple[str, str], forced: bool) -> float | None:
+        """How much closer than at home the capsules may come; None if the links themselves touch there."""
+        nearest_at_home, play = float(self._at_home(pair).min()), _PLAY * self._size
+        if nearest_at_home > 2 * play:
+            return play
+        gap = nearest_at_home if self._stated.keys() & pair else self._true_gap(*pair)
+        if gap < TOUCHING and not forced:
+            return None
+        play = min(play, max(gap, TOUCHING) / 2)
+        while self._at_home(pair).min() < play and self._tighten(pair):
+            pass  # capsules that overlap at home could not say when the links are about to meet
+        return play
+
+    def _tighten(self, pair: tuple[str, str]) -> bool:
+        """Split the fatter of the two nearest capsules, if any may be."""
+        at_home = self._at_home(pair)
+        nearest_two = zip(pair, map(int, np.unravel_index(at_home.argmin(), at_home.shape)), strict=True)
+        choices = [
+            (self.capsules[link][index].radius, link, index)
+            for link, index in nearest_two
+            if link in self._covers and len(self.capsules[link]) < _MOST_SPLIT
+        ]
+        if choices:
+            _, link, index = max(choices)
+            self._covers[link].split(index)
+            self.capsules[link] = self._covers[link].capsules
+        return bool(choices)
 
     def _true_gap(self, first: str, second: str) -> float:
         """Between the links' own shapes at home, in m."""
@@ -128,6 +147,14 @@ class BodyShapes:
             float(coal.distance(a, here, b, here, coal.DistanceRequest(), coal.DistanceResult()))
             for a, b in itertools.product(solids(first), solids(second))
         )
+
+
+def _ball(link: Link) -> list[Capsule]:
+    """The link's own shape, if that is one sphere."""
+    if [shape.kind for shape in link.collisions] != ["sphere"]:
+        return []
+    centre = link.collisions[0].placement.translation.copy()
+    return [Capsule(centre, centre, float(link.collisions[0].size[0]))]
 
 
 def _stated_capsules(description: Description, config: CollisionConfig) -> dict[str, list[Capsule]]:

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 
 from surefoot.arrays import Array
 
-MOST_CAPSULES = 8  # on one link
+MOST_CAPSULES = 8  # on one link, unless some are split later
 # In CoM heights: padding that is good enough, what one more capsule must save of it, and detail that is ignored.
 _THIN, _WORTH, _DETAIL = 0.008, 0.0012, 0.001
 _RADII = np.array([1.0, 1.04, 1.1, 1.2, 1.35])  # times the least: a fatter capsule can be shorter
@@ -42,31 +42,53 @@ class _Skin(NamedTuple):
         reach = np.maximum(self.normals @ capsule.start, self.normals @ capsule.end) + capsule.radius
         return np.maximum(reach - self.offsets, 0.0)
 
-    def padding(self, capsules: list[Capsule]) -> float:
-        """The mean thickness that capsules add."""
-        return float(np.max([self.beyond(capsule) for capsule in capsules], axis=0) @ self.shares)
+    def padding(self, pieces: list["_Piece"]) -> float:
+        """The mean thickness that the pieces' capsules add."""
+        return float(np.max([self.beyond(piece.capsule) for piece in pieces], axis=0) @ self.shares)
 
 
-def cover(shapes: list[Array], size: float) -> list[Capsule]:
+class _Piece(NamedTuple):
+    """A convex part of a link, how far the true shape may lie outside it, and its capsule."""
+
+    points: Array
+    lost: float
+    capsule: Capsule
+
+
+class Cover:
     """Capsules that enclose the convex hull of each cloud of points. `size` is the robot's CoM height."""
-    return list(_cover(tuple(np.ascontiguousarray(points, float).tobytes() for points in shapes), round(size, 3)))
+
+    def __init__(self, shapes: list[Array], size: float) -> None:
+        self._skin, pieces = _cover(tuple(np.ascontiguousarray(s, float).tobytes() for s in shapes), round(size, 3))
+        self._pieces = list(pieces)
+
+    @property
+    def capsules(self) -> list[Capsule]:
+        return [piece.capsule for piece in self._pieces]
+
+    def split(self, index: int) -> None:
+        """Put two closer-fitting capsules in place of one."""
+        self._pieces += _halves(self._pieces.pop(index), self._skin)
 
 
 @functools.lru_cache(maxsize=512)  # a batch builds the same robot again for each run
-def _cover(clouds: tuple[bytes, ...], size: float) -> tuple[Capsule, ...]:
+def _cover(clouds: tuple[bytes, ...], size: float) -> tuple[_Skin, list[_Piece]]:
     shapes = [np.frombuffer(cloud).reshape(-1, 3) for cloud in clouds]
     whole = _simplified(np.vstack(shapes), _DETAIL * size)
     skin = _Skin.of(_hull(whole[0]))
-    pieces = [whole] if not 1 < len(shapes) <= MOST_CAPSULES else [_simplified(s, _DETAIL * size) for s in shapes]
-    fitted = [(points, lost, _enclose(points, lost, skin)) for points, lost in pieces]
-    attempts = [[capsule for *_, capsule in fitted]]
-    while len(fitted) < MOST_CAPSULES and skin.padding(attempts[-1]) > _THIN * size:
-        worst = max(range(len(fitted)), key=lambda index: _bulk(fitted[index][2], skin))
-        points, lost, capsule = fitted.pop(worst)
-        options = [[(half, lost, _enclose(half, lost, skin)) for half in halves] for halves in _cuts(points, capsule)]
-        fitted += min(options, key=lambda halves: skin.padding([capsule for *_, capsule in halves]))
-        attempts.append([capsule for *_, capsule in fitted])
-    return tuple(min(attempts, key=lambda capsules: skin.padding(capsules) + _WORTH * size * len(capsules)))
+    parts = [_simplified(shape, _DETAIL * size) for shape in shapes] if 1 < len(shapes) <= MOST_CAPSULES else [whole]
+    attempts = [[_Piece(points, lost, _enclose(points, lost, skin)) for points, lost in parts]]
+    while len(attempts[-1]) < MOST_CAPSULES and skin.padding(attempts[-1]) > _THIN * size:
+        *others, worst = sorted(attempts[-1], key=lambda piece: skin.padding([piece]) * piece.capsule.radius)
+        attempts.append([*others, *_halves(worst, skin)])
+    return skin, min(attempts, key=lambda pieces: skin.padding(pieces) + _WORTH * size * len(pieces))
+
+
+def _halves(piece: _Piece, skin: _Skin) -> list[_Piece]:
+    cuts = _cuts(piece.points, piece.capsule)
+    return min(
+        ([_Piece(half, piece.lost, _enclose(half, piece.lost, skin)) for half in cut] for cut in cuts), key=skin.padding
+    )
 
 
 def _hull(points: Array) -> ConvexHull:
@@ -86,10 +108,6 @@ def _simplified(points: Array, detail: float) -> tuple[Array, float]:
         if not furthest:
             return points[sorted(kept)], max(0.0, float(outside.max()))
         kept |= furthest
-
-
-def _bulk(capsule: Capsule, skin: _Skin) -> float:
-    return skin.padding([capsule]) * capsule.radius
 
 
 def _principal_axes(points: Array) -> Array:

@@ -26,7 +26,7 @@ from surefoot.model.description.tree import Description, unused_name
 from surefoot.model.description.visuals import with_visuals
 from surefoot.model.description.writer import add_frame, build_model, write_urdf
 
-_TASK_NAMES = ("com", "posture", "angular_momentum", "pelvis", "torso")  # each sole has a task of its own name too
+_TASK_NAMES = ("com", "posture", "angular_momentum")  # each sole has a task of its own name too
 
 
 @dataclass(frozen=True)

@@ -59,10 +59,8 @@ def _reach(parts: Parts, support: str, index: int, poses: Poses, named: set[str]
     )
     missed = float(np.linalg.norm(pin.centerOfMass(robot.model, robot.model.createData(), q) - poses.com[0]))
     if "com" in named and missed > _REACHED * robot.com_height:
-        raise parts.scenario.document.error(
-            ("path", "postures", index),
-            f"the centre of mass is out of reach by {1000 * missed:.0f} mm. Ask for less.",
-        )
+        problem = f"the centre of mass is out of reach by {1000 * missed:.0f} mm. Ask for less."
+        raise PlanningError(str(parts.scenario.document.error(("path", "postures", index), problem)))
     return q
 
 

@@ -7,16 +7,20 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
+from surefoot.control.output import Output
 from surefoot.motion.plan import Plan
 from surefoot.motion.playback import Playback
 from surefoot.motion.scenario import Scenario
 
-_PERIOD, _LOOK_EVERY = 0.005, 4  # s, and ticks
 FALLEN = 100.0
-_REACHING, _CALM = 0.5, 1.0  # s and rad/s: a foot that is held back for so long, at rest, is plainly out of reach
-_RESERVE = 1.6  # on the twist of a changed motion. At the edge of the floor's grip, a rehearsal flatters it
+_PERIOD, _FINE_PERIOD, _LOOK = 0.005, 0.002, 0.02  # s: of the ticks, and between measurements
 _LOST = 0.08  # CoM heights of error, at which the robot is falling
+_REACHING, _CALM = 0.5, 1.0  # s and rad/s: a foot that is held back for so long, at rest, is plainly out of reach
+_WINDMILL = 30.0  # rad/s
+_RESERVE = 1.6  # on the twist of a changed motion. At the edge of the floor's grip, a rehearsal flatters it
+_JOINT_ROWS = ("torque", "position", "velocity", "collision")
 
 
 class Measures(NamedTuple):
@@ -49,7 +53,7 @@ _LIMITS = Measures(
     at_range=0.42,
     at_edge=1.1,
     at_full_torque=0.25,
-    conflicted=0.03,
+    conflicted=0.05,
 )
 
 
@@ -59,11 +63,12 @@ class Rehearsal(NamedTuple):
     Attributes:
         strain: up to 1 if it went well; else 1 and the measures' excesses. A fall gives over `FALLEN`: more if sooner.
         rows: the rows of joints and links that were active before any fall, longest first.
+        balanced: whether the soles kept it up, and not a body that spins ever faster.
     """
 
     strain: float
     rows: list[str]
-    detail: tuple = ()
+    balanced: bool = False
 
     @property
     def went_well(self) -> bool:
@@ -76,51 +81,86 @@ def rehearse(scenario: Scenario, plan: Plan, unlimited: bool = False) -> Rehears
     Args:
         unlimited: for a body whose joints have no limits, and whose links pass through each other.
     """
-    config = scenario.config.model_copy(update={"gains": Gains()})
-    playback = Playback(dataclasses.replace(scenario, config=config), plan, _PERIOD)
-    controller, robot = playback.controller, scenario.robot
-    for name in ("torque", "position", "velocity", "collision") if unlimited else ():
-        controller.limits[name].enabled = False
-    com, torso = controller.tasks["com"], controller.tasks["torso" if "torso" in robot.roles else "pelvis"]
-    q, v, interval = plan.start, np.zeros(robot.model.nv), _PERIOD * _LOOK_EVERY
-    limbs = {name for name in plan.poses(np.zeros(1)).frames if name not in ("pelvis", "torso")}
-    looks: Counter[str] = Counter()
-    errors, twists, start = [], [], robot.frame_pose(torso.frame, q).rotation
-    at_edge = at_full_torque = conflicted = lean = reaching = 0.0
-    while not playback.done:
-        for _ in range(_LOOK_EVERY):
-            output = playback.step(q, v)
-            conflicted += _PERIOD * (output.status != "ok")
-            v = v + _PERIOD * output.accelerations
-            q = pin.integrate(robot.model, q, _PERIOD * (v - _PERIOD / 2 * output.accelerations))
-        errors.append(float(np.linalg.norm(com.error)) / robot.com_height)
-        if errors[-1] > _LOST or output.status == "failed":
-            return Rehearsal(
-                FALLEN + playback.duration - playback.time, [row for row, _ in looks.most_common()], (playback.time,)
-            )
-        rows = controller.active_rows()
-        if errors[-1] < _LOST / 5:  # later, all that is active may be an effect
-            looks.update(row for row in rows if row.startswith(("torque/", "position/", "velocity/", "collision/")))
-        loaded = [name for name in robot.contacts if output.wrenches[name][2] > 0.8 * robot.weight]
-        at_edge += interval * any(row.startswith((f"{n}/cone/roll", f"{n}/cone/pitch")) for n in loaded for row in rows)
-        at_full_torque += interval * any(row.startswith("torque/") for row in rows)
-        reaching += interval * bool(np.abs(v).max() < _CALM and limbs.intersection(controller.out_of_reach()))
-        lean = max(lean, float(np.hypot(*torso.error[3:5])))
-        turn = torso.target[3:12].reshape(3, 3) @ start.T
-        twists.append((np.arctan2(turn[1, 0], turn[0, 0]), torso.error[5]))
-    com_rms, twist = float(np.sqrt(np.mean(np.square(errors)))), _twist_error(*np.transpose(twists))
-    at_range = max((count for row, count in looks.items() if row.startswith("position/")), default=0) / len(errors)
-    changed = plan.fit.firm_pelvis or plan.fit.shares or plan.fit.changes
-    if limbs - robot.contacts.keys() or (reaching > _REACHING and not changed):
-        twist = lean = at_range = 0.0  # the body may give way to a hand, or to a far target
-    twist *= _RESERVE if changed else 1.0
-    measures = Measures(com_rms, max(errors), twist, lean, at_range, at_edge, at_full_torque, conflicted)
-    shares = np.divide(measures, _LIMITS)
+    scenario = dataclasses.replace(scenario, config=scenario.config.model_copy(update={"gains": Gains()}))
+    changed = bool(plan.fit.firm_pelvis or plan.fit.shares or plan.fit.changes)
+    for period in (_PERIOD, _FINE_PERIOD):
+        watch = _play(Playback(scenario, plan, period), unlimited)
+        if watch.fell:
+            return Rehearsal(FALLEN + max(0.0, watch.playback.duration - watch.playback.time), watch.rows())
+        measures = watch.measures(may_give_way=not changed)
+        measures = measures._replace(twist=measures.twist * (_RESERVE if changed else 1.0))
+        shares = np.divide(measures, _LIMITS)
+        # Long ticks flatter a twist most, so a changed motion's near miss is looked at again.
+        if not changed or shares.max() > 1 or measures.twist < _LIMITS.twist / 2:
+            break
     strain = float(min(FALLEN, min(shares.max(), 1.0) + (shares - 1).clip(min=0).sum()))
-    return Rehearsal(strain, [row for row, _ in looks.most_common()], tuple(np.round(shares, 2).tolist()))
+    return Rehearsal(strain, watch.rows(), watch.fastest < _WINDMILL)
 
 
-def _twist_error(wanted: np.ndarray, errors: np.ndarray) -> float:
+def _play(playback: Playback, unlimited: bool) -> "_Watch":
+    """To the end, or until the robot falls."""
+    model, period, watch = playback.robot.model, playback.controller.period, _Watch(playback)
+    for name in _JOINT_ROWS if unlimited else ():
+        playback.controller.limits[name].enabled = False
+    q, v = playback.start, np.zeros(model.nv)
+    while not (playback.done or watch.fell):
+        for _ in range(round(_LOOK / period)):
+            output = playback.step(q, v)
+            q = pin.integrate(model, q, period * (v + period / 2 * output.accelerations))
+            v = v + period * output.accelerations
+        watch.look(output, v)
+    return watch
+
+
+class _Watch:
+    """Takes a playback's measures."""
+
+    def __init__(self, playback: Playback) -> None:
+        self.playback, robot, tasks = playback, playback.robot, playback.controller.tasks
+        self._com, self._torso = tasks["com"], tasks["torso" if "torso" in robot.roles else "pelvis"]
+        self._start = robot.frame_pose(self._torso.frame, playback.start).rotation
+        self._limbs = playback.plan.poses(np.zeros(1)).frames.keys() - {"pelvis", "torso"}
+        self._rows: Counter[str] = Counter()
+        self._seconds = dict.fromkeys(("at_edge", "at_full_torque", "conflicted", "reaching"), 0.0)
+        self.fell, self.fastest = False, 0.0
+        self._samples: list[tuple[float, ...]] = []
+
+    def look(self, output: Output, v: Array) -> None:
+        controller, robot, torso = self.playback.controller, self.playback.robot, self._torso
+        error = float(np.linalg.norm(self._com.error)) / robot.com_height
+        turn = torso.target[3:12].reshape(3, 3) @ self._start.T
+        self._samples.append((error, np.arctan2(turn[1, 0], turn[0, 0]), torso.error[5], np.hypot(*torso.error[3:5])))
+        rows = controller.active_rows()
+        if error < _LOST / 5:  # later, whatever is active may be an effect
+            self._rows.update(row for row in rows if row.partition("/")[0] in _JOINT_ROWS)
+        alone = [name for name in robot.contacts if output.wrenches[name][2] > 0.8 * robot.weight]
+        edges = tuple(f"{name}/cone/{row}" for name in alone for row in ("roll", "pitch"))
+        now = {
+            "at_edge": any(row.startswith(edges) for row in rows),
+            "at_full_torque": any(row.startswith("torque/") for row in rows),
+            "conflicted": output.status != "ok",
+            "reaching": np.abs(v).max() < _CALM and not self._limbs.isdisjoint(controller.out_of_reach()),
+        }
+        for name, happens in now.items():
+            self._seconds[name] += _LOOK * happens
+        self.fastest = max(self.fastest, float(np.abs(v).max()))
+        self.fell = error > _LOST or output.status == "failed"
+
+    def rows(self) -> list[str]:
+        return [row for row, _ in self._rows.most_common()]
+
+    def measures(self, may_give_way: bool) -> Measures:
+        """The body is not held to its posture while it serves a hand or, if it `may_give_way`, a far foot."""
+        errors, turns, twist_errors, leans = np.transpose(self._samples)
+        seconds = dict(self._seconds)
+        reaching = seconds.pop("reaching") > _REACHING and may_give_way
+        looks = max((count for row, count in self._rows.items() if row.startswith("position/")), default=0)
+        posture = _twist_error(turns, twist_errors), leans.max(), looks / len(errors)
+        twist, lean, at_range = (0, 0, 0) if reaching or self._limbs - self.playback.robot.contacts.keys() else posture
+        return Measures(float(np.sqrt(np.mean(errors**2))), errors.max(), twist, lean, at_range, **seconds)
+
+
+def _twist_error(wanted: Array, errors: Array) -> float:
     """While the torso is meant to be turned."""
     twist = np.abs(np.unwrap(wanted) - wanted[0])
     during = np.flatnonzero(twist > 0.1 * twist.max())

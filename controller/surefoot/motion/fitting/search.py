@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import os
 import pickle
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import PlanningError
+from surefoot.model.body_shapes import body_shapes
 from surefoot.model.support import missing_ankle_joint, usable_support
 from surefoot.motion.fit import AMPLITUDES, Fit
 from surefoot.motion.fitting.path import fit_path
@@ -40,16 +40,10 @@ def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
     # A speed above 1 is a way to strain the robot on purpose, so the fit takes no notice of it.
     scenario_to_fit = dataclasses.replace(scenario, config=config.model_copy(update={"speed": min(config.speed, 1.0)}))
     floor = scenario.floor if floor is None else floor
-    motion = (
-        scenario_to_fit.config.model_dump(include=_MOTION_KEYS),
-        config.world.believed_friction,
-        config.world.loads,
-        bool(config.world.blocks),
-    )
-    body = robot.config.model_dump(), robot.contacts, robot.model, robot.home.tolist(), robot.effort_limits.tolist()
-    key = hashlib.sha256(
-        repr((motion, floor.tolist(), body[:2], body[3:])).encode() + pickle.dumps(robot.model)
-    ).digest()
+    world = config.world.believed_friction, config.world.loads, bool(config.world.blocks), floor.tolist()
+    body = robot.config, robot.contacts, robot.home.tolist(), robot.effort_limits.tolist(), body_shapes(robot).capsules
+    inputs = repr((scenario_to_fit.config.model_dump(include=_MOTION_KEYS), world, body))
+    key = hashlib.sha256(inputs.encode() + pickle.dumps(robot.model)).digest()
     if key not in _fits:
         if len(_fits) >= _REMEMBERED:
             del _fits[next(iter(_fits))]
@@ -88,7 +82,7 @@ class _Search:
             return self._explained(first, first)
         if FALLEN <= first.strain < _UNTIMEABLE.strain:
             plan = Plan(self._scenario, self._floor, first.fit)
-            if rehearse(self._scenario, plan, unlimited=True).strain >= FALLEN:
+            if not rehearse(self._scenario, plan, unlimited=True).balanced:
                 return self._explained(first, first)  # it would topple any robot, so the body is not to blame
         best, firm = first, "torso" not in robot.roles
         for reserve in (*[None] * (firm or (reduced and not alone)), *_RESERVES):
@@ -112,22 +106,9 @@ class _Search:
             fit, postures = fit_timeline(Plan(scenario, self._floor, fit), scenario.config.speed, reserve)
         try:
             plan = Plan(scenario, self._floor, fit)
-        except PlanningError as e:
-            if os.environ.get("FITLOG"):
-                print("   ", reserve, dict(fit.shares), str(e)[-190:])
+        except PlanningError:
             return _Trial(fit, _UNTIMEABLE, reserve, postures)
-        r = rehearse(scenario, plan)
-        if os.environ.get("FITLOG"):
-            print(
-                "   ",
-                reserve and tuple(reserve),
-                dict(fit.shares),
-                round(r.strain, 2),
-                r.detail,
-                r.rows[:4],
-                flush=True,
-            )
-        return _Trial(fit, r, reserve, postures)
+        return _Trial(fit, rehearse(scenario, plan), reserve, postures)
 
     def _do_less(self, best: _Trial) -> _Trial:
         """Halve whichever amplitude helps most, until that is enough; then give back what can be."""
@@ -143,7 +124,6 @@ class _Search:
             return good
 
         amplitudes = self._amplitudes()
-
         for _ in range(_ROUNDS):
             for factor in (0.5, 0.25):  # a limit that is saturated may still be so at half
                 shares = {name: factor * best.fit.shares.get(name, 1.0) for name in amplitudes}

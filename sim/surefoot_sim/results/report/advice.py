@@ -103,10 +103,11 @@ def for_drift(log: Log, foot: int, kind: str) -> Advice:
 
 
 def for_conflict(log: Log, first_row: str) -> Advice:
-    if first_row.startswith("position/"):
-        braking = min(_setting(log, "gains.limits.braking") / 2, _DEFAULTS["limits"]["braking"])
-        return Advice("Make joints brake earlier:", {"gains.limits.braking": braking})
-    return _slower(log)
+    kind, _, joint = first_row.partition("/")
+    if kind not in ("position", "velocity"):
+        return _slower(log)
+    text = "The joint is too weak to stop. Load it less, or correct its limit if the real joint has more:"
+    return Advice(text, _restored(log, "limits.braking", "limits.horizon") | {f"robot.joints.{joint}.effort": OWN})
 
 
 def for_failure(log: Log) -> Advice:

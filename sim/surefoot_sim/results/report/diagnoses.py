@@ -49,9 +49,11 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
     """In order of time. What only follows from a fall or a push is left out, since mending it would not help."""
     if log.meta.get("cannot") and not metrics["passed"]:
         return []  # its note says why, and no gain would make up for it
+    if metrics["fell"] and (unshifted := list(_unshifted(log))):
+        return unshifted
     errors, unreached = task_errors(log), list(out_of_reach(log))
-    limits = [*_cone_rows(log, errors), *_joints(log, errors), *_conflict(log)]
-    found = [*_drift(log), *_collision(log), *_failure(log), *(_unshifted(log) if metrics["fell"] else ())]
+    limits = [*_conflict(log), *_joints(log, errors), *_cone_rows(log, errors)]
+    found = [*_drift(log), *_collision(log), *_failure(log)]
     pushes = [] if metrics["passed"] else list(_pushes(log, errors))
     if log.push.any():
         limits = [diagnosis for diagnosis in limits if diagnosis.time < log.time[log.push.any(axis=1).argmax()]]
@@ -59,7 +61,7 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
         found += [lag for lag in _lags(log, errors) if not any(0 <= lag.time - d.time < 2 * _AFTERMATH for d in limits)]
     found = sorted([*limits, *pushes, *found], key=lambda diagnosis: diagnosis.time)
     if metrics["fell"] and (lost := errors["com"].values > _LOST * errors["com"].tolerated).any():
-        found = [diagnosis for diagnosis in found if diagnosis.time <= log.time[lost.argmax()]] or found[:1]
+        found = [diagnosis for diagnosis in found if diagnosis.time <= log.time[lost.argmax()]][:3] or found[:1]
     return sorted([*found[:_MOST], *unreached], key=lambda diagnosis: diagnosis.time)
 
 
@@ -173,7 +175,7 @@ def _unshifted(log: Log) -> Iterator[Diagnosis]:
             finding = (
                 f"When {name} was left alone at {time:.2f} s, the com target was {1000 * beyond:.0f} mm outside it."
             )
-            yield Diagnosis(0.0, finding, advice.for_unshifted(name))
+            yield Diagnosis(time, finding, advice.for_unshifted(name))
 
 
 def _pushes(log: Log, errors: dict[str, TaskError]) -> Iterator[Diagnosis]:
