@@ -151,3 +151,11 @@ def test_a_robot_from_a_process_that_has_ended_writes_its_urdf_again(robot):
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         sent = pool.apply(loaded_with_urdf)
     assert sent.urdf == robot.urdf
+
+
+@pytest.mark.parametrize("name", ["walk", "paper"])
+def test_a_player_of_any_kind_of_motion_pickles(robot, name):
+    player, rest = Player.load(name, robot), np.zeros(robot.model.nv)
+    torques(player, [(player.start, rest)] * 3)
+    twin = pickle.loads(pickle.dumps(player))
+    assert np.array_equal(torques(twin, [(player.start, rest)]), torques(player, [(player.start, rest)]))

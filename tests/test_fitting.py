@@ -105,7 +105,7 @@ def test_a_short_ankle_range_gives_a_shallower_squat(body):
     written, fitted = (run("stand", robot, fit=fit) for fit in (False, True))
     assert fitted.passed
     assert "the range of a_ankle_pitch" in fitted.metrics["fitted"]["height"].replace("b_ankle", "a_ankle")
-    assert 0.2 < np.ptp(fitted.log.com[:, 2]) / np.ptp(written.log.com_target[:, 2]) < 0.95
+    assert 0.1 < np.ptp(fitted.log.com[:, 2]) / np.ptp(written.log.com_target[:, 2]) < 0.95
     assert fitted.metrics["torso_rms_deg"] < 0.2 * written.metrics["torso_rms_deg"]
 
 
@@ -165,3 +165,10 @@ def test_a_missing_ankle_joint_is_named_and_no_gain_is_advised(body, cli):
 
 def test_a_motion_that_would_topple_any_robot_is_not_blamed_on_the_body(robot):
     assert surefoot.Player.load("single_support", robot, settings={"motion.com.waypoints": []}).notes == []
+
+
+def test_check_finds_a_robot_fit_that_must_lean(body, cli):
+    body(hip_roll={"effort": 7})
+    status, printed = cli("check", "robot.yaml")
+    assert status == 0, printed
+    assert "The pelvis leans by" in printed

@@ -111,7 +111,7 @@ def test_after_the_end_it_holds_and_after_reset_it_starts_anew(robot):
     player, rest = Player.load("stand", robot, settings={"duration": 1.0}, period=0.01), np.zeros(robot.model.nv)
     first = [player.step(robot.home, rest).torques for _ in range(120)]
     assert player.done
-    assert not player.controller.tasks["com"].target[3:].any()
+    assert not player.controller.tasks["com"].packed_target[3:].any()
     player.reset()
     again = [player.step(moved(robot.home), rest).torques for _ in range(120)]
     assert np.array(again) == pytest.approx(np.array(first), abs=1e-5)

@@ -19,9 +19,9 @@ def ranked(robot, random, **options):
         FrameTask(robot, "right_hand", weight=10, kp=30),
         PostureTask(robot, weight=1.0, kp=30),
     ]
-    tasks[0].set_target(tasks[0].target[:3] + random.normal(0, 0.02, 3))
+    tasks[0].set_target(tasks[0].packed_target[:3] + random.normal(0, 0.02, 3))
     for task in tasks[1], tasks[3]:
-        task.set_target(task.target[:3] + random.normal(0, 0.3, 3))
+        task.set_target(task.packed_target[:3] + random.normal(0, 0.3, 3))
     return Controller(robot, tasks, **options)
 
 

@@ -37,7 +37,7 @@ CHANGES = [
     "c.tasks['left_hand'].frame = 'right_hand'",
     "c.tasks['left_hand'].enabled = False",
     "c.tasks['load'].contact = 'right_foot'",
-    "c.tasks['com'].target = np.array([0, 0, 0.7, 0, 0, 0, 0, 0, 0])",
+    "c.tasks['com'].packed_target = np.array([0, 0, 0.7, 0, 0, 0, 0, 0, 0])",
     "c.contacts['left_foot'].cone = surefoot.WrenchCone(0.1, 0.06, 0.02)",
     "c.contacts['left_foot'].friction = 0.02",
     "c.robot.effort_limits[:] = 10",
@@ -48,9 +48,9 @@ REFUSED = [
     "c.tasks['com'].wieght = 3",
     "c.tasks['com'].feedforward = 1.0",
     "c.tasks['com'].error[0] = 1.0",
-    "c.tasks['com'].target[0] = 1.0",
-    "c.tasks['com'].target = np.full(9, np.nan)",
-    "c.tasks['torso'].target = np.zeros(24)",
+    "c.tasks['com'].packed_target[0] = 1.0",
+    "c.tasks['com'].packed_target = np.full(9, np.nan)",
+    "c.tasks['torso'].packed_target = np.zeros(24)",
     "c.tasks['com'].robot = surefoot.Robot.load('hrp4_class')",
     "c.tasks['angular_momentum'].kp = 5",
     "c.tasks['angular_momentum'].kp[0] = 5",
@@ -177,7 +177,7 @@ def test_reset_gives_a_used_controller_a_new_ones_torques(robot, random, solver)
         state = random_state(robot, random, 0.02, 0.1)
         assert np.array_equal(used.step(*state).torques, new.step(*state).torques)
     used.reset()
-    assert used.tasks["posture"].target[:30] == pytest.approx(robot.home[7:])
+    assert used.tasks["posture"].packed_target[:30] == pytest.approx(robot.home[7:])
 
 
 @pytest.mark.parametrize("free", range(3))

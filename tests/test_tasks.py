@@ -148,7 +148,7 @@ def test_gains_and_targets_by_joint_name(robot):
     assert task.weight[[chest, knee, -1]] == pytest.approx([5, 2, 1])
     assert task.kd[[chest, knee, robot.joint_names.index("neck_yaw"), -1]] == pytest.approx([3, 40, 2, 10])
     task.set_target({"chest_pitch": 0.3})
-    assert task.target[[chest, knee]] == pytest.approx([0.3, 0.75])
+    assert task.packed_target[[chest, knee]] == pytest.approx([0.3, 0.75])
     with pytest.raises(surefoot.ConfigError, match="Did you mean 'left_knee'"):
         task.weight = {"left_nee": 1}
 

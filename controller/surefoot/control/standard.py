@@ -1,5 +1,6 @@
 """The usual tasks, contacts and limits, built from a gains file."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, Post
 from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
 from surefoot.qp.solvers import check_solver_name
+
+_TURNING_AS_ONE = 4.0  # times the torso's yaw weight: with no waist, every limb resists a twist
 
 
 def load_gains(robot: Robot, gains: str | Path | Gains) -> Gains:
@@ -82,6 +85,14 @@ def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
         task.weight, task.kd = gains.weight, 2 * np.sqrt(gains.kp) if gains.kd is None else gains.kd
     else:
         task.weight, task.kp, task.kd = rows(gains.weight), rows(gains.kp), rows(gains.kd)
+
+
+def retune(tasks: Mapping[str, Task], robot: Robot, gains: Gains, firm_pelvis: bool) -> None:
+    """Give the usual tasks new gains. A firm pelvis stands in for a torso, and takes its gains."""
+    sections = task_sections(robot) | ({"pelvis": "torso"} if firm_pelvis else {})
+    for name, section in sections.items():
+        apply_gains(tasks[name], section, getattr(gains.tasks, section))
+    tasks["pelvis"].weight[5] *= _TURNING_AS_ONE if firm_pelvis else 1.0
 
 
 def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> Contact:

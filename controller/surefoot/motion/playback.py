@@ -10,7 +10,7 @@ from surefoot.arrays import Array
 from surefoot.attributes import Assembly, FrozenList
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
-from surefoot.control.standard import apply_gains, standard_contact
+from surefoot.control.standard import retune, standard_contact
 from surefoot.errors import StateError, suggest
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -28,7 +28,6 @@ _SEARCH_DEPTH = 0.08  # CoM heights
 _REJOIN_TIME = 0.25  # s in which a foot that lifts off from an unplanned place rejoins its plan
 _ARRIVED = 0.002  # CoM heights short of its place, from which a sole that nothing senses is taken to touch
 _PATIENCE = 0.25  # s after which it is taken to touch in any case
-_TURNING_AS_ONE = 4.0  # times the torso's yaw weight: with no waist, every limb resists a twist
 _OTHER_SLOPE = math.radians(3)  # between the floor and the plan's, beyond which the motion is planned again
 
 
@@ -145,7 +144,7 @@ class Playback(Assembly):
         if self._loads:
             self._loads.update((self._ticks - self._lead_in) * self._controller.period * self._scenario.config.speed)
         for task, span in self._tasks:
-            task.target = row[span]
+            task.packed_target = row[span]
         self._aimed = self._ticks
 
     def step(self, q: ArrayLike, v: ArrayLike, touching: Collection[str] | None = None) -> Output:
@@ -173,9 +172,7 @@ class Playback(Assembly):
         self._plan, self._table = plan, TargetTable(plan, self._controller.period)
         self._row = self._table.row(0).copy()
         if plan.fit.firm_pelvis:
-            tasks, gains = self._controller.tasks, self._scenario.config.gains.tasks
-            apply_gains(tasks["pelvis"], "torso", gains.torso)
-            tasks["pelvis"].weight[5] *= _TURNING_AS_ONE
+            retune(self._controller.tasks, plan.robot, self._scenario.config.gains, firm_pelvis=True)
 
     def _not_contacts(self, touching: Collection[str]) -> StateError:
         if isinstance(touching, str):

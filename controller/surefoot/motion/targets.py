@@ -13,7 +13,7 @@ FRAME_SIZE = 24
 
 
 class TargetTable:
-    """A row is the `target` of `com`, then those of `frames`, of frames that have a reference, and of `posture`.
+    """A row is the `packed_target` of `com`, then those of `frames`, of frames that have a reference, and of `posture`.
 
     Attributes:
         frames: the frame tasks that the plan moves in the world.

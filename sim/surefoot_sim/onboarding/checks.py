@@ -39,10 +39,18 @@ class Finding(NamedTuple):
 def check_robot(robot: Robot) -> Iterator[Finding]:
     yield from _engines_agree(robot)
     standing = [*(_sole_on_floor(robot, name) for name in robot.contacts), _holds_home(robot)]
-    standing += [_one_foot(robot, name) for name in robot.contacts]
     yield from standing
-    if {"left_foot", "right_foot"} <= robot.contacts.keys() and all(f.level in ("ok", "note") for f in standing):
-        yield _moves_on_one_foot(robot)
+    upright = [_one_foot(robot, name) for name in robot.contacts]
+    hopeless = any(f.level == "FAIL" for f in standing) or any(
+        missing_ankle_joint(robot, name) for name in robot.contacts
+    )
+    if hopeless or not {"left_foot", "right_foot"} <= robot.contacts.keys():
+        yield from upright
+    else:
+        moving, *fitted = _moves_on_one_foot(robot)
+        # What it cannot do upright, it may do with a lean.
+        yield from (f._replace(level="note") if moving.level == "ok" and f.level != "ok" else f for f in upright)
+        yield from (moving, *fitted)
     yield from _limits(robot)
     if doubt := placeholder_inertias(robot):
         yield Finding("note", doubt)
@@ -125,17 +133,16 @@ def _holds_home(robot: Robot) -> Finding:
     )
 
 
-def _moves_on_one_foot(robot: Robot) -> Finding:
-    document = Document.read("scenarios", "single_support")
-    document.graft("robot", Document.of(robot.config.model_dump(), "check"))
-    log = Simulation(Scenario.build(document)).run()
+def _moves_on_one_foot(robot: Robot) -> list[Finding]:
+    """The verdict, and then how the motion was fitted."""
+    log = Simulation(Scenario.load("single_support", robot=robot)).run()
     metrics = measure(log)
     if metrics["passed"]:
-        return Finding(
-            "ok", f"It passes single_support, using {metrics['torque_use']:.0%} of its tightest torque limit."
-        )
+        verdict = f"It passes single_support, using {metrics['torque_use']:.0%} of its tightest torque limit."
+        return [Finding("ok", verdict), *(Finding("note", change) for change in metrics["fitted"].values())]
     causes = sorted(diagnose(log, metrics), key=lambda cause: "torque limit" not in cause.finding)
-    return Finding("one foot", " ".join(["It fails single_support.", headline(log, metrics)[1], *map(str, causes[:1])]))
+    reasons = [metrics["cannot"]] if metrics["cannot"] else map(str, causes[:1])
+    return [Finding("one foot", " ".join(["It fails single_support.", headline(log, metrics)[1], *reasons]))]
 
 
 def _one_foot(robot: Robot, name: str) -> Finding:
@@ -159,7 +166,7 @@ def _one_foot(robot: Robot, name: str) -> Finding:
     torques = np.abs(SupportedPath(robot, name, robot.frame_pose(name), [q[7:]] * 2).efforts(q[7:], rest, rest)[6:])
     use = torques / robot.effort_limits
     joint = robot.joint_names[int(use.argmax())]
-    text = f"Standing on {name} takes {torques[use.argmax()]:.3g} N·m at {joint}, {use.max():.0%} of its limit."
+    text = f"Standing upright on {name} takes {torques[use.argmax()]:.3g} N·m at {joint}, {use.max():.0%} of its limit."
     if use.max() > 1:
         return Finding("one foot", f"{text} Raise joints.{joint}.effort, or bend the knees less under 'home'.")
     return Finding("ok", text) if use.max() < 0.85 else Finding("note", f"{text} That leaves little for motion.")

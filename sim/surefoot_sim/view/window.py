@@ -14,7 +14,7 @@ from surefoot.arrays import Array
 from surefoot.config.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
 from surefoot.config.yaml_writer import commented_yaml
-from surefoot.control.standard import apply_gains, task_sections
+from surefoot.control.standard import retune
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.scene.bullet import pybullet, to_bullet
 from surefoot_sim.scene.terrain import terrain
@@ -133,8 +133,7 @@ class Window:
             moved = {key: size for key, size in sizes.items() if size != self._start_sizes[key]}
             self._sizes, self._gains, self.changed = sizes, with_gain_sizes(self._start_gains, moved), True
             controller = self._player.controller
-            for name, section in task_sections(self._robot).items():
-                apply_gains(controller.tasks[name], section, getattr(self._gains.tasks, section))
+            retune(controller.tasks, self._robot, self._gains, self._player.plan.fit.firm_pelvis)
             controller.yaw_law = YawLaw(**self._gains.yaw_law.model_dump())
         if (clicks := self._call("readUserDebugParameter", self._save_button)) != self._clicks:
             self._clicks = clicks

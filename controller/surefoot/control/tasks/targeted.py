@@ -17,7 +17,7 @@ class TargetedTask(Task):
     _target: Array
 
     @property
-    def target(self) -> Array:
+    def packed_target(self) -> Array:
         """All of `set_target`'s arguments, in their order, flattened into one vector.
 
         Assigning a vector of floats is the fastest way to set them: about a microsecond.
@@ -26,8 +26,8 @@ class TargetedTask(Task):
         packed.flags.writeable = False
         return packed
 
-    @target.setter
-    def target(self, packed: ArrayLike) -> None:
+    @packed_target.setter
+    def packed_target(self, packed: ArrayLike) -> None:
         self._take_packed(packed)
 
     def target_table(self) -> Array:

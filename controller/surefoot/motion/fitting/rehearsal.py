@@ -128,7 +128,7 @@ class _Watch:
     def look(self, output: Output, v: Array) -> None:
         controller, robot, torso = self.playback.controller, self.playback.robot, self._torso
         error = float(np.linalg.norm(self._com.error)) / robot.com_height
-        turn = torso.target[3:12].reshape(3, 3) @ self._start.T
+        turn = torso.packed_target[3:12].reshape(3, 3) @ self._start.T
         self._samples.append((error, np.arctan2(turn[1, 0], turn[0, 0]), torso.error[5], np.hypot(*torso.error[3:5])))
         rows = controller.active_rows()
         if error < _LOST / 5:  # later, whatever is active may be an effect
