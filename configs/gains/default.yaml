@@ -11,25 +11,25 @@ tasks:
     kp: [40.0, 40.0, 150.0] # Stiffness: one number, or one per axis. [1/s²]
     kd: null # Damping. Default: critical, 2√kp. [1/s]
     priority: 0 # A task cannot disturb one with a greater number. Each further level costs one more solve.
-  pelvis: # The pelvis's orientation, about world x, y, z.
+  pelvis: # The pelvis's orientation, about x, y, z.
     weight: 0.4 # Multiplies the task's residual before it is squared: one number, or one per axis. 0 is off.
     kp: 100.0 # Stiffness: one number, or one per axis. [1/s²]
     kd: null # Damping. Default: critical, 2√kp. [1/s]
     priority: 0 # A task cannot disturb one with a greater number. Each further level costs one more solve.
     axes: reference # Which axes the numbers are for: the world's, or the motion's `reference` if it has one; or the frame's `own`.
-  torso: # The torso's orientation, about world x, y, z.
+  torso: # The torso's orientation, about x, y, z.
     weight: [0.9, 0.9, 3.0]
     kp: 100.0
     kd: null
     priority: 0
     axes: reference
-  swing_foot: # A foot in the air: position, then orientation, in world axes.
+  swing_foot: # A foot in the air: position, then orientation.
     weight: [1.5, 1.5, 2.0, 1.0, 1.0, 1.0]
     kp: 400.0
     kd: null
     priority: 0
     axes: reference
-  hand: # A hand or pad that has a target: position, then orientation, in world axes.
+  hand: # A hand or pad that has a target: position, then orientation.
     weight: [3.0, 3.0, 3.0, 1.0, 1.0, 1.0]
     kp: 200.0
     kd: null

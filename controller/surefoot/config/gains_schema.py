@@ -49,13 +49,13 @@ class Tasks(Schema):
     com: TaskGains = TaskGains(weight=13.0, kp=[40.0, 40.0, 150.0])
     """The centre of mass: world x, y, z."""
     pelvis: FrameGains = FrameGains(weight=0.4, kp=100.0)
-    """The pelvis's orientation, about world x, y, z."""
+    """The pelvis's orientation, about x, y, z."""
     torso: FrameGains = FrameGains(weight=[0.9, 0.9, 3.0], kp=100.0)
-    """The torso's orientation, about world x, y, z."""
+    """The torso's orientation, about x, y, z."""
     swing_foot: FrameGains = FrameGains(weight=[1.5, 1.5, 2.0, 1.0, 1.0, 1.0], kp=400.0)
-    """A foot in the air: position, then orientation, in world axes."""
+    """A foot in the air: position, then orientation."""
     hand: FrameGains = FrameGains(weight=[3.0, 3.0, 3.0, 1.0, 1.0, 1.0], kp=200.0)
-    """A hand or pad that has a target: position, then orientation, in world axes."""
+    """A hand or pad that has a target: position, then orientation."""
     posture: PostureGains = PostureGains(weight=0.28, kp=32.0)
     """Every joint."""
     angular_momentum: TaskGains = TaskGains(weight=4.0, kp=0.0, kd=5.0)

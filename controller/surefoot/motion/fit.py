@@ -45,6 +45,11 @@ class Fit:
     changes: Mapping[str, str] = field(default_factory=dict)
     obstacle: str | None = None
 
+    def largest_pitch(self) -> float:
+        """The most by which the corrections tip the pelvis or the torso forward or back, in rad."""
+        curves = [curve for part, curve in self.corrections.items() if part in ("pelvis", "torso")]
+        return max((float(np.abs(curve(curve.x)[:, 4]).max()) for curve in curves), default=0.0)
+
     def factors(self, part: str) -> Array:
         """For each entry of a part's vector, the share that is kept."""
         factors = np.ones(6)

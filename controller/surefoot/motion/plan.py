@@ -52,7 +52,8 @@ class Plan:
             phases = [(0.0, [self.path.path.support])]
         self._gait = Gait(parts, config.walk) if config.walk else None
         if self._gait:
-            phases, duration = self._gait.walk.phases, duration or self._gait.walk.duration
+            stated = duration and duration / fit.shares.get("pace", 1.0)
+            phases, duration = self._gait.walk.phases, stated or self._gait.walk.duration
         assert duration  # the loader requires one of them
         scenario.check_length(duration)
         self.duration = duration / config.speed

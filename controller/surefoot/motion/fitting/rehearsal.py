@@ -55,6 +55,8 @@ _LIMITS = Measures(
     at_full_torque=0.25,
     conflicted=0.05,
 )
+# A motion is left as it is written up to these, since a change needs a plain reason.
+_BEARABLE = _LIMITS._replace(lean=0.2, at_range=0.6, at_edge=1.4, at_full_torque=0.5)
 
 
 class Rehearsal(NamedTuple):
@@ -89,7 +91,7 @@ def rehearse(scenario: Scenario, plan: Plan, unlimited: bool = False) -> Rehears
             return Rehearsal(FALLEN + max(0.0, watch.playback.duration - watch.playback.time), watch.rows())
         measures = watch.measures(may_give_way=not changed)
         measures = measures._replace(twist=measures.twist * (_RESERVE if changed else 1.0))
-        shares = np.divide(measures, _LIMITS)
+        shares = np.divide(measures, _LIMITS if changed else _BEARABLE)
         # Long ticks flatter a twist most, so a changed motion's near miss is looked at again.
         if not changed or shares.max() > 1 or measures.twist < _LIMITS.twist / 2:
             break

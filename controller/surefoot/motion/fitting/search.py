@@ -21,10 +21,11 @@ from surefoot.motion.parts import Parts
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 
-_RESERVES = Reserve(torque=0.7, position=0.1), Reserve(torque=0.85, position=0.05)  # the second, if the first contorts
+_RESERVES = Reserve(torque=0.7, position=0.1), Reserve(torque=0.85, position=0.05)
 _ROUNDS, _BISECTIONS = 4, 2
 _NEARLY = 1.5  # the strain up to which a fit is taken, for a motion that stays up as written
 _BREACHED = 0.1  # of a torque limit, or of the CoM's height
+_CONTORTED = 0.17  # rad of pitch, beyond which less reserve is tried for a posture nearer the written one
 _HELPS = 0.95  # a change must leave no more than this share of the strain
 _UNTIMEABLE = Rehearsal(1e6, [])
 _MOTION_KEYS = {"duration", "speed", "reference_height", "phases", "motion", "path", "walk"}
@@ -88,6 +89,9 @@ class _Search:
         for reserve in (*[None] * (firm or (reduced and not alone)), *_RESERVES):
             trial = self._try(Fit(usable_support=reduced, firm_pelvis=firm), reserve)
             if trial.rehearsal.went_well:
+                if reserve is _RESERVES[0] and trial.fit.largest_pitch() > _CONTORTED:
+                    closer = self._try(Fit(usable_support=reduced, firm_pelvis=firm), _RESERVES[1])
+                    trial = closer if closer.rehearsal.went_well else trial
                 return self._explained(trial, first)
             best = trial if not best.reserve or trial.strain < _HELPS * best.strain else best
         best, before = self._do_less(best), best
