@@ -30,6 +30,7 @@ class Measures(NamedTuple):
         com_rms, com_worst: its error, in CoM heights.
         twist: the RMS error of the torso's yaw, as a share of its amplitude.
         lean: the worst error of the torso's tilt, in rad.
+        foot: the worst error of a free foot, in CoM heights. Only a motion as written is held to it.
         at_range: the largest share of the time that one joint spent at an end of its range.
         at_edge, at_full_torque, conflicted: how long the pressure of a lone sole was at an edge, a joint was at
             its torque limit, and hard rows conflicted, in s.
@@ -39,6 +40,7 @@ class Measures(NamedTuple):
     com_worst: float
     twist: float
     lean: float
+    foot: float
     at_range: float
     at_edge: float
     at_full_torque: float
@@ -50,13 +52,14 @@ _LIMITS = Measures(
     com_worst=0.04,
     twist=0.095,
     lean=0.15,
+    foot=np.inf,
     at_range=0.42,
     at_edge=1.1,
     at_full_torque=0.25,
     conflicted=0.05,
 )
 # A motion is left as it is written up to these, since a change needs a plain reason.
-_BEARABLE = _LIMITS._replace(lean=0.2, at_range=0.6, at_edge=1.4, at_full_torque=0.5)
+_BEARABLE = _LIMITS._replace(lean=0.2, foot=0.15, at_range=0.6, at_edge=1.4, at_full_torque=0.5)
 
 
 class Rehearsal(NamedTuple):
@@ -124,7 +127,7 @@ class _Watch:
         self._limbs = playback.plan.poses(np.zeros(1)).frames.keys() - {"pelvis", "torso"}
         self._rows: Counter[str] = Counter()
         self._seconds = dict.fromkeys(("at_edge", "at_full_torque", "conflicted", "reaching"), 0.0)
-        self.fell, self.fastest = False, 0.0
+        self.fell, self.fastest, self._foot = False, 0.0, 0.0
         self._samples: list[tuple[float, ...]] = []
 
     def look(self, output: Output, v: Array) -> None:
@@ -132,6 +135,8 @@ class _Watch:
         error = float(np.linalg.norm(self._com.error)) / robot.com_height
         turn = torso.packed_target[3:12].reshape(3, 3) @ self._start.T
         self._samples.append((error, np.arctan2(turn[1, 0], turn[0, 0]), torso.error[5], np.hypot(*torso.error[3:5])))
+        for name in (name for name in robot.contacts if not output.wrenches[name].any()):
+            self._foot = max(self._foot, float(np.linalg.norm(controller.tasks[name].error[:3])) / robot.com_height)
         rows = controller.active_rows()
         if error < _LOST / 5:  # later, whatever is active may be an effect
             self._rows.update(row for row in rows if row.partition("/")[0] in _JOINT_ROWS)
@@ -157,9 +162,10 @@ class _Watch:
         seconds = dict(self._seconds)
         reaching = seconds.pop("reaching") > _REACHING and may_give_way
         looks = max((count for row, count in self._rows.items() if row.startswith("position/")), default=0)
-        posture = _twist_error(turns, twist_errors), leans.max(), looks / len(errors)
-        twist, lean, at_range = (0, 0, 0) if reaching or self._limbs - self.playback.robot.contacts.keys() else posture
-        return Measures(float(np.sqrt(np.mean(errors**2))), errors.max(), twist, lean, at_range, **seconds)
+        posture = _twist_error(turns, twist_errors), leans.max(), self._foot, looks / len(errors)
+        gives_way = reaching or self._limbs - self.playback.robot.contacts.keys()
+        twist, lean, foot, at_range = (0, 0, 0, 0) if gives_way else posture
+        return Measures(float(np.sqrt(np.mean(errors**2))), errors.max(), twist, lean, foot, at_range, **seconds)
 
 
 def _twist_error(wanted: Array, errors: Array) -> float:
