@@ -1,6 +1,6 @@
 """Every description under some folders, after plain `init`, in the scenarios that are meant for any humanoid.
 
-Run `python benchmarks/robots.py FOLDER...`: about two minutes a robot on two cores. Files may be named too.
+Run `python benchmarks/robots.py FOLDER...`: a minute or two a robot on two cores. Files may be named too.
 """
 
 import argparse
@@ -40,7 +40,7 @@ def descriptions(places: list[Path]) -> Iterator[Path]:
 
 def cell(result: Result) -> str:
     if "error" in result:
-        return "**error**"
+        return "cannot" if "PlanningError" in result["error"] else "**error**"
     kept = {name: re.search(r"reduced to (\d+%)", text) for name, text in result["fitted"].items()}
     letters = {_LETTERS.get(name, "F" if "foot" in name else "C") for name, share in kept.items() if not share}
     fitted = ["".join(sorted(letters)), *(f"{name} {share[1]}" for name, share in kept.items() if share)]

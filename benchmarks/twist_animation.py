@@ -5,7 +5,7 @@ Run `python benchmarks/twist_animation.py`.
 
 import numpy as np
 from PIL import Image, ImageDraw
-from study import FIGURES, NO_YAW_ROWS, scenario
+from study import FIGURES, NO_SAFEGUARDS, NO_YAW_ROWS, scenario
 
 from surefoot_sim.results import signals
 from surefoot_sim.runner.simulation import Simulation
@@ -17,7 +17,7 @@ _SIZE = (230, 250)
 
 
 def panel(title: str, changes: dict[str, object]) -> list[Image.Image]:
-    variant = scenario("yaw_misjudged", changes)
+    variant = scenario("yaw_misjudged", changes | NO_SAFEGUARDS)
     log = Simulation(variant).run()
     rows, worst = _STEPS.clip(max=len(log.time) - 1), np.maximum.accumulate(np.abs(signals.drift(log, 0).yaw_deg))
     frames = []

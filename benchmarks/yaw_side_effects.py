@@ -3,7 +3,7 @@
 Run `python benchmarks/yaw_side_effects.py`: about 2 minutes on two cores.
 """
 
-from study import job, print_markdown
+from study import NO_SAFEGUARDS, job, print_markdown
 
 from surefoot.config.bundled import bundled
 from surefoot.config.gains_schema import Gains
@@ -14,7 +14,10 @@ from surefoot_sim.results.report.tables import outcome
 def main() -> None:
     names, shipped = list(bundled("scenarios")), Gains.load().yaw_law.weight
     with Batch() as batch:
-        columns = [batch.run([job(name, {"gains.yaw_law.weight": k * shipped}) for name in names]) for k in (0, 1, 10)]
+        columns = [
+            batch.run([job(name, {"gains.yaw_law.weight": k * shipped} | NO_SAFEGUARDS) for name in names])
+            for k in (0, 1, 10)
+        ]
     cells = [
         [f"{r['com_rms_mm']:.2f}{'' if r['passed'] else f' ({outcome(r)})'}" for r in column] for column in columns
     ]

@@ -49,7 +49,10 @@ def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
         if len(_fits) >= _REMEMBERED:
             del _fits[next(iter(_fits))]
         _fits[key] = _Search(scenario_to_fit, floor).best()
-    return Plan(scenario, floor, _fits[key])
+    try:
+        return Plan(scenario, floor, _fits[key])
+    except PlanningError as error:
+        raise PlanningError(f"{_fits[key].obstacle or ''} {error}".strip()) from None
 
 
 class _Trial(NamedTuple):
