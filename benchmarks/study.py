@@ -10,7 +10,7 @@ from surefoot_sim.batch.job import Job, Result
 
 FIGURES = Path("docs/figures")
 # For studies of the cone and the yaw law, which strain a motion on purpose.
-NO_SAFEGUARDS: dict[str, Any] = {"fit": False, "gains.balance_first": False, "gains.collision.avoid": False}
+NO_SAFEGUARDS: dict[str, Any] = {"fit": False, "gains.balance_first": False, "gains.collision.avoid": False, "gains.grip.learn": False}
 NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 
 

@@ -102,7 +102,7 @@ def test_every_format_is_drawn_alike(tmp_path):
         if file_type:
             trimesh.creation.box([0.5] * 3).export(mesh, file_type)
         robot = Robot.from_urdf(citing(mesh, tmp_path, "visual"), contacts=CONTACTS)
-        viewer = Viewer(robot, [], np.zeros((1, 3)))
+        viewer = Viewer(robot, None, np.zeros((1, 3)))
         viewer.show(robot.home)
         outlines.append(int((viewer.picture(robot.home[:3], 80, 80, yaw=90) < 250).any(axis=2).sum()))
         viewer.close()

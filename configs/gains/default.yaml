@@ -67,6 +67,10 @@ yaw_law:
   dead_band: 0.5 # The share of the admissible yaw band, around the target, in which there is no pull.
   release_time: 1.0 # A yaw torque needed for about this long is let through, so that momentum cannot pile up. [s]
 
+# Learning the floor's friction.
+grip:
+  learn: true # Lower the friction that is assumed when a sole starts to slip, and raise it again once it holds.
+
 # Recovery from pushes that the ankles alone cannot take.
 reflex:
   weight: 30.0 # How strongly the body swings when the capture point leaves the support. 0 is off.

@@ -2,6 +2,9 @@ version: 1
 description: A hard twist of the torso, on one foot, on a slippery floor.
 duration: 9
 
+gains:
+  grip: {learn: false} # so that only the cone and the yaw law act
+
 world:
   friction: 0.15
   believed_friction: 0.15

@@ -86,6 +86,23 @@ class WrenchCone:
         """The smallest slack of any row, in that row's unit (N or N·m): positive inside, negative outside."""
         return -(_wrenches(wrench) @ self.matrix.T).max(axis=-1)
 
+    def least_friction(self, wrench: ArrayLike) -> Any:
+        """The least `friction` with which this rectangle holds a wrench; infinite if it tips or pulls on any floor.
+
+        Each row that depends on μ is linear in it, so this is the largest of twelve ratios.
+        """
+        wrench = _wrenches(wrench)
+        demands, capacities = wrench @ self._split[0], wrench @ self._split[1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = np.where(demands > 0, demands / np.maximum(capacities, 0.0), 0.0)
+        return np.abs(ratios).max(axis=-1)
+
+    @cached_property
+    def _split(self) -> tuple[Array, Array]:
+        """(6, 16) each: the transposed `matrix` is the first less μ times the second."""
+        once, twice = (WrenchCone(self.half_length, self.half_width, mu).matrix.T for mu in (1.0, 2.0))
+        return 2 * once - twice, once - twice
+
     def contains(self, wrench: ArrayLike, tolerance: float = 1e-9) -> Any:
         """Whether no row is exceeded by more than `tolerance`."""
         inside = self.margin(wrench) >= -tolerance

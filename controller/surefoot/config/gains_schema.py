@@ -110,6 +110,11 @@ class YawLawGains(Schema):
     """A yaw torque needed for about this long is let through, so that momentum cannot pile up. [s]"""
 
 
+class GripGains(Schema):
+    learn: bool = True
+    """Lower the friction that is assumed when a sole starts to slip, and raise it again once it holds."""
+
+
 class ReflexGains(Schema):
     weight: NonNegative = 30.0
     """How strongly the body swings when the capture point leaves the support. 0 is off."""
@@ -156,6 +161,8 @@ class Gains(Schema):
     """The wrench cone."""
     yaw_law: YawLawGains = YawLawGains()
     """The pull of each yaw torque toward τ_safe."""
+    grip: GripGains = GripGains()
+    """Learning the floor's friction."""
     reflex: ReflexGains = ReflexGains()
     """Recovery from pushes that the ankles alone cannot take."""
     limits: LimitGains = LimitGains()

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from surefoot.config.schema import NonNegative, Number, Positive, Schema, Triple
+from surefoot.config.schema import NonNegative, Number, Pair, Positive, Schema, Triple
 
 Friction: TypeAlias = Annotated[float, Field(gt=0, le=10)]
 
@@ -17,6 +17,17 @@ class Block(Schema):
     """Its full sides. They scale with the robot. [m]"""
     rpy_deg: Triple = [0.0, 0.0, 0.0]
     """How it is turned. [deg]"""
+    friction: Friction | None = None
+    """Its Coulomb friction. Default: the floor's."""
+
+
+class Patch(Schema):
+    centre: Pair
+    """Where its centre is, along the floor's x and y. Scales with the robot. [m]"""
+    size: Annotated[list[Positive], Field(min_length=2, max_length=2)]
+    """Its full sides, along the same axes. They scale with the robot. [m]"""
+    friction: Friction
+    """Its Coulomb friction."""
 
 
 class Push(Schema):
@@ -79,6 +90,11 @@ class Noise(Schema):
     """Standard deviation of white noise on each entry of v. [m/s, rad/s]"""
 
 
+class Sensors(Schema):
+    wrenches: bool = False
+    """Whether the controller is given each sole's measured wrench."""
+
+
 class World(Schema):
     engine: Literal["pybullet", "mujoco"] = "pybullet"
     """The simulator."""
@@ -87,7 +103,7 @@ class World(Schema):
     control_rate: Annotated[float, Field(ge=10)] | None = None
     """Controller ticks a second: `physics_rate`, or a whole fraction of it. [Hz]"""
     friction: Friction = 0.8
-    """Coulomb friction of the floor and blocks."""
+    """Coulomb friction of the floor, and of blocks with none of their own."""
     believed_friction: Friction | None = None
     """The friction that the controller assumes. Default: the robot file's."""
     slope_deg: Annotated[float, Field(ge=-45, le=45)] = 0.0
@@ -96,6 +112,8 @@ class World(Schema):
     """The direction in which the floor rises: 0 is forward, 90 is left. [deg]"""
     blocks: Annotated[list[Block], Field(max_length=1000)] = []
     """Fixed boxes: walls, steps and bumps."""
+    patches: Annotated[list[Patch], Field(max_length=32)] = []
+    """Rectangles of the floor, flush with it, with another friction. A later one covers an earlier."""
     pushes: list[Push] = []
     """Pushes and pulls."""
     payload: Payload = Payload()
@@ -106,6 +124,8 @@ class World(Schema):
     """Each link's mass and inertia are off by a share drawn evenly from ± this."""
     noise: Noise = Noise()
     """Noise on the state that the controller reads."""
+    sensors: Sensors = Sensors()
+    """What the robot can measure."""
     delay: Annotated[float, Field(ge=0, le=1)] = 0.0
     """Time from a tick until its torques act, rounded to engine steps. [s]"""
 

@@ -72,11 +72,11 @@ class Contact(Sealed):
     def cone(self, cone: WrenchCone) -> None:
         if not isinstance(cone, WrenchCone):
             raise ConfigError(f"Contact '{self._name}': cone must be a WrenchCone, not {cone!r}.")
-        self._cone, self._friction = cone, cone.friction * self._coulomb_ratio
+        self._cone, self._friction = self._trusted = cone, cone.friction * self._coulomb_ratio
 
     @property
     def friction(self) -> float:
-        """The Coulomb coefficient that is assumed now. It may be assigned."""
+        """The Coulomb coefficient that is assumed now. It may be assigned; grip learning stays at or below that."""
         return self._friction
 
     @friction.setter
@@ -85,6 +85,7 @@ class Contact(Sealed):
             raise ConfigError(f"Contact '{self._name}': friction must be positive and finite, not {friction!r}.")
         self._cone = dataclasses.replace(self._cone, friction=friction / self._coulomb_ratio)
         self._friction = float(friction)
+        self._trusted = self._cone, self._friction
 
     @property
     def active(self) -> bool:
@@ -144,12 +145,40 @@ class Contact(Sealed):
         """In N."""
         return self._most
 
+    @property
+    def damping(self) -> float:
+        """In 1/s."""
+        return self._gains.damping
+
+    @property
+    def last_wrench(self) -> Array | None:
+        """As planned on the last tick; None if it was free, or the tick failed."""
+        return self._last_wrench
+
+    @property
+    def doubted(self) -> bool:
+        """Whether its friction is below what was assigned."""
+        return self._cone is not self._trusted[0]
+
+    def limit_friction(self, friction: float) -> bool:
+        """Give the cone this friction, unless less was assigned. Returns `doubted`."""
+        cone = self._trusted[0]
+        if friction < cone.friction:
+            self._cone = WrenchCone(cone.half_length, cone.half_width, friction)
+            self._friction = friction * self._coulomb_ratio
+        else:
+            self._cone, self._friction = self._trusted
+        return self.doubted
+
     def start_afresh(self) -> None:
+        self.limit_friction(math.inf)
+        self._last_wrench: Array | None = None
         self._active, self._settings[_FORCE] = self._starts_active, self._settings[_EVEN_SHARE]
         self._ramp = None
 
     def advance(self, period: float, wrench: Array | None) -> None:
         """Let one control period pass, in which the contact bore `wrench`, if that is known."""
+        self._last_wrench = wrench
         if wrench is not None:
             self._settings[_FORCE] = wrench[2]
         if ramp := self._ramp:

@@ -15,6 +15,7 @@ from surefoot.attributes import Assembly
 from surefoot.config.gains_schema import Gains
 from surefoot.control.contacts import Contact
 from surefoot.control.formulation import Formulation
+from surefoot.control.grip import Grip
 from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, TorqueLimit
 from surefoot.control.output import Output, Status
 from surefoot.control.restraint import Restraint
@@ -25,6 +26,7 @@ from surefoot.control.tasks import FrameTask, Task
 from surefoot.control.yaw_law import YawLaw
 from surefoot.errors import ConfigError, SurefootError
 from surefoot.model.robot import Robot
+from surefoot.model.state import checked_wrenches
 from surefoot.model.terms import Terms
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers import Solver, make_solver
@@ -44,6 +46,7 @@ class Controller(Assembly):
         solver: a name, as in the gains file, or a `Solver`.
         period: the time between calls to `step`, in s. Ramps count in periods.
         balance_first: bound the pull of frame and posture tasks, so that a `ComTask` prevails over them.
+        learn_grip: lower the contacts' friction when one slips, and raise it again once they hold.
     """
 
     def __init__(
@@ -57,6 +60,7 @@ class Controller(Assembly):
         solver: str | Solver = "daqp",
         period: float = 0.001,
         balance_first: bool = False,
+        learn_grip: bool = False,
     ) -> None:
         if not 0 < period < math.inf:
             raise ConfigError(f"Controller: period must be a positive time in seconds, not {period}.")
@@ -68,6 +72,7 @@ class Controller(Assembly):
         self._tasks: Roster[Task] = Roster(Task, self._terms)  # type: ignore[type-abstract]
         self._limits: Roster[Limit] = Roster(Limit, self._terms)  # type: ignore[type-abstract]
         self._contacts: dict[str, Contact] = {}
+        self._grip = Grip(robot, {}, self._period) if learn_grip else None
         for task in tasks:
             self.add_task(task)
         usual_limits = (TorqueLimit(robot), JointPositionLimit(robot), JointVelocityLimit(robot))
@@ -103,6 +108,7 @@ class Controller(Assembly):
             solver=make_solver(gains.solver, gains.max_iterations),
             period=period,
             balance_first=gains.balance_first,
+            learn_grip=gains.grip.learn,
         )
 
     @property
@@ -148,6 +154,16 @@ class Controller(Assembly):
             self._lay_out()
 
     @property
+    def learn_grip(self) -> bool:
+        """It may be assigned. Turned off, each contact goes back to the friction that it was given."""
+        return self._grip is not None
+
+    @learn_grip.setter
+    def learn_grip(self, on: bool) -> None:
+        if bool(on) != self.learn_grip:
+            self._forget_grip(on)
+
+    @property
     def yaw_law(self) -> YawLaw | None:
         """Assign another, or None, to change it between ticks."""
         return self._yaw_law
@@ -186,6 +202,8 @@ class Controller(Assembly):
             raise ConfigError(f"Expected a surefoot.Contact, not {contact!r}.")
         self._robot.sole(contact.name)
         self._contacts[contact.name] = contact
+        if self._grip:
+            self._grip.watch(contact)
         self._restructure()
 
     def hold(self, q: ArrayLike) -> None:
@@ -211,6 +229,7 @@ class Controller(Assembly):
             band.reset()
         if self._restraint:
             self._restraint.reset()
+        self._forget_grip(self.learn_grip)
         self._solving.forget()
 
     def set_payload(
@@ -233,28 +252,32 @@ class Controller(Assembly):
         """
         self._terms.loads.set_wrench(frame, force, torque)
 
-    def step(self, q: ArrayLike, v: ArrayLike) -> Output:
+    def step(self, q: ArrayLike, v: ArrayLike, wrenches: Mapping[str, ArrayLike] | None = None) -> Output:
         """Solve one tick.
 
         Args:
             q: base position, base quaternion (x, y, z, w), then the joints.
             v: base linear and angular velocity in the base's frame, then the joints.
+            wrenches: what any of the contacts measure, laid out as `Output.wrenches`. They sharpen grip learning.
 
         Raises:
             StateError: if the state is not one. The controller is left as it was.
         """
+        measured = {} if wrenches is None else checked_wrenches(self._robot, wrenches)
         self._terms.update(q, v)
+        if self._grip:
+            self._grip.update(self._terms, measured)
         active = tuple([contact.active for contact in self._contacts.values()])
         formulation = self._formulations.get(active) or self._formulation(active)
         x, relaxed_rows = self._solving.solve(formulation, self._tasks.members)
-        wrenches = self._advance(formulation, x)
+        planned = self._advance(formulation, x)
         if x is None:
             efforts, v = formulation.efforts(), self._terms.v
             damping = np.clip(-self._fallback_damping * v[6:], -efforts, efforts)
-            output = Output(damping, np.zeros_like(v), wrenches, "failed", ()).explained(self._solving.reason)
+            output = Output(damping, np.zeros_like(v), planned, "failed", ()).explained(self._solving.reason)
         else:
             status: Status = "relaxed" if relaxed_rows else "ok"
-            output = Output(formulation.torques(x), x[: len(self._terms.v)], wrenches, status, relaxed_rows)
+            output = Output(formulation.torques(x), x[: len(self._terms.v)], planned, status, relaxed_rows)
         if self._restraint:
             self._restraint.advance(output.accelerations)
         return output
@@ -264,6 +287,10 @@ class Controller(Assembly):
         held = [name for name, contact in self._contacts.items() if contact.active]
         tasks = [task for task, _ in self._tasks.members if task.enabled and task.is_strained()]
         return [task.name for task in tasks if not (isinstance(task, FrameTask) and task.is_idle(held))]
+
+    def slipping(self) -> list[str]:
+        """The contacts that grip learning saw slip on the last tick."""
+        return list(self._grip.slipping) if self._grip else []
 
     def last_qp(self) -> QP:
         """A copy of the last tick's QP, before any relaxation; with priorities, the highest level's.
@@ -281,6 +308,11 @@ class Controller(Assembly):
             return []
         rows = (qp.violations(x)[qp.equalities :] > -1e-6).nonzero()[0]
         return [qp.row_names[qp.equalities + row] for row in rows.tolist()]
+
+    def _forget_grip(self, learn: bool) -> None:
+        for contact in self._contacts.values():
+            contact.limit_friction(math.inf)
+        self._grip = Grip(self._robot, self._contacts, self._period) if learn else None
 
     def _restructure(self) -> None:
         law = self._yaw_law
@@ -306,12 +338,12 @@ class Controller(Assembly):
 
     def _advance(self, formulation: Formulation, x: Array | None) -> dict[str, Array]:
         """Move ramps and yaw bands on by one period. Returns each contact's wrench."""
-        wrenches, columns = {}, formulation.tick.wrench_columns
+        wrenches, columns, kept = {}, formulation.tick.wrench_columns, self._solving.x  # `x` goes to the caller
         for name, contact in self._contacts.items():
             band = self._yaw_bands.get(name)
-            if name in columns and x is not None:
+            if name in columns and x is not None and kept is not None:
                 wrench = wrenches[name] = x[columns[name]]
-                contact.advance(self._period, wrench)
+                contact.advance(self._period, kept[columns[name]])
                 if band:
                     band.observe(wrench, contact.cone)
             else:

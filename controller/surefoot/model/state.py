@@ -57,6 +57,16 @@ def build_state(
     return q, v
 
 
+def checked_wrenches(robot: Robot, wrenches: Mapping[str, ArrayLike]) -> dict[str, Array]:
+    """Measured wrenches as kernels take them. Raises `StateError` unless each is a contact's or pad's, and sound."""
+    if not isinstance(wrenches, Mapping):
+        raise StateError("wrenches must map contacts' names to (fx, fy, fz, τx, τy, τz).")
+    for name in wrenches:
+        if name not in robot.contacts and name not in robot.pads:
+            raise StateError(f"wrenches: there is no contact '{name}'. {suggest(str(name), robot.contacts | robot.pads)}")
+    return {name: checked(wrench, (6,), f"wrenches['{name}']").copy() for name, wrench in wrenches.items()}
+
+
 def _choose(what: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise StateError(f"{what} must be one of {choices}, not {value!r}.")

@@ -1,7 +1,7 @@
 """Playing a plan, tick by tick."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -147,13 +147,14 @@ class Playback(Assembly):
             task.packed_target = row[span]
         self._aimed = self._ticks
 
-    def step(self, q: ArrayLike, v: ArrayLike, touching: Collection[str] | None = None) -> Output:
+    def step(self, q: ArrayLike, v: ArrayLike, touching: Collection[str] | None = None, wrenches: Mapping[str, ArrayLike] | None = None) -> Output:
         """Play one tick.
 
         Args:
             q, v: the state, as for `Controller.step`.
             touching: the names of the contacts that feel the ground. Left out, a sole is taken to touch once it
                 is due and has reached its place.
+            wrenches: as for `Controller.step`.
 
         Raises:
             StateError: if the state is not one. The motion does not move on.
@@ -161,7 +162,7 @@ class Playback(Assembly):
         if self._aimed != self._ticks:
             self.aim(q, touching)
         self._aimed = -1
-        output = self._controller.step(q, v)
+        output = self._controller.step(q, v, wrenches)
         self._ticks += 1
         return output
 

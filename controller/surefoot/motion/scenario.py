@@ -27,7 +27,7 @@ from surefoot.model.robot import Robot
 
 DEFAULT_ROBOT = "hrp4_class"
 # Switches that are on unless a file says otherwise.
-_SAFEGUARDS = ("gains.balance_first", "gains.collision.avoid", "gains.reflex.usable_support", "fit")
+_SAFEGUARDS = ("gains.balance_first", "gains.collision.avoid", "gains.reflex.usable_support", "gains.grip.learn", "fit")
 
 
 def _keep_as_it_ran(document: Document) -> None:

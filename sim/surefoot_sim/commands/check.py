@@ -57,7 +57,7 @@ def _print(label: str, text: str) -> None:
 def _draw(robot: Robot, path: Path) -> None:
     panels = []
     for capsules, views in ((False, _VIEWS), (True, _CAPSULE_VIEWS)):
-        with contextlib.closing(Viewer(robot, [], np.zeros((1, 3)), mark_soles=True, capsules=capsules)) as viewer:
+        with contextlib.closing(Viewer(robot, None, np.zeros((1, 3)), mark_soles=True, capsules=capsules)) as viewer:
             viewer.show(robot.home)
             panels += [_panel(viewer, robot.com_height, title, *camera) for title, camera in views.items()]
     Image.fromarray(np.hstack(panels)).save(path)

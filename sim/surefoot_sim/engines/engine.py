@@ -38,7 +38,6 @@ class Stage:
     q: Array
     size: float
     terrain: list[Box]
-    friction: float
     timestep: float
     sole_links: list[str]
     pushed_link: str
@@ -53,7 +52,7 @@ class Stage:
     def empty(cls, robot: Robot, timestep: float) -> "Stage":
         """The robot with nothing to touch."""
         solid = robot.solid
-        return cls(solid, robot.joint_names, robot.home, robot.com_height, [], 1.0, timestep, [], solid.root)
+        return cls(solid, robot.joint_names, robot.home, robot.com_height, [], timestep, [], solid.root)
 
 
 class Touch(NamedTuple):

@@ -11,6 +11,7 @@ from surefoot.model.body_shapes import TOUCHING
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.writer import write_urdf
 from surefoot_sim.engines.engine import NO_MASS, POINT_MOMENT, Stage, Touch, add_force
+from surefoot_sim.scene.terrain import FLOOR_SIZE
 
 _CONTACT_STEPS = 4  # a contact's time constant, in timesteps. The default 20 ms lets a sole sink and tip
 _IMPEDANCE = (0.93, 0.93, 0.001, 0.5, 2)
@@ -25,14 +26,13 @@ def _specify(stage: Stage) -> Any:
     spec = mujoco.MjSpec.from_file(str(write_urdf(stage.description)))
     spec.compiler.fusestatic = False
     spec.body(stage.description.root).add_freejoint()
-    for index, box in enumerate(stage.terrain):
-        if index == 0:  # the floor: a plane gives steadier contacts than a huge box
-            top = box.pose.act(np.array([0, 0, box.size[2] / 2]))
-            spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], pos=top, quat=_wxyz(box.pose))
+    for box in stage.terrain:
+        geom = spec.worldbody.add_geom(quat=_wxyz(box.pose), priority=1)  # so that its friction is the contact's
+        geom.friction[0] = box.friction
+        if tuple(box.size) == FLOOR_SIZE:  # a plane gives steadier contacts than a huge box
+            geom.type, geom.size, geom.pos = mujoco.mjtGeom.mjGEOM_PLANE, [0, 0, 1], box.pose.act(box.size * [0, 0, 0.5])
         else:
-            spec.worldbody.add_geom(
-                type=mujoco.mjtGeom.mjGEOM_BOX, size=box.size / 2, pos=box.pose.translation, quat=_wxyz(box.pose)
-            )
+            geom.type, geom.size, geom.pos = mujoco.mjtGeom.mjGEOM_BOX, box.size / 2, box.pose.translation
     for name in stage.joint_names:
         spec.joint(name).armature = stage.description.joints[name].rotor_inertia
     for first, second in stage.neighbours():
@@ -69,7 +69,6 @@ class MujocoEngine:
         for geom in spec.geoms:
             geom.margin = margin / 2
         self._model = model = spec.compile()
-        model.geom_friction[:, 0] = stage.friction
         model.geom_solref[:] = model.jnt_solref[:] = _CONTACT_STEPS * stage.timestep, 1.0
         model.geom_solimp[:] = model.jnt_solimp[:] = _IMPEDANCE
         self._data = mujoco.MjData(model)

@@ -71,7 +71,7 @@ class PybulletEngine:
             deterministicOverlappingPairs=1,
         )
         for box in stage.terrain:
-            scene.call("changeDynamics", scene.add_box(box), -1, lateralFriction=stage.friction)
+            scene.call("changeDynamics", scene.add_box(box), -1, lateralFriction=box.friction)
         for link in scene.links.values():
             # Friction coefficients multiply, so 1 leaves the terrain's.
             scene.call("changeDynamics", scene.body, link, lateralFriction=1.0, jointDamping=0)

@@ -28,6 +28,9 @@ class Log:
         tick_us: the time in `Controller.step`; NaN between ticks.
         held: (N, soles), whether the controller held each of `meta["soles"]`.
         wrench_planned, wrench_measured: (N, soles, 6), the QP's and the engine's, in each sole's frame.
+        friction_believed: (N, soles), the Coulomb coefficient that the controller assumed.
+        friction_true: (N, soles), the least under any corner of each sole.
+        slipping: (N, soles), whether the controller saw a slip.
         com, com_target: (N, 3). `com` is of the true links, and of the masses that the controller is told of.
         position, position_target: (N, frames, 3), for `meta["frames"]`: the soles, then other tasks' frames.
         rotation, rotation_target: (N, frames, 4), quaternions (x, y, z, w).
@@ -46,6 +49,9 @@ class Log:
     held: Any
     wrench_planned: Array
     wrench_measured: Array
+    friction_believed: Array
+    friction_true: Array
+    slipping: Any
     com: Array
     com_target: Array
     position: Array
@@ -79,11 +85,23 @@ class Log:
             with np.load(path, allow_pickle=False) as file:
                 if file["version"] != LOG_VERSION:
                     raise ConfigError(f"{path}: log version {file['version']} needs a newer Surefoot.")
-                arrays = {f.name: file[f.name] for f in fields(cls) if f.name != "meta"}
-                return cls(meta=json.loads(str(file["meta"])), **arrays)
+                meta = json.loads(str(file["meta"]))
+                stored = _with_fixed_friction(meta, file["held"].shape) | dict(file)
+                return cls(meta=meta, **{f.name: stored[f.name] for f in fields(cls) if f.name != "meta"})
         except ConfigError:
             raise
         except FileNotFoundError:
             raise ConfigError(f"{path}: no such file. Name a folder that 'surefoot run' wrote.") from None
         except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile) as error:
             raise ConfigError(f"{path}: not a readable Surefoot log ({error}). Run the scenario again.") from None
+
+
+def _with_fixed_friction(meta: dict[str, Any], shape: tuple[int, ...]) -> dict[str, Any]:
+    """The channels that a log lacks if it was written before frictions could vary."""
+    scenario = meta["scenario"]
+    ratio = np.sqrt(2) if scenario["gains"]["cone"]["friction_model"] == "inner" else 1.0
+    return {
+        "friction_believed": np.full(shape, ratio * np.array(meta["cones"])[:, 2]),
+        "friction_true": np.full(shape, scenario["world"]["friction"]),
+        "slipping": np.zeros(shape, bool),
+    }

@@ -16,7 +16,7 @@ FIGURES = (
     "duration_s", "single_support_s", "foot_yaw_deg", "foot_slip_mm", "foot_tilt_deg", "stray_touch_s", "pad_slip_mm",
     "yaw_margin", "wrench_error", "torque_use", "com_rms_mm", "final_com_error_mm", "final_speed", "torso_rms_deg",
     "twist_error", "torso_pitch_deg", "foot_lift_mm", "foot_speed_m_s", "cop_reach_x", "cop_reach_y", "com_outside_mm",
-    "steps", "relaxed_ticks", "failed_ticks",
+    "steps", "slips", "least_belief", "relaxed_ticks", "failed_ticks",
 )  # fmt: skip
 _SWITCHING = 0.25  # s around a lift-off or touchdown in which a free sole may still touch
 _SOFT_SLIP = 2.5  # MuJoCo's contacts are soft, and creep under a load that would stick
@@ -105,6 +105,8 @@ def _stance(log: Log) -> dict[str, float]:
     return {
         **{f"foot_{name}": _largest(feet[:, index]) for index, name in enumerate(signals.Drift._fields)},
         "stray_touch_s": float((signals.touching(log) & mid_swing).sum() * log.timestep),
+        "slips": sum(len(signals.slips(log, sole)) for sole in range(len(drifts))),
+        "least_belief": float(log.friction_believed[:, log.feet].min()),
         "pad_slip_mm": _largest(pads[:, 1]),
         "yaw_margin": 1 - _largest(yaw_use),
         "wrench_error": _rms(np.linalg.norm(mismatch, axis=1)) / signals.weight(log),

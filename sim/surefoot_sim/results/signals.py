@@ -12,6 +12,7 @@ from surefoot.model.description.repair import GRAVITY
 from surefoot_sim.results.log import Log
 
 _SMOOTHING = 0.02  # s: contact forces are impulses, and a single step's say little
+_ONE_SLIP = 0.05  # s within which two sightings are of the same slip
 LOADED = 0.1  # body weights from which a sole's centre of pressure means something
 
 
@@ -68,16 +69,38 @@ def centre_of_pressure(wrenches: Array) -> Array:
     return np.stack([-wrenches[..., 4], wrenches[..., 3]], axis=-1) / wrenches[..., 2:3]
 
 
-def true_cone(log: Log, sole: int) -> WrenchCone:
+class Cones(NamedTuple):
+    """One sole's cone on each step: its half sizes in m, and the paper's μ, (N,)."""
+
+    half_length: float
+    half_width: float
+    friction: Array
+
+
+def true_cone(log: Log, sole: int) -> Cones:
     """The whole sole on the real floor, with the pyramid that lies inside Coulomb's cone."""
     half_length, half_width = log.meta["half_sizes"][sole]
-    return WrenchCone(half_length, half_width, log.meta["scenario"]["world"]["friction"] / np.sqrt(2))
+    return Cones(half_length, half_width, log.friction_true[:, sole] / np.sqrt(2))
 
 
-def cone_use(cone: WrenchCone, wrenches: Array) -> dict[str, Array]:
+def believed_cone(log: Log, sole: int) -> Cones:
+    """The one that the QP enforced."""
+    (half_length, half_width, first), believed = log.meta["cones"][sole], log.friction_believed[:, sole]
+    return Cones(half_length, half_width, first * believed / believed[0])
+
+
+def slips(log: Log, sole: int) -> list[int]:
+    """The steps on which the controller saw a new slip."""
+    steps = np.flatnonzero(log.slipping[:, sole])
+    return list(steps[np.diff(steps, prepend=-np.inf) * log.timestep > _ONE_SLIP])
+
+
+def cone_use(cones: Cones, wrenches: Array) -> dict[str, Array]:
     """For each component, the share of the cone that is used: the rows' value against their fz term. 1 is the edge."""
-    capacity = -cone.matrix[:, 2] * wrenches[:, 2:3]
-    use = 1 + wrenches @ cone.matrix.T / capacity
+    once, twice = (WrenchCone(cones.half_length, cones.half_width, mu).matrix for mu in (1.0, 2.0))
+    slope, beyond = twice - once, cones.friction[:, None] - 1  # the rows are linear in μ
+    capacity = -(once[:, 2] + beyond * slope[:, 2]) * wrenches[:, 2:3]
+    use = 1 + (wrenches @ once.T + beyond * (wrenches @ slope.T)) / capacity
     groups = {"fx": use[:, :2], "fy": use[:, 2:4], "roll": use[:, 4:6], "pitch": use[:, 6:8], "yaw": use[:, 8:]}
     return {name: rows.max(axis=1) for name, rows in groups.items()}
 

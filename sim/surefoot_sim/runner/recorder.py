@@ -13,8 +13,10 @@ from surefoot.model.description.writer import build_model
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
+from surefoot_sim.scene.terrain import Terrain
 
 _CALM = 2.0  # rad/s
+_CORNERS = np.array([[1, 1, 0], [1, -1, 0], [-1, -1, 0], [-1, 1, 0]])
 _CHUNK = 10_000  # rows that are worked out together
 
 
@@ -26,6 +28,7 @@ class Recorder:
     ) -> None:
         robot, steps = scenario.robot, len(pushes)
         self._plan, self._speed, self._controller = plan, scenario.config.speed, controller
+        self._terrain = Terrain(scenario)
         self._carried = [load for load in scenario.config.world.loads if load.known and load.mass]
         others = [*plan.references.values(), *(load.frame for load in self._carried)]
         self._frames = list(dict.fromkeys([*plan.soles, *plan.poses(np.zeros(1)).frames, *others]))
@@ -49,6 +52,9 @@ class Recorder:
             held=table(soles, kind=bool),
             wrench_planned=table(soles, 6, kind=float),
             wrench_measured=table(soles, 6, kind=float),
+            friction_believed=table(soles, kind=float),
+            friction_true=table(soles, kind=float),
+            slipping=table(soles, kind=bool),
             com=table(3, kind=float),
             com_target=table(3, kind=float),
             position=table(frames, 3, kind=float),
@@ -82,6 +88,9 @@ class Recorder:
         log.status[step], log.tick_us[step], log.held[step] = STATUSES.index(output.status), microseconds, held
         for sole, name in enumerate(self._soles):
             log.wrench_planned[step, sole] = output.wrenches[name]
+            log.friction_believed[step, sole] = self._contacts[sole].friction
+        for name in self._controller.slipping():
+            log.slipping[step, self._soles.index(name)] = True
         for row in output.relaxed_rows[:3]:
             entry = log.meta["relaxed_rows"].setdefault(row, {"first": float(log.time[step]), "ticks": 0})
             entry["ticks"] += 1
@@ -93,6 +102,7 @@ class Recorder:
             setattr(log, name, channel[:steps])
         last_tick = np.maximum.accumulate(np.where(log.status != NO_TICK, np.arange(steps), 0))
         log.held, log.wrench_planned = log.held[last_tick], log.wrench_planned[last_tick]
+        log.friction_believed = log.friction_believed[last_tick]
         for first in range(0, steps, _CHUNK):
             self._locate(slice(first, first + _CHUNK))
         for name, reference in self._plan.references.items():
@@ -146,6 +156,8 @@ class Recorder:
                 wrench = log.wrench_measured[rows, column].reshape(-1, 2, 3).copy()
                 wrench[:, 1] -= np.cross(position, wrench[:, 0])
                 log.wrench_measured[rows, column] = (wrench @ rotation).reshape(-1, 6)
+                corners = (rotation @ (_CORNERS * [*log.meta["half_sizes"][column], 0]).T).swapaxes(1, 2)
+                log.friction_true[rows, column] = self._terrain.friction_at(position[:, None] + corners).min(axis=1)
 
 
 def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[str]) -> dict[str, Any]:

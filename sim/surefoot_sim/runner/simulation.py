@@ -15,10 +15,11 @@ from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.engine import Touch
 from surefoot_sim.results.log import Log
 from surefoot_sim.runner.recorder import Recorder
-from surefoot_sim.scene.terrain import terrain
+from surefoot_sim.scene.terrain import Terrain
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.world import disturbances as physical
 from surefoot_sim.world.loads import WorldLoads
+from surefoot_sim.world.sensors import WrenchSensors
 
 _WATCH_EVERY, _CHECK_EVERY = 20, 100  # engine steps between calls to watchers, and slower checks
 _TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
@@ -45,8 +46,7 @@ class Simulation:
             joint_names=robot.joint_names,
             q=plan.start,
             size=robot.com_height,
-            terrain=terrain(scenario),
-            friction=world.friction,
+            terrain=Terrain(scenario).solids(),
             timestep=1 / world.physics_rate,
             sole_links=[robot.sole(name).link for name in plan.soles],
             pushed_link=robot.description.locate(robot.roles["pelvis"])[0],
@@ -59,6 +59,7 @@ class Simulation:
         self._engine = make_engine(world.engine, self.stage)
         self._up = scenario.floor[:, 2]
         self._sense = physical.sensors(robot.model, world.noise, noise)
+        self._wrench_sensors = WrenchSensors(robot, plan.soles) if world.sensors.wrenches else None
         self._touch_force = _TOUCH_FORCE * robot.weight
         self._done = 0
 
@@ -110,6 +111,7 @@ class Simulation:
 
     def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Output:
         player, least = self.player, self._touch_force**2
+        wrenches = self._wrench_sensors(q, touch) if self._wrench_sensors else None
         if self._sense:
             q, v = self._sense(q, v)
         felt = zip(self.plan.soles, touch.wrenches, strict=True)
@@ -117,7 +119,7 @@ class Simulation:
         player.aim(q, touching)
         held = self._recorder.held()
         started = time.perf_counter()
-        output = player.step(q, v)
+        output = player.step(q, v, wrenches=wrenches)
         self._recorder.tick(step, held, output, 1e6 * (time.perf_counter() - started))
         if output.status == "failed" and self.failed_qp is None:
             self.failed_qp = player.controller.last_qp()

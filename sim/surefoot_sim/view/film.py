@@ -12,7 +12,7 @@ from surefoot.model.description.tree import brief_list
 from surefoot.model.description.visuals import UNREADABLE_VISUALS
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import Log
-from surefoot_sim.scene.terrain import terrain
+from surefoot_sim.scene.terrain import Terrain
 from surefoot_sim.view.viewer import Viewer
 
 _FILMSTRIP_PICTURES = 8
@@ -22,8 +22,8 @@ _VIDEO_SIZE = (368, 448)
 
 def replay(scenario: Scenario, log: Log, rows: Any, width: int, height: int) -> Iterator[Any]:
     """A picture for each of the log's `rows`."""
-    boxes = terrain(scenario)
-    with contextlib.closing(Viewer(scenario.robot, boxes, log.com[rows])) as viewer:
+    terrain = Terrain(scenario)
+    with contextlib.closing(Viewer(scenario.robot, terrain, log.com[rows])) as viewer:
         for row in rows:
             yield viewer.portrait(log.q[row], log.com[row], width, height)
 

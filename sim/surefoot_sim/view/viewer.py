@@ -14,10 +14,11 @@ from surefoot.arrays import Array
 from surefoot.model.body_shapes import body_shapes
 from surefoot.model.description.tree import Description, Shape, capsule
 from surefoot_sim.scene.bullet import BulletScene, pybullet
-from surefoot_sim.scene.terrain import Box
+from surefoot_sim.scene.terrain import Box, Terrain
 
 _TILES = ((0.95, 0.95, 0.96, 1.0), (0.83, 0.85, 0.88, 1.0))
 _BLOCK = (0.85, 0.74, 0.58, 1.0)
+_PATCH = (0.55, 0.76, 0.93, 1.0)
 _STICK = np.array([0.55, 0.6, 0.68, 1.0])
 _SOLE = np.array([0.95, 0.35, 0.1, 1.0])
 _DARKEST = np.array([0.2, 0.2, 0.2, 0.0])  # black shows no shading
@@ -30,7 +31,6 @@ class Viewer:
     """Shows a robot on a tiled floor.
 
     Args:
-        terrain: the floor, then any blocks.
         visited: (N, 3), points around which the floor is drawn.
         mark_soles: draw each sole's rectangle.
         capsules: draw the capsules that keep the links apart, in place of the links.
@@ -39,7 +39,7 @@ class Viewer:
     def __init__(
         self,
         robot: Robot,
-        terrain: list[Box],
+        terrain: Terrain | None,
         visited: Array,
         *,
         gui: bool = False,
@@ -54,11 +54,15 @@ class Viewer:
             gui,
         )
         self._rest = np.zeros(robot.model.nv)
-        self._yaw = min(_YAWS, key=lambda yaw: self._hidden(yaw, terrain[1:], visited.mean(axis=0)))
-        for block in terrain[1:]:
+        blocks = terrain.blocks if terrain else []
+        self._yaw = min(_YAWS, key=lambda yaw: self._hidden(yaw, blocks, visited.mean(axis=0)))
+        for block in blocks:
             self.scene.add_box(block, _BLOCK)
         if terrain:
-            self._lay_tiles(terrain[0].pose.rotation, visited)
+            self._lay_tiles(terrain.floor.pose.rotation, visited)
+            for layer, patch in enumerate(terrain.patches, 1):
+                top = patch.pose * pin.SE3(np.eye(3), np.array([0, 0, patch.size[2] / 2]))
+                self.scene.add_box(Box(top, np.array([*patch.size[:2], layer * self._size / 1000])), _PATCH)
 
     def _hidden(self, yaw: float, blocks: list[Box], centre: Array) -> int:
         """How much of the line of sight from that side runs through or close by a block."""

@@ -17,7 +17,7 @@ from surefoot.config.yaml_writer import commented_yaml
 from surefoot.control.standard import retune
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.scene.bullet import pybullet, to_bullet
-from surefoot_sim.scene.terrain import terrain
+from surefoot_sim.scene.terrain import Terrain
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.view.viewer import Viewer
 
@@ -47,7 +47,7 @@ class Window:
         self._robot = robot = scenario.robot
         self._start_gains = self._gains = scenario.config.gains
         path = player.plan.poses(np.linspace(0, player.plan.duration, 100)).com
-        self._viewer = Viewer(robot, terrain(scenario), path, gui=True)
+        self._viewer = Viewer(robot, Terrain(scenario), path, gui=True)
         call = self._call = self._viewer.scene.call
         for panel in (
             "RGB_BUFFER_PREVIEW",

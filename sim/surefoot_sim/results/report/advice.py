@@ -53,14 +53,15 @@ def _slower(log: Log) -> Advice:
     return Advice("Slow the motion:", _times(log, "speed", 0.7))
 
 
-def _believed_friction(log: Log, sole: int) -> float:
-    inner = _setting(log, "gains.cone.friction_model") == "inner"
-    return float(log.meta["cones"][sole][2] * (np.sqrt(2) if inner else 1))
+def _frictions(log: Log, sole: int) -> tuple[float, float]:
+    """The least that a sole stood on, and what the controller was told."""
+    stood_on = log.friction_true[log.held[:, sole], sole].min(initial=log.friction_true.max())
+    return float(stood_on), float(log.friction_believed[0, sole])
 
 
 def for_cone_row(log: Log, sole: int, row: str) -> Advice:
-    floor = _setting(log, "world.friction")
-    if row not in ("roll", "pitch") and _believed_friction(log, sole) < 0.8 * floor:
+    floor, believed = _frictions(log, sole)
+    if row not in ("roll", "pitch") and believed < 0.8 * floor:
         return Advice("The floor grips better than the controller believes:", {"world.believed_friction": floor})
     if row in ("roll", "pitch") and _setting(log, "gains.cone.sole_margin") > _DEFAULTS["cone"]["sole_margin"]:
         return Advice("Use more of the sole:", _restored(log, "cone.sole_margin"))
@@ -84,11 +85,7 @@ def for_joint(log: Log, joint: str, limit: str, moving: bool) -> Advice:
 
 def for_drift(log: Log, foot: int, kind: str) -> Advice:
     """`kind` is a field of `signals.Drift`."""
-    rows, floor, believed = (
-        _setting(log, "gains.cone.rows"),
-        _setting(log, "world.friction"),
-        _believed_friction(log, foot),
-    )
+    rows, (floor, believed) = _setting(log, "gains.cone.rows"), _frictions(log, foot)
     if rows == "none" or (rows == "zmp" and kind == "yaw_deg"):
         return Advice("No row of the QP forbade that:", _restored(log, "cone.rows", "yaw_law.weight"))
     if kind == "tilt_deg":
@@ -97,7 +94,7 @@ def for_drift(log: Log, foot: int, kind: str) -> Advice:
     law = _restored(log, "yaw_law.weight") if not _setting(log, "gains.yaw_law.weight") else {}
     if believed > 1.001 * floor:
         text = f"The controller counts on friction {believed:.2g}, and the floor has {floor:.2g}:"
-        return Advice(text, {"world.believed_friction": floor} | law)
+        return Advice(text, {"world.believed_friction": floor} | law | _restored(log, "grip.learn"))
     reserve = _restored(log, "cone.friction_model") or {"world.believed_friction": float(f"{0.7 * believed:.2g}")}
     return Advice("Leave more friction in reserve:", reserve | law)
 

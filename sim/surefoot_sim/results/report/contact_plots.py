@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from surefoot import WrenchCone
+from surefoot.cone import yaw_bounds
 from surefoot_sim.results import signals
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.report.charts import BLUE, GREEN, GREY, ORANGE, RED, grid, legend, trace
@@ -18,11 +18,9 @@ def yaw_band(log: Log) -> Figure:
     every = slice(None, None, 1 + len(log.time) // _POINTS)
     for foot, ax in zip(log.feet, axes[:, 0], strict=True):
         planned = np.where(log.held[:, foot, None], log.wrench_planned[:, foot], np.nan)
-        cone = WrenchCone(*log.meta["cones"][foot])
-        ax.fill_between(
-            log.time[every], *cone.yaw_bounds(planned[every]), color=BLUE, alpha=0.13, lw=0, label="τ_min to τ_max"
-        )
-        trace(ax, log.time, cone.tau_safe(planned), color=GREEN, label="τ_safe")
+        low, high = yaw_bounds(planned.T, *signals.believed_cone(log, foot))
+        ax.fill_between(log.time[every], low[every], high[every], color=BLUE, alpha=0.13, lw=0, label="τ_min to τ_max")
+        trace(ax, log.time, (low + high) / 2, color=GREEN, label="τ_safe")
         trace(
             ax,
             log.time,
@@ -33,6 +31,22 @@ def yaw_band(log: Log) -> Figure:
         )
         trace(ax, log.time, planned[:, 5], color=BLUE, lw=0.9, label="τz planned")
         ax.set(title=log.meta["soles"][foot], ylabel="N·m")
+    legend(axes[0, 0])
+    axes[-1, 0].set_xlabel("time (s)")
+    return figure
+
+
+def grip(log: Log) -> Figure:
+    """The friction that the controller believes, the least that is really under each held foot, and each slip seen."""
+    figure, axes = grid(len(log.feet), 1, 1.5, sharex=True, sharey=True)
+    for foot, ax in zip(log.feet, axes[:, 0], strict=True):
+        believed, slips = log.friction_believed[:, foot], signals.slips(log, foot)
+        true = np.where(log.held[:, foot], log.friction_true[:, foot], np.nan)
+        trace(ax, log.time, true, color=ORANGE, lw=1.8, label="true")
+        trace(ax, log.time, believed, color=BLUE, label="believed")
+        ax.plot(log.time[slips], believed[slips], "x", color=RED, label="slip")
+        ax.set(title=log.meta["soles"][foot], ylabel="Coulomb μ")
+    axes[0, 0].set_ylim(0, 1.1 * max(log.friction_believed.max(), log.friction_true.max()))
     legend(axes[0, 0])
     axes[-1, 0].set_xlabel("time (s)")
     return figure
@@ -65,7 +79,7 @@ def cone_use(log: Log) -> Figure:
     figure, axes = grid(5, len(log.feet), 1.15, sharex=True, sharey=True)
     measured = signals.smoothed(log, log.wrench_measured)
     for foot in log.feet:
-        cone = WrenchCone(*log.meta["cones"][foot])
+        cone = signals.believed_cone(log, foot)
         for wrenches, colour, width, label in (
             (measured, ORANGE, 1.8, "measured"),
             (log.wrench_planned, BLUE, 0.8, "planned"),

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from surefoot import WrenchCone
 from surefoot.config.yaml_writer import inline_yaml
 from surefoot_sim.results import signals
 from surefoot_sim.results.log import STATUSES, Log
@@ -89,7 +88,7 @@ def _cone_rows(log: Log, errors: dict[str, TaskError]) -> Iterator[Diagnosis]:
     rows = log.meta["scenario"]["gains"]["cone"]["rows"]
     enforced = {"full": list(_ROWS), "zmp": list(_ROWS)[:4], "none": []}[rows]
     for sole, name in enumerate(log.meta["soles"]):
-        uses = signals.cone_use(WrenchCone(*log.meta["cones"][sole]), signals.loaded(log, log.wrench_planned[:, sole]))
+        uses = signals.cone_use(signals.believed_cone(log, sole), signals.loaded(log, log.wrench_planned[:, sole]))
         for row in enforced:
             if episode := _episode(log, uses[row] > _SATURATED, errors):
                 finding = f"{name} was at its limit in {_ROWS[row]} {episode[1]}"

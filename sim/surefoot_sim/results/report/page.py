@@ -18,6 +18,7 @@ from surefoot_sim.results.report.verdict import headline
 
 _PLOTS = {
     "Yaw torque": contact_plots.yaw_band,
+    "Grip": contact_plots.grip,
     "Centre of pressure": contact_plots.pressure_paths,
     "Use of the cone": contact_plots.cone_use,
     "Foot drift": contact_plots.foot_drift,

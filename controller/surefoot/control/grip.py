@@ -1,0 +1,98 @@
+"""Learning the floor's friction from the onset of a slip.
+
+A slipping sole's wrench lies on the true cone. Coulomb's cone lies between the pyramids of μ/√2 and μ, so the least
+friction m whose pyramid holds that wrench is between the two: the pyramid of m/√2 is safe, and at most √2 too small.
+"""
+
+import math
+from collections.abc import Mapping
+
+from surefoot.arrays import Array
+from surefoot.control.contacts import Contact
+from surefoot.control.slip import SlipDetector
+from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
+
+_LEAST = 0.02  # friction
+_LULL = 0.05  # s without a slip, after which the next is another
+_HOLDING = 0.3  # s after a slip before trust returns
+_DOUBLING_IN_PLACE, _DOUBLING_ELSEWHERE = 10.0, 1.0  # s
+_TRUST_STEP = 1.02  # each change lays the cone out again, so they are few
+
+
+class Grip:
+    """Lowers the contacts' friction when one slips inside its cone, and raises it again while they hold.
+
+    Trust returns slowly while the contact that slipped stays where it was, and quickly once it has been lifted.
+
+    Attributes:
+        slipping: the contacts that slipped on the last tick.
+    """
+
+    def __init__(self, robot: Robot, contacts: Mapping[str, Contact], period: float) -> None:
+        self._robot, self._period = robot, period
+        self._contacts: dict[str, Contact] = {}
+        self._detectors: dict[str, SlipDetector] = {}
+        self._doubts: dict[str, _Doubt] = {}
+        self.slipping: list[str] = []
+        for contact in contacts.values():
+            self.watch(contact)
+
+    def watch(self, contact: Contact) -> None:
+        """Add a contact, or replace the one of the same name."""
+        self._contacts[contact.name] = contact
+        self._detectors[contact.name] = SlipDetector(self._robot, contact.name, contact.damping, self._period)
+
+    def update(self, terms: Terms, measured: Mapping[str, Array]) -> None:
+        """Call before the QP is filled. `measured` are wrenches over the last period, in the soles' frames."""
+        self.slipping = []
+        for name, detector in self._detectors.items():
+            if (planned := self._contacts[name].last_wrench) is None:
+                detector.lift()
+            elif (least := detector.observe(terms, measured.get(name, planned), name in measured)) is not None:
+                self._learn(name, max(least, _LEAST))
+        if self._doubts:
+            self._trust()
+
+    def _learn(self, name: str, least: float) -> None:
+        doubt = self._doubts.get(name)
+        # While one slip goes on, each reading is better than the last, and may be higher.
+        before = doubt.before if doubt and doubt.quiet < _LULL else self._contacts[name].cone.friction
+        if least >= before:
+            return  # the cone never promised that this wrench would hold
+        self.slipping.append(name)
+        soles = self._robot.contacts  # they share a floor, while a pad may be on anything
+        for other in soles.keys() & self._contacts.keys() if name in soles else [name]:
+            self._contacts[other].limit_friction(least / math.sqrt(2))
+            self._doubts[other] = _Doubt(self._contacts[name], before)
+
+    def _trust(self) -> None:
+        for name, doubt in list(self._doubts.items()):
+            if growth := doubt.advance(self._period):
+                contact = self._contacts[name]
+                if not (contact.doubted and contact.limit_friction(growth * contact.cone.friction)):
+                    del self._doubts[name]
+
+
+class _Doubt:
+    """Why one contact's friction is lowered.
+
+    Attributes:
+        before: the friction of the slipping contact's cone when its slip began.
+        quiet: the time since that slip, in s.
+    """
+
+    def __init__(self, slipped: Contact, before: float) -> None:
+        self._slipped, self._moved_on, self._growth = slipped, False, 1.0
+        self.before, self.quiet = before, 0.0
+
+    def advance(self, period: float) -> float:
+        """Let a period pass. Returns the factor by which the friction is to rise now, or 0."""
+        self.quiet += period
+        self._moved_on |= not self._slipped.active
+        if self.quiet > _HOLDING:
+            self._growth *= 2 ** (period / (_DOUBLING_ELSEWHERE if self._moved_on else _DOUBLING_IN_PLACE))
+        if self._growth < _TRUST_STEP:
+            return 0.0
+        growth, self._growth = self._growth, 1.0
+        return growth

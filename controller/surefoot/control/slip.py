@@ -1,0 +1,111 @@
+"""Telling when a held sole starts to slide or turn, and what wrench it bore while it did."""
+
+import math
+
+import numpy as np
+
+from surefoot.arrays import Array, Matrix, Vector
+from surefoot.cone import WrenchCone
+from surefoot.kernels import kernel, subroutine
+from surefoot.model.description.repair import GRAVITY
+from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
+
+_CREEP = 0.004  # of √(g × CoM height), about 1 cm/s: soft contacts creep more slowly
+_QUICK, _SLOW, _NOISE_MEMORY = 0.004, 0.016, 0.3  # s: time constants. Noise is what lies between the first two
+_NOISE_FACTOR = 8.0  # for white noise, over five standard deviations of the smoothed speed
+_SETTLING = 0.03  # s after a touchdown in which a sole may still be landing
+_ROCKING = 0.5  # a sole whose edge rises at this share of its sliding speed is tipping
+_LOADED = 0.1  # body weights
+_FLAT = 0.04  # with the pressure nearer a corner than this, in half sizes, the sole pivots on any floor
+
+# Rows of a detector's table. All are in the sole's axes.
+_LAST, _TWIST, _SLOW_TWIST, _VARIANCE, _WRENCH, _SURPRISE, _COUNTS = range(7)
+_WEIGHT, _HELD_FOR, _SAMPLES = range(3)
+
+
+class SlipDetector:
+    """Watches one contact.
+
+    The sole's velocity is smoothed, and held against a threshold that rises with the noise that it shows. The wrench
+    is averaged with the sliding speed for a weight, so that it is that of the slip and not of the moments before.
+    """
+
+    def __init__(self, robot: Robot, name: str, damping: float, period: float) -> None:
+        sole = robot.sole(name)
+        self._name, self._least_load = name, _LOADED * robot.weight
+        self._sole = WrenchCone(sole.half_length, sole.half_width, 1.0)
+        creep = _CREEP * math.sqrt(GRAVITY * robot.com_height)
+        self._settings = np.array([sole.half_length, sole.half_width, creep, damping, period])
+        self._table = np.zeros((7, 6))
+
+    def lift(self) -> None:
+        """The sole is free, or its wrench unknown. What was learned of the noise stays."""
+        self._table[_COUNTS, _HELD_FOR] = 0.0
+
+    def observe(self, terms: Terms, wrench: Array, measured: bool) -> float | None:
+        """If the sole slips, the least friction whose cone holds its wrench.
+
+        Args:
+            wrench: over the last period: as measured, or else as planned.
+        """
+        pose, motion, jacobian = terms.frames[self._name]
+        if not _watch(pose, motion, wrench, self._settings, self._table):
+            return None
+        table = self._table
+        borne = table[_WRENCH] / table[_COUNTS, _WEIGHT]
+        if not measured:  # what the plan's wrench lacks is what accelerates the sole otherwise than planned
+            local = (pose[:3].T @ jacobian.reshape(2, 3, -1)).reshape(6, -1)
+            mobility = local @ np.linalg.solve(terms.mass_matrix, local.T)
+            borne += np.linalg.solve(mobility, table[_SURPRISE] / table[_COUNTS, _WEIGHT])
+        fx, fy, fz, tx, ty, tz = borne.tolist()
+        vx, vy, *_, turn = table[_TWIST].tolist()
+        flat = abs(tx) + abs(ty) < (1 - _FLAT) * (self._sole.half_length + self._sole.half_width) * fz
+        if not (fz > self._least_load and flat and fx * vx + fy * vy + tz * turn < 0):  # friction opposes a true slip
+            return None
+        return float(self._sole.least_friction(borne))
+
+
+@subroutine
+def _beyond_noise(table: Array, first: int, count: int) -> float:
+    """The smoothed speed along some axes, or 0 if noise would explain it."""
+    square = variance = 0.0
+    for axis in range(first, first + count):
+        square, variance = square + table[_TWIST, axis] ** 2, max(variance, table[_VARIANCE, axis])
+    return math.sqrt(square) if square > _NOISE_FACTOR**2 * variance else 0.0
+
+
+@kernel
+def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table: Matrix) -> bool:
+    """Take in one tick. Returns whether the sole moves as a slipping one does."""
+    half_length, half_width, creep, damping, period = settings
+    counts, smooth, reach = table[_COUNTS], table[_TWIST], math.hypot(half_length, half_width)
+    quick, slow = period / (period + _QUICK), period / (period + _SLOW)
+    landing = counts[_HELD_FOR] == 0.0
+    before = math.hypot(smooth[0], smooth[1]) + reach * abs(smooth[5])
+    for axis in range(6):
+        first, column = axis // 3 * 3, axis % 3
+        speed = 0.0
+        for k in range(3):
+            speed += pose[k, column] * motion[0, first + k]
+        smooth[axis] += quick * (speed - smooth[axis])
+        table[_SLOW_TWIST, axis] += slow * (speed - table[_SLOW_TWIST, axis])
+    weight = before + math.hypot(smooth[0], smooth[1]) + reach * abs(smooth[5]) + 1e-12
+    kept = 0.0 if landing else 1 - slow
+    counts[_WEIGHT] = kept * counts[_WEIGHT] + weight
+    slide, turn = _beyond_noise(table, 0, 2), reach * _beyond_noise(table, 5, 1)
+    counts[_SAMPLES] += 1
+    memory = max(period / _NOISE_MEMORY, 1 / counts[_SAMPLES])
+    for axis in range(6):
+        first, column = axis // 3 * 3, axis % 3
+        speed = 0.0
+        for k in range(3):
+            speed += pose[k, column] * motion[0, first + k]
+        surprise = 0.0 if landing else (speed - table[_LAST, axis]) / period + damping * table[_LAST, axis]
+        table[_LAST, axis] = speed
+        table[_WRENCH, axis] = kept * table[_WRENCH, axis] + weight * wrench[axis]
+        table[_SURPRISE, axis] = kept * table[_SURPRISE, axis] + weight * surprise
+        table[_VARIANCE, axis] += memory * ((smooth[axis] - table[_SLOW_TWIST, axis]) ** 2 - table[_VARIANCE, axis])
+    counts[_HELD_FOR] += period
+    rocking = half_width * abs(smooth[3]) + half_length * abs(smooth[4]) + _beyond_noise(table, 2, 1)
+    return counts[_HELD_FOR] > _SETTLING and slide + turn > max(creep, rocking / _ROCKING)
