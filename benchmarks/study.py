@@ -10,7 +10,12 @@ from surefoot_sim.batch.job import Job, Result
 
 FIGURES = Path("docs/figures")
 # For studies of the cone and the yaw law, which strain a motion on purpose.
-NO_SAFEGUARDS: dict[str, Any] = {"fit": False, "gains.balance_first": False, "gains.collision.avoid": False, "gains.grip.learn": False}
+NO_SAFEGUARDS: dict[str, Any] = {
+    "fit": False,
+    "gains.balance_first": False,
+    "gains.collision.avoid": False,
+    "gains.grip.learn": False,
+}
 NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 
 
@@ -22,11 +27,11 @@ def job(name: str, changes: dict[str, Any]) -> Job:
     return Job.of(scenario(name, changes))
 
 
-def foot_held(result: Result) -> bool:
-    """No fall, and the stance foot within the usual 0.5° of yaw, 2 mm of slip and 1° of tilt."""
+def foot_held(result: Result, **ceilings: float) -> bool:
+    """No fall, and the stance foot within 0.5° of yaw, 2 mm of slip and 1° of tilt, or the `ceilings` given."""
     if "error" in result:
         raise RuntimeError(result["error"])
-    limits = Ceilings().model_dump()
+    limits = Ceilings().model_dump() | ceilings
     return not result["fell"] and all(result[key] <= limits[key] for key in limits if key.startswith("foot_"))
 
 

@@ -20,9 +20,9 @@ WEIGHTS = (50, 200, 400, 800)
 _FAR_FROM_ZERO = 0.15  # |τ_safe| at rest, as a share of μ(X+Y)fz
 
 
-def random_case(random: np.random.Generator) -> dict[str, Any]:
+def random_case(random: np.random.Generator, least: float = 0.15, most: float = 0.4) -> dict[str, Any]:
     """A shortened `yaw_corner`, on a floor up to a third more slippery than believed."""
-    friction = random.uniform(0.15, 0.4)
+    friction = random.uniform(least, most)
     twist = {"start": 3.0, "stop": 5.6, "fade": 0.6}
     return {
         "world.friction": friction,

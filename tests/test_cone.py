@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 
 import numpy as np
@@ -33,6 +34,16 @@ def test_membership_equals_the_corner_force_lp(random):
         answers.append(linprog(np.zeros(12), A_eq=grasp, b_eq=wrench, **pyramids).success)
         assert cone.contains(wrench) == answers[-1] == (cone.margin(wrench) > 0)
     assert 60 < sum(answers) < 240
+
+
+def test_least_friction_is_where_the_corner_force_lp_becomes_feasible(random):
+    for _ in range(60):
+        cone, wrench = random_case(random, 1.0)
+        for factor in (0.999, 1.001):
+            grasp, pyramids = corner_forces(dataclasses.replace(cone, friction=factor * cone.least_friction(wrench)))
+            assert linprog(np.zeros(12), A_eq=grasp, b_eq=wrench, **pyramids).success == (factor > 1)
+    pressing, tipping, pulling = [0, 0, 9, 0, 0, 0], [0, 0, 1, 1, 0, 0], [0, 0, -1, 0, 0, 0]
+    assert cone.least_friction([pressing, tipping, pulling]).tolist() == [0, np.inf, np.inf]
 
 
 def test_yaw_bounds_equal_the_corner_force_lp(random):

@@ -15,6 +15,7 @@ from surefoot.model.terms import Terms
 
 _LEAST = 0.02  # friction
 _LULL = 0.05  # s without a slip, after which the next is another
+_NEWS = 0.9  # of the cone's friction
 _HOLDING = 0.3  # s after a slip before trust returns
 _DOUBLING_IN_PLACE, _DOUBLING_ELSEWHERE = 10.0, 1.0  # s
 _TRUST_STEP = 1.02  # each change lays the cone out again, so they are few
@@ -55,12 +56,14 @@ class Grip:
             self._trust()
 
     def _learn(self, name: str, least: float) -> None:
-        doubt = self._doubts.get(name)
-        # While one slip goes on, each reading is better than the last, and may be higher.
-        before = doubt.before if doubt and doubt.quiet < _LULL else self._contacts[name].cone.friction
+        doubt, promised = self._doubts.get(name), self._contacts[name].cone.friction
+        before = doubt.before if doubt and doubt.quiet < _LULL else promised
         if least >= before:
             return  # the cone never promised that this wrench would hold
         self.slipping.append(name)
+        # While a slip goes on, the wrench follows the new cone down. That is no news, but a higher reading is.
+        if before != promised and least > _NEWS * promised:
+            least = max(least, promised * math.sqrt(2))
         soles = self._robot.contacts  # they share a floor, while a pad may be on anything
         for other in soles.keys() & self._contacts.keys() if name in soles else [name]:
             self._contacts[other].limit_friction(least / math.sqrt(2))

@@ -1,12 +1,13 @@
 """Telling when a held sole starts to slide or turn, and what wrench it bore while it did."""
 
+import itertools
 import math
 
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.cone import WrenchCone
-from surefoot.kernels import kernel, subroutine
+from surefoot.kernels import dot, kernel, subroutine
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
@@ -17,7 +18,9 @@ _NOISE_FACTOR = 8.0  # for white noise, over five standard deviations of the smo
 _SETTLING = 0.03  # s after a touchdown in which a sole may still be landing
 _ROCKING = 0.5  # a sole whose edge rises at this share of its sliding speed is tipping
 _LOADED = 0.1  # body weights
-_FLAT = 0.04  # with the pressure nearer a corner than this, in half sizes, the sole pivots on any floor
+_FLAT = 0.96  # with the pressure further toward a corner than this, in half sizes, the sole pivots on any floor
+_OPPOSED = 0.7  # the least share of a slip's friction that works against its motion
+_DRIFT_TIME = 0.003  # s: an engine, or a late sample, lets J̇q̇ move a held sole for about so long
 
 # Rows of a detector's table. All are in the sole's axes.
 _LAST, _TWIST, _SLOW_TWIST, _VARIANCE, _WRENCH, _SURPRISE, _COUNTS = range(7)
@@ -58,12 +61,26 @@ class SlipDetector:
             local = (pose[:3].T @ jacobian.reshape(2, 3, -1)).reshape(6, -1)
             mobility = local @ np.linalg.solve(terms.mass_matrix, local.T)
             borne += np.linalg.solve(mobility, table[_SURPRISE] / table[_COUNTS, _WEIGHT])
-        fx, fy, fz, tx, ty, tz = borne.tolist()
-        vx, vy, *_, turn = table[_TWIST].tolist()
-        flat = abs(tx) + abs(ty) < (1 - _FLAT) * (self._sole.half_length + self._sole.half_width) * fz
-        if not (fz > self._least_load and flat and fx * vx + fy * vy + tz * turn < 0):  # friction opposes a true slip
+        sole, (_, _, load, roll, pitch, _) = self._sole, borne.tolist()
+        if not (
+            load > self._least_load and abs(roll) + abs(pitch) < _FLAT * (sole.half_length + sole.half_width) * load
+        ):
             return None
-        return float(self._sole.least_friction(borne))
+        least = float(sole.least_friction(borne))
+        return least if _dissipating(sole, borne, table[_TWIST]) > _OPPOSED * least else None
+
+
+def _dissipating(sole: WrenchCone, wrench: Array, twist: Array) -> float:
+    """The friction that would take as much power from this motion as the wrench does.
+
+    In a true slip that is the floor's, since friction opposes the motion at every corner. Drift goes its own way.
+    """
+    (fx, fy, fz, roll, pitch, yaw), (vx, vy, *_, turn) = wrench.tolist(), twist.tolist()
+    length, width, rubbing = sole.half_length, sole.half_width, 0.0
+    for x, y in itertools.product((length, -length), (width, -width)):
+        load = max(0.0, fz - pitch / x) * max(0.0, fz + roll / y) / (4 * fz)
+        rubbing += load * math.hypot(vx - turn * y, vy + turn * x)
+    return float(-(fx * vx + fy * vy + yaw * turn) / rubbing) if rubbing else 0.0
 
 
 @subroutine
@@ -107,5 +124,6 @@ def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table
         table[_SURPRISE, axis] = kept * table[_SURPRISE, axis] + weight * surprise
         table[_VARIANCE, axis] += memory * ((smooth[axis] - table[_SLOW_TWIST, axis]) ** 2 - table[_VARIANCE, axis])
     counts[_HELD_FOR] += period
+    drift = math.sqrt(dot(motion[1], motion[1], 3))
     rocking = half_width * abs(smooth[3]) + half_length * abs(smooth[4]) + _beyond_noise(table, 2, 1)
-    return counts[_HELD_FOR] > _SETTLING and slide + turn > max(creep, rocking / _ROCKING)
+    return counts[_HELD_FOR] > _SETTLING and slide + turn > max(creep + _DRIFT_TIME * drift, rocking / _ROCKING)

@@ -63,7 +63,9 @@ def checked_wrenches(robot: Robot, wrenches: Mapping[str, ArrayLike]) -> dict[st
         raise StateError("wrenches must map contacts' names to (fx, fy, fz, τx, τy, τz).")
     for name in wrenches:
         if name not in robot.contacts and name not in robot.pads:
-            raise StateError(f"wrenches: there is no contact '{name}'. {suggest(str(name), robot.contacts | robot.pads)}")
+            raise StateError(
+                f"wrenches: there is no contact '{name}'. {suggest(str(name), robot.contacts | robot.pads)}"
+            )
     return {name: checked(wrench, (6,), f"wrenches['{name}']").copy() for name, wrench in wrenches.items()}
 
 

@@ -147,7 +147,13 @@ class Playback(Assembly):
             task.packed_target = row[span]
         self._aimed = self._ticks
 
-    def step(self, q: ArrayLike, v: ArrayLike, touching: Collection[str] | None = None, wrenches: Mapping[str, ArrayLike] | None = None) -> Output:
+    def step(
+        self,
+        q: ArrayLike,
+        v: ArrayLike,
+        touching: Collection[str] | None = None,
+        wrenches: Mapping[str, ArrayLike] | None = None,
+    ) -> Output:
         """Play one tick.
 
         Args:

@@ -30,7 +30,11 @@ def _specify(stage: Stage) -> Any:
         geom = spec.worldbody.add_geom(quat=_wxyz(box.pose), priority=1)  # so that its friction is the contact's
         geom.friction[0] = box.friction
         if tuple(box.size) == FLOOR_SIZE:  # a plane gives steadier contacts than a huge box
-            geom.type, geom.size, geom.pos = mujoco.mjtGeom.mjGEOM_PLANE, [0, 0, 1], box.pose.act(box.size * [0, 0, 0.5])
+            geom.type, geom.size, geom.pos = (
+                mujoco.mjtGeom.mjGEOM_PLANE,
+                [0, 0, 1],
+                box.pose.act(box.size * [0, 0, 0.5]),
+            )
         else:
             geom.type, geom.size, geom.pos = mujoco.mjtGeom.mjGEOM_BOX, box.size / 2, box.pose.translation
     for name in stage.joint_names:

@@ -38,7 +38,9 @@ class Terrain:
     def __init__(self, scenario: Scenario) -> None:
         self._rotation, world, scale = scenario.floor, scenario.config.world, scenario.scale
         self.floor = self._slab(np.zeros(2), np.array(FLOOR_SIZE[:2]), world.friction)
-        self.patches = [self._slab(scale * np.array(p.centre), scale * np.array(p.size), p.friction) for p in world.patches]
+        self.patches = [
+            self._slab(scale * np.array(p.centre), scale * np.array(p.size), p.friction) for p in world.patches
+        ]
         self.blocks = [
             Box(
                 pin.SE3(pin.rpy.rpyToMatrix(np.radians(block.rpy_deg)), scale * np.array(block.centre)),
