@@ -71,6 +71,10 @@ yaw_law:
 grip:
   learn: true # Lower the friction that is assumed when a sole starts to slip, and raise it again once it holds.
 
+# Wrong masses, unknown loads and friction that nobody declared.
+observer:
+  rate: 4.0 # How fast a steady force that the model lacks is learned and compensated. 0 is off. [1/s]
+
 # Recovery from pushes that the ankles alone cannot take.
 reflex:
   weight: 30.0 # How strongly the body swings when the capture point leaves the support. 0 is off.

@@ -19,7 +19,9 @@ from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot, Sole
 from surefoot.model.state import build_state
 from surefoot.motion.player import Player
+from surefoot.onboard.estimator import Estimator, State
 from surefoot.onboard.integrator import Integrator, JointTargets
+from surefoot.onboard.servo import Command, Servo
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers import Solver
 
@@ -27,10 +29,12 @@ __all__ = [
     "QP",
     "AngularMomentumTask",
     "ComTask",
+    "Command",
     "ConfigError",
     "Contact",
     "Controller",
     "Dynamics",
+    "Estimator",
     "FrameTask",
     "Integrator",
     "JointPositionLimit",
@@ -44,8 +48,10 @@ __all__ = [
     "PostureTask",
     "Robot",
     "SelfCollisionLimit",
+    "Servo",
     "Sole",
     "Solver",
+    "State",
     "StateError",
     "SurefootError",
     "Task",

@@ -115,6 +115,11 @@ class GripGains(Schema):
     """Lower the friction that is assumed when a sole starts to slip, and raise it again once it holds."""
 
 
+class ObserverGains(Schema):
+    rate: Annotated[float, Field(ge=0, le=100)] = 4.0
+    """How fast a steady force that the model lacks is learned and compensated. 0 is off. [1/s]"""
+
+
 class ReflexGains(Schema):
     weight: NonNegative = 30.0
     """How strongly the body swings when the capture point leaves the support. 0 is off."""
@@ -163,6 +168,8 @@ class Gains(Schema):
     """The pull of each yaw torque toward τ_safe."""
     grip: GripGains = GripGains()
     """Learning the floor's friction."""
+    observer: ObserverGains = ObserverGains()
+    """Wrong masses, unknown loads and friction that nobody declared."""
     reflex: ReflexGains = ReflexGains()
     """Recovery from pushes that the ankles alone cannot take."""
     limits: LimitGains = LimitGains()

@@ -36,6 +36,8 @@ class JointConfig(Schema):
     """The rotor's inertia times the gear ratio squared. Default: an MJCF's armature, or 0. [kg·m²]"""
     damping: NonNegative | None = None
     """Viscous friction, for the controller and the engines alike. Default: an MJCF's, never a URDF's. [N·m·s/rad]"""
+    friction: NonNegative | None = None
+    """Dry friction, likewise. The controller compensates it. [N·m or N]"""
 
 
 class Roles(Schema):

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
+from surefoot.config.document import merged
 from surefoot.config.schema import NonNegative, Number, Pair, Positive, Schema, Triple
 
 Friction: TypeAlias = Annotated[float, Field(gt=0, le=10)]
@@ -93,11 +94,57 @@ class Noise(Schema):
 class Sensors(Schema):
     wrenches: bool = False
     """Whether the controller is given each sole's measured wrench."""
+    wrench_noise: NonNegative = 0.0
+    """Standard deviation of white noise on its force; on its torque, times half the sole's width. [body weights]"""
+    imu: str = "pelvis"
+    """The role or link that carries the IMU. If any key below is given, the state is estimated from these sensors."""
+    encoder_bits: Annotated[int, Field(ge=4, le=40)] | None = None
+    """Each joint's position is rounded to a turn over two to this power."""
+    velocity_noise: NonNegative = 0.0
+    """Standard deviation of white noise on each joint's velocity. [rad/s]"""
+    gyro: NonNegative = 0.0
+    """Standard deviation of white noise on each axis, and the size of its bias, with which the heading drifts. [rad/s]"""
+    accelerometer: NonNegative = 0.0
+    """Likewise. [m/s²]"""
+    attitude_error_deg: Annotated[float, Field(ge=0, le=30)] = 0.0
+    """By how much the IMU's attitude is tilted. [deg]"""
+
+    @property
+    def imperfect(self) -> bool:
+        return any((self.encoder_bits, self.velocity_noise, self.gyro, self.accelerometer, self.attitude_error_deg))
+
+
+class Motors(Schema):
+    friction: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Dry friction of each joint that the robot file gives none. The controller is told of it. [torque limits]"""
+    rotor_inertia: NonNegative = 0.0
+    """Likewise, for each N·m of the joint's torque limit. [kg·m²]"""
+    uncertainty: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Each joint's true friction, rotor inertia and servo gains are off by a share drawn evenly from ± this."""
+    torque_error: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Likewise for its torque constant."""
+
+
+_REAL = {
+    "mass_error": 0.1,
+    "sensors": {"encoder_bits": 14, "velocity_noise": 0.02, "gyro": 0.005, "accelerometer": 0.05, "attitude_error_deg": 0.5},
+    "motors": {"friction": 0.02, "rotor_inertia": 0.002, "uncertainty": 0.3},
+}  # fmt: skip
+# What each choice of `hardware` stands for.
+HARDWARE: dict[str, dict[str, Any]] = {
+    "ideal": {},
+    "drives": merged(
+        _REAL, {"control_rate": 500, "delay": 0.004, "sensors": {"wrenches": False}, "motors": {"torque_error": 0.05}}
+    ),
+    "servos": merged(_REAL, {"control_rate": 200, "delay": 0.005, "sensors": {"wrenches": True, "wrench_noise": 0.005}}),
+}
 
 
 class World(Schema):
     engine: Literal["pybullet", "mujoco"] = "pybullet"
     """The simulator."""
+    hardware: Literal["ideal", "drives", "servos"] = "ideal"
+    """Torque sources; five-term drives; or position servos. The last two also give other keys a real robot's defaults."""
     physics_rate: Annotated[float, Field(ge=100, le=20_000)] = 1000.0
     """Engine steps a second. [Hz]"""
     control_rate: Annotated[float, Field(ge=10)] | None = None
@@ -126,12 +173,31 @@ class World(Schema):
     """Noise on the state that the controller reads."""
     sensors: Sensors = Sensors()
     """What the robot can measure."""
+    motors: Motors = Motors()
+    """How its joints differ from torque sources."""
     delay: Annotated[float, Field(ge=0, le=1)] = 0.0
     """Time from a tick until its torques act, rounded to engine steps. [s]"""
 
     @property
     def steps_per_tick(self) -> int:
         return round(self.physics_rate / (self.control_rate or self.physics_rate))
+
+    @property
+    def estimated(self) -> bool:
+        """Whether the controller is given an estimate of the state, and not the engine's."""
+        return self.hardware != "ideal" or self.sensors.imperfect
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hardware_defaults(cls, data: Any) -> Any:
+        hardware = data.get("hardware") if isinstance(data, dict) else None
+        return merged(HARDWARE[hardware], data) if isinstance(hardware, str) and hardware in HARDWARE else data
+
+    @model_validator(mode="after")
+    def _one_kind_of_noise(self) -> Self:
+        if self.estimated and (self.noise.position or self.noise.velocity):
+            raise ValueError("'noise' is for the true state, and here the state is estimated. Use 'sensors' instead.")
+        return self
 
     @model_validator(mode="after")
     def _whole_ratio(self) -> Self:

@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
 from surefoot.attributes import Assembly
-from surefoot.config.gains_schema import Gains
+from surefoot.config.gains_schema import Gains, ObserverGains
+from surefoot.config.schema import from_arguments
 from surefoot.control.contacts import Contact
 from surefoot.control.formulation import Formulation
 from surefoot.control.grip import Grip
 from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, TorqueLimit
+from surefoot.control.observer import Observer
 from surefoot.control.output import Output, Status
 from surefoot.control.restraint import Restraint
 from surefoot.control.roster import Roster
@@ -47,6 +49,7 @@ class Controller(Assembly):
         period: the time between calls to `step`, in s. Ramps count in periods.
         balance_first: bound the pull of frame and posture tasks, so that a `ComTask` prevails over them.
         learn_grip: lower the contacts' friction when one slips, and raise it again once they hold.
+        observer_rate: how fast steady forces that the model lacks are learned and compensated, in 1/s. 0 is off.
     """
 
     def __init__(
@@ -61,6 +64,7 @@ class Controller(Assembly):
         period: float = 0.001,
         balance_first: bool = False,
         learn_grip: bool = False,
+        observer_rate: float = 0.0,
     ) -> None:
         if not 0 < period < math.inf:
             raise ConfigError(f"Controller: period must be a positive time in seconds, not {period}.")
@@ -73,6 +77,9 @@ class Controller(Assembly):
         self._limits: Roster[Limit] = Roster(Limit, self._terms)  # type: ignore[type-abstract]
         self._contacts: dict[str, Contact] = {}
         self._grip = Grip(robot, {}, self._period) if learn_grip else None
+        self.observer_rate = observer_rate
+        self._measured: dict[str, Array] = {}
+        self._last_torques: Array | None = None
         for task in tasks:
             self.add_task(task)
         usual_limits = (TorqueLimit(robot), JointPositionLimit(robot), JointVelocityLimit(robot))
@@ -109,6 +116,7 @@ class Controller(Assembly):
             period=period,
             balance_first=gains.balance_first,
             learn_grip=gains.grip.learn,
+            observer_rate=gains.observer.rate,
         )
 
     @property
@@ -162,6 +170,17 @@ class Controller(Assembly):
     def learn_grip(self, on: bool) -> None:
         if bool(on) != self.learn_grip:
             self._forget_grip(on)
+
+    @property
+    def observer_rate(self) -> float:
+        """It may be assigned, which forgets what was learned."""
+        return self._observer_rate
+
+    @observer_rate.setter
+    def observer_rate(self, rate: float) -> None:
+        self._observer_rate = rate = from_arguments(ObserverGains, "Controller: observer", {"rate": rate}).rate
+        needed = rate or self._robot.model.friction.any()
+        self._observer = Observer(self._robot, rate, self._period) if needed else None
 
     @property
     def yaw_law(self) -> YawLaw | None:
@@ -229,6 +248,9 @@ class Controller(Assembly):
             band.reset()
         if self._restraint:
             self._restraint.reset()
+        if self._observer:
+            self._observer.reset()
+        self._measured, self._last_torques = {}, None
         self._forget_grip(self.learn_grip)
         self._solving.forget()
 
@@ -265,11 +287,16 @@ class Controller(Assembly):
         """
         measured = {} if wrenches is None else checked_wrenches(self._robot, wrenches)
         self._terms.update(q, v)
+        self._measured = measured
         if self._grip:
             self._grip.update(self._terms, measured)
         active = tuple([contact.active for contact in self._contacts.values()])
         formulation = self._formulations.get(active) or self._formulation(active)
+        if self._observer:
+            self._observer.correct(self._terms, formulation.tick)
         x, relaxed_rows = self._solving.solve(formulation, self._tasks.members)
+        if self._observer:
+            self._observer.expect(x, formulation.tick)
         planned = self._advance(formulation, x)
         if x is None:
             efforts, v = formulation.efforts(), self._terms.v
@@ -280,6 +307,7 @@ class Controller(Assembly):
             output = Output(formulation.torques(x), x[: len(self._terms.v)], planned, status, relaxed_rows)
         if self._restraint:
             self._restraint.advance(output.accelerations)
+        self._last_torques = output.torques.copy()
         return output
 
     def out_of_reach(self) -> list[str]:
@@ -308,6 +336,23 @@ class Controller(Assembly):
             return []
         rows = (qp.violations(x)[qp.equalities :] > -1e-6).nonzero()[0]
         return [qp.row_names[qp.equalities + row] for row in rows.tolist()]
+
+    # What follows is for the estimator and the servo.
+
+    @property
+    def terms(self) -> Terms:
+        """The live ones, at the last state."""
+        return self._terms
+
+    @property
+    def measured_wrenches(self) -> Mapping[str, Array]:
+        """Those that the last tick was given."""
+        return self._measured
+
+    @property
+    def last_torques(self) -> Array | None:
+        """None before the first tick."""
+        return self._last_torques
 
     def _forget_grip(self, learn: bool) -> None:
         for contact in self._contacts.values():

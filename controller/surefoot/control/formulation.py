@@ -70,7 +70,8 @@ class Formulation:
         columns = {contact.name: slice(nv + 6 * i, nv + 6 * i + 6) for i, contact in enumerate(contacts)}
         torques = np.zeros((nv - 6, len(qp.gradient))), np.zeros(nv - 6)
         held = np.array([terms.model.frames[self._robot.frame_id(name)].parentJoint for name in columns], np.int64)
-        self.tick = Tick(terms, period, contacts, held, columns, restraint, qp.hessian, qp.gradient, *torques)
+        sizes = np.zeros((len(contacts), 2))
+        self.tick = Tick(terms, period, contacts, held, sizes, columns, restraint, qp.hessian, qp.gradient, *torques)
         self._damping = self._robot.model.damping
         self._regulariser = np.zeros(len(qp.gradient))  # the cost's diagonal, before any task
         self._regulariser[:nv] = _ACCELERATION_REGULARISER
@@ -101,6 +102,7 @@ class Formulation:
 
     def _lay_out_cone(self, contact: Contact) -> None:
         cone = self._cones[contact.name] = contact.cone
+        self.tick.sole_sizes[self.tick.contacts.index(contact)] = cone.half_length, cone.half_width
         if count := contact.cone_rows:
             rows = self.qp.rows(f"{contact.name}/cone/{cone.row_names[0]}", count)
             rows.matrix[:, self.tick.wrench_columns[contact.name]] = cone.matrix[:count]

@@ -53,6 +53,12 @@ class Frames(dict[str, FrameTerms]):
     def refresh(self) -> None:
         _frame_terms(*self._arguments)
 
+    def stacked(self, names: list[str]) -> tuple[Array, Array, Array]:
+        """Keep just these frames up to date, in place of any others. Returns their live poses, motions and jacobians."""
+        self.clear()
+        self._arguments = self._lay_out(names)
+        return self._arguments[-3], self._arguments[-2], self._arguments[-1]
+
     def once(self, name: str) -> FrameTerms:
         """In new arrays, and at no cost to later ticks."""
         arguments = self._singles.get(name) or self._singles.setdefault(name, self._lay_out([name]))

@@ -42,7 +42,6 @@ def build_state(
         offset: the measured frame's position and quaternion in the root link, if it is another frame: an IMU's,
             or the inertial frame that PyBullet reports.
     """
-    _choose("quaternion_order", quaternion_order, ("xyzw", "wxyz"))
     measured = _pose(position, quaternion, quaternion_order, "")
     twist = []
     for what, value, axes in (("linear", linear_velocity, linear_axes), ("angular", angular_velocity, angular_axes)):
@@ -69,15 +68,28 @@ def checked_wrenches(robot: Robot, wrenches: Mapping[str, ArrayLike]) -> dict[st
     return {name: checked(wrench, (6,), f"wrenches['{name}']").copy() for name, wrench in wrenches.items()}
 
 
+def unit_quaternion(quaternion: ArrayLike, order: str, what: str = "quaternion") -> list[float]:
+    """As (x, y, z, w)."""
+    _choose("quaternion_order", order, ("xyzw", "wxyz"))
+    values = checked(quaternion, (4,), what)
+    norm, (a, b, c, d) = quaternion_norm(values, what), values.tolist()
+    return [b / norm, c / norm, d / norm, a / norm] if order == "wxyz" else [a / norm, b / norm, c / norm, d / norm]
+
+
+def joint_values(robot: Robot, values: ArrayLike | Mapping[str, float], what: str) -> Array:
+    """In the order of `robot.joint_names`, from that order or by name."""
+    if type(values) is not np.ndarray and isinstance(values, Mapping):
+        return _in_order(robot, values, what)
+    return np.array(checked(values, (len(robot.joint_names),), what))
+
+
 def _choose(what: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise StateError(f"{what} must be one of {choices}, not {value!r}.")
 
 
 def _pose(position: ArrayLike, quaternion: ArrayLike, order: str, prefix: str) -> pin.SE3:
-    values = checked(quaternion, (4,), f"{prefix}quaternion")
-    xyzw = values[[1, 2, 3, 0]] if order == "wxyz" else values
-    unit = xyzw / quaternion_norm(xyzw, f"{prefix}quaternion")
+    unit = unit_quaternion(quaternion, order, f"{prefix}quaternion")
     return pin.XYZQUATToSE3(np.concatenate([checked(position, (3,), f"{prefix}position"), unit]))
 
 

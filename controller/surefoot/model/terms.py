@@ -65,8 +65,8 @@ class Terms:
         self.bias: Array = data.nle
         self.centroidal: Array = data.Ag.T
         self.centroidal_rate: Array = data.dAg.T
-        self.placements = _as_table(data.oMi[0].rotation, data.oMi[1].rotation, self.model.njoints)
-        self.link_twists = _as_table(data.ov[0].vector, data.ov[1].vector, self.model.njoints)
+        self.placements = as_table(data.oMi[0].rotation, data.oMi[1].rotation, self.model.njoints)
+        self.link_twists = as_table(data.ov[0].vector, data.ov[1].vector, self.model.njoints)
         self.twists: Array = data.J.T
         self.twist_rates: Array = data.dJ.T
         self.frames = Frames(self.robot, (self.placements, self.twists, self.twist_rates, self.v))
@@ -99,7 +99,7 @@ class Terms:
         return data
 
 
-def _as_table(first: Array, second: Array, count: int) -> Array:
+def as_table(first: Array, second: Array, count: int) -> Array:
     """One view of a C++ vector's `count` items, from views of its first two."""
     stride = second.ctypes.data - first.ctypes.data
     return np.lib.stride_tricks.as_strided(first, (count, stride // first.itemsize), (stride, first.itemsize))

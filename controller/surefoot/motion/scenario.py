@@ -18,7 +18,7 @@ from surefoot.config.gains_schema import Gains
 from surefoot.config.scenario_schema import MAX_DURATION, MAX_STEPS, ScenarioConfig
 from surefoot.config.schema import validate
 from surefoot.config.setting import Setting, settings_of
-from surefoot.config.world_schema import Payload
+from surefoot.config.world_schema import HARDWARE, Payload
 from surefoot.config.yaml_reader import KeyPath
 from surefoot.config.yaml_writer import dump_yaml
 from surefoot.control.standard import check_gains
@@ -26,18 +26,43 @@ from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
 
 DEFAULT_ROBOT = "hrp4_class"
-# Switches that are on unless a file says otherwise.
-_SAFEGUARDS = ("gains.balance_first", "gains.collision.avoid", "gains.reflex.usable_support", "gains.grip.learn", "fit")
+# What is on unless a file says otherwise, and the value that turns it off.
+_SAFEGUARDS = {
+    "fit": False,
+    "gains.balance_first": False,
+    "gains.collision.avoid": False,
+    "gains.reflex.usable_support": False,
+    "gains.grip.learn": False,
+    "gains.observer.rate": 0.0,
+}
 
 
 def _keep_as_it_ran(document: Document) -> None:
     """A run's folder states every key. A switch that it lacks did not exist yet, and so was off."""
-    for key in _SAFEGUARDS:
+    for key, off in _SAFEGUARDS.items():
         node: Any = document.data
         for part in key.split("."):
             node = node.get(part) if isinstance(node, dict) else None
         if node is None:
-            document.set(key, False, document.origin(()).label)
+            document.set(key, off, document.origin(()).label)
+
+
+def _change_hardware(document: Document, changes: list[Setting]) -> None:
+    """A caller's choice of hardware outranks the file's keys that it, or the file's own choice, stands for."""
+    chosen = [value for key, value, _ in changes if key == "world.hardware"]
+    chosen += [value["hardware"] for key, value, _ in changes if key == "world" and isinstance(value, dict) and "hardware" in value]
+    world = document.data.get("world")
+    if chosen and isinstance(world, dict) and chosen[-1] != (before := world.get("hardware", "ideal")):
+        for hardware in (before, chosen[-1]):
+            _drop(world, HARDWARE.get(str(hardware), {}))
+
+
+def _drop(data: dict[str, Any], keys: dict[str, Any]) -> None:
+    for key, inner in keys.items():
+        if not isinstance(inner, dict):
+            data.pop(key, None)
+        elif isinstance(data.get(key), dict):
+            _drop(data[key], inner)
 
 
 @dataclass
@@ -83,7 +108,9 @@ class Scenario:
         if isinstance(document.data.setdefault("gains", {}), dict) and "version" not in document.data["gains"]:
             document.graft("gains", document.section("gains").over(Document.read("gains", "default")))
         # A whole robot or gains file goes in first, so that single keys change it and not what it replaces.
-        for setting in sorted(settings, key=lambda setting: setting.key not in ("robot", "gains")):
+        changes = sorted(settings, key=lambda setting: setting.key not in ("robot", "gains"))
+        _change_hardware(document, changes)
+        for setting in changes:
             if robot and setting.key.partition(".")[0] == "robot":
                 raise ConfigError(f"{setting.label}: this robot is built already. Give its file's path instead.")
             document.set(*setting)
@@ -145,6 +172,7 @@ class Scenario:
         }
         if (payload := config.world.payload).mass or payload.frame != Payload().frame:
             frames["world", "payload", "frame"] = payload.frame
+        frames["world", "sensors", "imu"] = config.world.sensors.imu
         for part, track in config.motion.items():
             if track.reference:
                 frames["motion", part, "reference"] = track.reference

@@ -1,6 +1,6 @@
 """What an engine is given, and what it must do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 from surefoot import Robot
@@ -50,8 +50,9 @@ class Stage:
 
     @classmethod
     def empty(cls, robot: Robot, timestep: float) -> "Stage":
-        """The robot with nothing to touch."""
-        solid = robot.solid
+        """The robot with nothing to touch, and no dry friction."""
+        joints = {name: replace(joint, friction=0.0) for name, joint in robot.solid.joints.items()}
+        solid = replace(robot.solid, joints=joints)
         return cls(solid, robot.joint_names, robot.home, robot.com_height, [], timestep, [], solid.root)
 
 

@@ -39,6 +39,7 @@ def _specify(stage: Stage) -> Any:
             geom.type, geom.size, geom.pos = mujoco.mjtGeom.mjGEOM_BOX, box.size / 2, box.pose.translation
     for name in stage.joint_names:
         spec.joint(name).armature = stage.description.joints[name].rotor_inertia
+        spec.joint(name).frictionloss = stage.description.joints[name].friction
     for first, second in stage.neighbours():
         spec.add_exclude(bodyname1=first, bodyname2=second)
     spec.option.timestep, spec.option.gravity = stage.timestep, [0, 0, -GRAVITY]
@@ -73,7 +74,7 @@ class MujocoEngine:
         for geom in spec.geoms:
             geom.margin = margin / 2
         self._model = model = spec.compile()
-        model.geom_solref[:] = model.jnt_solref[:] = _CONTACT_STEPS * stage.timestep, 1.0
+        model.geom_solref[:] = model.jnt_solref[:] = model.dof_solref[:] = _CONTACT_STEPS * stage.timestep, 1.0
         model.geom_solimp[:] = model.jnt_solimp[:] = _IMPEDANCE
         self._data = mujoco.MjData(model)
         self._body_names = [model.body(index).name for index in range(model.nbody)]

@@ -77,10 +77,9 @@ class PybulletEngine:
             scene.call("changeDynamics", scene.body, link, lateralFriction=1.0, jointDamping=0)
         # In a call of their own: these settings make PyBullet ignore the link's index.
         scene.call("changeDynamics", scene.body, -1, linearDamping=0, angularDamping=0, maxJointVelocity=1e4)
-        # Each joint starts with a velocity motor that would resist our torques.
-        scene.call(
-            "setJointMotorControlArray", scene.body, scene.joints, pybullet.VELOCITY_CONTROL, forces=[0.0] * len(joints)
-        )
+        # Each joint starts with a velocity motor that would resist our torques. Weakened, it is the dry friction.
+        frictions = [joint.friction for joint in joints]
+        scene.call("setJointMotorControlArray", scene.body, scene.joints, pybullet.VELOCITY_CONTROL, forces=frictions)
         self.set_state(stage.q, np.zeros(len(stage.q) - 1))
         self._ignore_neighbours(stage)
 

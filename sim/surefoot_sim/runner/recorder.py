@@ -187,6 +187,7 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "obstacles": {},
         "ending": "finished",
         "failure": None,
+        "damping": None,
         "fall": None,
         "collision": None,
         "filmstrip_times": [],

@@ -7,22 +7,23 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from surefoot import QP, Output
+from surefoot import QP
 from surefoot.arrays import Array
 from surefoot.motion.player import Player
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.engine import Touch
 from surefoot_sim.results.log import Log
+from surefoot_sim.runner.computer import Computer
 from surefoot_sim.runner.recorder import Recorder
 from surefoot_sim.scene.terrain import Terrain
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.world import disturbances as physical
 from surefoot_sim.world.loads import WorldLoads
-from surefoot_sim.world.sensors import WrenchSensors
+from surefoot_sim.world.motors import Motors, geared
+from surefoot_sim.world.sensors import Sensors
 
 _WATCH_EVERY, _CHECK_EVERY = 20, 100  # engine steps between calls to watchers, and slower checks
-_TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
 _FALLEN_DROP = 0.45  # CoM heights below its target. This catches robots with no collision shapes but feet
 
 
@@ -34,12 +35,16 @@ class Simulation:
     """
 
     def __init__(self, scenario: Scenario) -> None:
+        scenario = geared(scenario)
         config, robot, world = scenario.config, scenario.robot, scenario.config.world
         self.scenario, self.player = scenario, Player(scenario, world.steps_per_tick / world.physics_rate)
         self.plan = plan = self.player.plan
-        self.player.anchor(plan.start)  # and not where noise puts it, since the log holds the plan's targets
-        masses, noise = np.random.default_rng(config.seed).spawn(2)
+        masses, noise, errors = np.random.default_rng(config.seed).spawn(3)
         true_robot = physical.with_mass_errors(robot.solid, world.mass_error, masses)
+        sensors = Sensors(robot, world, plan.soles, noise)
+        self._motors = Motors(robot, world, sensors, errors)
+        self._motors.build_into(true_robot)
+        self._computer = Computer(self.player, world, sensors)
         self._loads = WorldLoads(scenario) if world.loads else None
         self.stage = Stage(
             description=physical.with_payload(true_robot, scenario),
@@ -58,9 +63,6 @@ class Simulation:
         self._recorder = Recorder(scenario, plan, self.player.controller, true_robot, pushes)
         self._engine = make_engine(world.engine, self.stage)
         self._up = scenario.floor[:, 2]
-        self._sense = physical.sensors(robot.model, world.noise, noise)
-        self._wrench_sensors = WrenchSensors(robot, plan.soles) if world.sensors.wrenches else None
-        self._touch_force = _TOUCH_FORCE * robot.weight
         self._done = 0
 
     @property
@@ -91,17 +93,18 @@ class Simulation:
                 log.meta["ending"], log.meta["fall"] = "fell", fall
                 return
             if step % steps_per_tick == 0:
-                output = self._tick(step, q, v, touch)
+                command = self._tick(step, q, v, touch)
             if step % _CHECK_EVERY == 0:
                 recorder.note_obstacles(step, _CHECK_EVERY)
-            in_transit.append(output.torques)
+            in_transit.append(command)
+            torques = self._motors.torques(in_transit[0], q, v)
             if step in pushed:
                 engine.push(log.push[step], recorder.com(q))
             if self._loads:
                 self._loads.apply(engine, step * self.stage.timestep, q, v)
-            engine.step(in_transit[0])
+            engine.step(torques)
             touch = engine.touch()
-            log.q[step], log.v[step], log.torques[step] = q, v, in_transit[0]
+            log.q[step], log.v[step], log.torques[step] = q, v, torques
             measured[step] = [value for wrench in touch.wrenches for value in wrench]
             self._done = step + 1
             if touch.collision and not log.meta["collision"]:
@@ -109,22 +112,21 @@ class Simulation:
             for watcher in watchers if step % _WATCH_EVERY == 0 else ():
                 watcher(Snapshot(float(log.time[step]), q, touch.wrenches))
 
-    def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Output:
-        player, least = self.player, self._touch_force**2
-        wrenches = self._wrench_sensors(q, touch) if self._wrench_sensors else None
-        if self._sense:
-            q, v = self._sense(q, v)
-        felt = zip(self.plan.soles, touch.wrenches, strict=True)
-        touching = [name for name, w in felt if w[0] ** 2 + w[1] ** 2 + w[2] ** 2 > least]
-        player.aim(q, touching)
+    def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Array:
+        """Returns what the motors are sent."""
+        computer, meta = self._computer, self.log.meta
+        computer.read(q, v, touch)
         held = self._recorder.held()
         started = time.perf_counter()
-        output = player.step(q, v, wrenches=wrenches)
+        output = computer.step()
         self._recorder.tick(step, held, output, 1e6 * (time.perf_counter() - started))
         if output.status == "failed" and self.failed_qp is None:
-            self.failed_qp = player.controller.last_qp()
-            self.log.meta["failure"] = output.reason
-        return output
+            self.failed_qp = self.player.controller.last_qp()
+            meta["failure"] = output.reason
+        command = computer.command(output)
+        if computer.gave_up and not meta["damping"]:
+            meta["damping"] = {"time": float(self.log.time[step]), "reason": computer.gave_up}
+        return command
 
     def _fall(self, step: int, q: Array, v: Array, touch: Touch) -> str | None:
         if touch.grounded_link:

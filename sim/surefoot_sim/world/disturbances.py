@@ -1,4 +1,4 @@
-"""How the world differs from the model: the true robot, pushes and sensor noise."""
+"""How the world differs from the model: the true masses, and pushes."""
 
 import copy
 import math
@@ -8,7 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.config.world_schema import Noise, Push
+from surefoot.config.world_schema import Push
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.tree import Description
 from surefoot.model.support import usable_support, whole_sole
@@ -58,16 +58,3 @@ def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float
     sole = (usable_support if scenario.config.fit else whole_sole)(robot, next(iter(robot.contacts)))
     to_edge = 1 / max(abs(direction[0]) / sole.half_length, abs(direction[1]) / sole.half_width)
     return float(push.strength * scenario.robot.mass * math.sqrt(GRAVITY / com_height) * to_edge / duration)
-
-
-def sensors(
-    model: pin.Model, noise: Noise, random: np.random.Generator
-) -> Callable[[Array, Array], tuple[Array, Array]] | None:
-    """What turns the true state into the one that noisy sensors give. None if they are perfect."""
-
-    def sense(q: Array, v: Array) -> tuple[Array, Array]:
-        if noise.position:
-            q = pin.integrate(model, q, random.normal(0, noise.position, len(v)))
-        return q, v + random.normal(0, noise.velocity, len(v)) if noise.velocity else v
-
-    return sense if noise.position or noise.velocity else None

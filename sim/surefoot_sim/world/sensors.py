@@ -1,25 +1,81 @@
 """What the robot's sensors read."""
 
+import math
+from typing import Any
+
 import numpy as np
 import pinocchio as pin
 
 from surefoot import Robot
 from surefoot.arrays import Array
+from surefoot.config.world_schema import World
+from surefoot.model.description.repair import GRAVITY
 from surefoot_sim.engines.engine import Touch
 
+_TOUCH_FORCE = 0.01  # body weights that a sole must feel to count as touching
 
-class WrenchSensors:
-    """One under each sole."""
 
-    def __init__(self, robot: Robot, soles: list[str]) -> None:
+class Sensors:
+    """Each method takes the engine's state. Those of the IMU and the soles are called once a tick."""
+
+    def __init__(self, robot: Robot, world: World, soles: list[str], random: np.random.Generator) -> None:
+        self._robot, self._world, self._config, self._random = robot, world, world.sensors, random
         self._model, self._data = robot.model, robot.model.createData()
-        self._frames = {name: robot.frame_id(name) for name in soles}
+        self._soles = {name: robot.sole(name) for name in soles}
+        self._least_square = (_TOUCH_FORCE * robot.weight) ** 2
+        self._period = world.steps_per_tick / world.physics_rate
+        bits, own = world.sensors.encoder_bits, random.spawn(1)[0]
+        self._count = 2 * math.pi / 2**bits if bits else 0.0
+        self._imu, self._last_velocity = robot.frame_id(world.sensors.imu), np.zeros(3)
+        self._gyro_bias = world.sensors.gyro * own.choice([-1, 1], 3)
+        self._accelerometer_bias = world.sensors.accelerometer * own.choice([-1, 1], 3)
+        axis = own.uniform(0, 2 * math.pi)
+        tilt = math.radians(world.sensors.attitude_error_deg) * np.array([math.cos(axis), math.sin(axis), 0])
+        self._tilt, self._heading_error = pin.exp3(tilt), 0.0
 
-    def __call__(self, q: Array, touch: Touch) -> dict[str, Array]:
-        """At each sole's centre, in its frame."""
-        model, data = self._model, self._data
-        pin.forwardKinematics(model, data, q)
+    def state(self, q: Array, v: Array) -> tuple[Array, Array]:
+        """The whole of it, with `world.noise`."""
+        noise, random = self._world.noise, self._random
+        if noise.position:
+            q = pin.integrate(self._model, q, random.normal(0, noise.position, len(v)))
+        return q, v + random.normal(0, noise.velocity, len(v)) if noise.velocity else v
+
+    def touching(self, touch: Touch) -> list[str]:
+        felt = zip(self._soles, touch.wrenches, strict=True)
+        return [name for name, w in felt if w[0] ** 2 + w[1] ** 2 + w[2] ** 2 > self._least_square]
+
+    def encoders(self, q: Array, v: Array) -> tuple[Array, Array]:
+        """The joints' positions and velocities."""
+        positions = np.rint(q[7:] / self._count) * self._count if self._count else q[7:]
+        return positions, v[6:] + self._random.normal(0, self._config.velocity_noise, len(positions))
+
+    def imu(self, q: Array, v: Array) -> dict[str, Any]:
+        """As `Estimator.update` takes it. The accelerometer gives its mean since the last tick."""
+        model, data, config = self._model, self._data, self._config
+        pin.forwardKinematics(model, data, q, v)
+        turn, twist = pin.updateFramePlacement(model, data, self._imu).rotation, pin.getFrameVelocity(model, data, self._imu)
+        velocity = turn @ twist.linear
+        felt = ((velocity - self._last_velocity) / self._period + [0, 0, GRAVITY]) @ turn
+        self._last_velocity = velocity
+        attitude = pin.exp3(np.array([0, 0, self._heading_error])) @ self._tilt @ turn
+        self._heading_error += self._period * turn[2] @ self._gyro_bias
+        noise = self._random.normal(size=6)
         return {
-            name: pin.updateFramePlacement(model, data, frame).actInv(pin.Force(np.array(wrench))).vector.copy()
-            for (name, frame), wrench in zip(self._frames.items(), touch.wrenches, strict=True)
+            "quaternion": pin.Quaternion(attitude).coeffs(),
+            "quaternion_order": "xyzw",
+            "gyro": twist.angular + self._gyro_bias + config.gyro * noise[:3],
+            "accelerometer": felt + self._accelerometer_bias + config.accelerometer * noise[3:],
         }
+
+    def wrenches(self, q: Array, touch: Touch) -> dict[str, Array] | None:
+        """At each sole's centre, in its frame; None if the robot has no such sensors."""
+        if not self._config.wrenches:
+            return None
+        model, data, wrenches = self._model, self._data, {}
+        pin.forwardKinematics(model, data, q)
+        for (name, sole), wrench in zip(self._soles.items(), touch.wrenches, strict=True):
+            local = pin.updateFramePlacement(model, data, sole.frame_id).actInv(pin.Force(np.array(wrench)))
+            noise = self._random.normal(0, self._config.wrench_noise * self._robot.weight, 6)
+            noise[3:] *= sole.half_width
+            wrenches[name] = local.vector + noise
+        return wrenches

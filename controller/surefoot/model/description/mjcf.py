@@ -113,8 +113,6 @@ class _Reader:
             # MuJoCo's integrator does the same, unseen.
             note("Added damping × 1 ms to the rotor inertia of joints too damped for an explicit step", name)
             joint.rotor_inertia += joint.damping * _STEP
-        if joint.friction:
-            note("Read dry friction into model.friction, but it is not simulated", name)
         if model.jnt_stiffness[index]:
             note("Left out joint springs", name)
         if model.nu and not actuators:

@@ -163,7 +163,7 @@ class _Reader:
         if any(self.file.number(element.find("dynamics"), key) for key in ("damping", "friction")):
             self.description.note(
                 "Left out the URDF's joint damping and friction, which engines treat differently "
-                "(the robot file's joints.NAME.damping puts damping on both sides)",
+                "(the robot file's joints.NAME.damping and friction put them on both sides)",
                 name,
             )
         if (mimic := element.find("mimic")) is not None:

@@ -105,7 +105,7 @@ def rehearse(scenario: Scenario, plan: Plan, unlimited: bool = False) -> Rehears
 def _play(playback: Playback, unlimited: bool) -> "_Watch":
     """To the end, or until the robot falls."""
     model, period, watch = playback.robot.model, playback.controller.period, _Watch(playback)
-    playback.controller.learn_grip = False  # nothing slips here
+    playback.controller.learn_grip, playback.controller.observer_rate = False, 0.0  # the model is the world here
     for name in _JOINT_ROWS if unlimited else ():
         playback.controller.limits[name].enabled = False
     q, v = playback.start, np.zeros(model.nv)

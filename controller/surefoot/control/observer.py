@@ -1,0 +1,123 @@
+"""What the model misses: dry friction, and steady forces that nobody declared.
+
+Both follow from one signal: by how much the velocity has lately run ahead of what the QP's accelerations foretold.
+Times the mass matrix, that is a force, which a momentum observer integrates. Taken off the measured velocity, it leaves
+the velocity that the QP intends, which is smooth, and is not zero while a joint sticks: friction is put against that.
+"""
+
+import math
+
+import numpy as np
+import pinocchio as pin
+
+from surefoot.arrays import Array, Indices, Matrix, Vector
+from surefoot.control.tick import Tick
+from surefoot.kernels import dot, kernel, subroutine
+from surefoot.model.frames import column_parents
+from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
+from surefoot.vectors import rotation_of, times, transposed_times, vector_at
+
+_MEMORY = 0.02  # s over which the velocity's lead is summed
+_STEADY = 1.5  # m/s², over the whole mass: a greater mismatch is a blow, and counts as no more
+_LIGHT_RATE = 6.0  # times the rate, for a free limb's own joints: they must break away from friction soon
+_SLIDING = 0.03  # rad/s at which most of the friction is compensated
+_COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
+_ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
+_MOST_FORCE, _MOST_LIFT, _MOST_TORQUE = 0.4, 0.12, 0.5  # body weights, the same, and torque limits
+
+_LAST, _FORETOLD, _LEAD, _FORCE, _OWN_GAIN, _FRICTION, _BOUND, _SPARE = range(8)  # rows of the table
+_RATE, _PERIOD, _READY, _LEARNING, _LIFT = range(5)
+
+
+class Observer:
+    """Corrects the bias forces of each tick.
+
+    Args:
+        rate: at which a steady force is learned, in 1/s. At 0 there is only the friction.
+    """
+
+    def __init__(self, robot: Robot, rate: float, period: float) -> None:
+        model, weight = robot.model, robot.weight
+        self._table, self._parents = np.zeros((8, model.nv)), column_parents(model)
+        inertias = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
+        self._table[_OWN_GAIN, 6:] = min(_LIGHT_RATE * rate, 0.1 / period) * inertias[6:]
+        self._table[_FRICTION] = _COMPENSATED * model.friction
+        base = _MOST_FORCE * weight * np.repeat([1, robot.com_height], 3)
+        self._table[_BOUND] = np.concatenate([base, _MOST_TORQUE * robot.effort_limits])
+        self._settings = np.array([min(rate, 0.1 / period), period, 0.0, 0.0, _MOST_LIFT * weight])
+
+    @property
+    def force(self) -> Array:
+        """Laid out as `v`, but that the force on the base is in world axes."""
+        return self._table[_FORCE].copy()
+
+    def reset(self) -> None:
+        self._table[:_OWN_GAIN], self._settings[_READY] = 0.0, 0.0
+
+    def correct(self, terms: Terms, tick: Tick) -> None:
+        """Before the QP is filled."""
+        _correct(
+            terms.q, terms.v, terms.mass_matrix, tick.held_joints, self._parents, self._settings, self._table, terms.bias
+        )
+
+    def expect(self, x: Array | None, tick: Tick) -> None:
+        """After it is solved, with its answer."""
+        if x is None:
+            self._settings[_READY] = 0.0
+        else:
+            _expect(x, tick.sole_sizes, self._settings, self._table)
+
+
+@kernel
+def _expect(x: Vector, sizes: Matrix, settings: Vector, table: Matrix) -> None:
+    nv = table.shape[1]
+    for i in range(nv):
+        table[_FORETOLD, i] = table[_LAST, i] + settings[_PERIOD] * x[i]
+    load = roll = pitch = 0.0
+    for sole in range(len(sizes)):
+        wrench = x[nv + 6 * sole :]
+        load += wrench[2]
+        roll, pitch = roll + abs(wrench[3]) / sizes[sole, 1], pitch + abs(wrench[4]) / sizes[sole, 0]
+    settings[_READY], settings[_LEARNING] = 1.0, max(roll, pitch) <= _ROOM * load
+
+
+@subroutine
+def _learn(q: Array, mass_matrix: Array, held: Indices, parents: Indices, settings: Array, table: Array) -> None:
+    lead, step, force, nv = table[_LEAD], table[_SPARE], table[_FORCE], table.shape[1]
+    for i in range(nv):
+        step[i] = dot(mass_matrix[i], lead, nv)
+    mismatch = math.sqrt(abs(dot(step, lead, nv)) / mass_matrix[0, 0]) / _MEMORY
+    share = settings[_PERIOD] / _MEMORY * _STEADY / max(_STEADY, mismatch)
+    step[0], step[1], step[2] = times(rotation_of(q[3:7]), vector_at(step, 0))
+    for i in range(nv):
+        free = True
+        for joint in held:
+            column = joint + 4
+            while column > i:
+                column = parents[column]
+            free = free and column != i
+        learned = force[i] + share * (settings[_RATE] * step[i] + free * table[_OWN_GAIN, i] * lead[i])
+        force[i] = min(max(learned, -table[_BOUND, i]), table[_BOUND, i])
+    force[2] = min(force[2], settings[_LIFT])
+
+
+@kernel
+def _correct(
+    q: Vector, v: Vector, mass_matrix: Matrix, held: Indices, parents: Indices, settings: Vector, table: Matrix,
+    bias: Vector,
+) -> None:  # fmt: skip
+    repeated, kept = True, _MEMORY / (_MEMORY + settings[_PERIOD])
+    for i in range(len(v)):
+        repeated = repeated and v[i] == table[_LAST, i]
+    if settings[_READY] and not repeated:
+        for i in range(len(v)):
+            table[_LEAD, i] = kept * (table[_LEAD, i] + v[i] - table[_FORETOLD, i])
+        if settings[_LEARNING]:
+            _learn(q, mass_matrix, held, parents, settings, table)
+    on_base = transposed_times(rotation_of(q[3:7]), vector_at(table[_FORCE], 0))
+    for i in range(len(v)):
+        table[_LAST, i] = v[i]
+        bias[i] -= on_base[i] if i < 3 else table[_FORCE, i]
+        if table[_FRICTION, i]:
+            bias[i] += table[_FRICTION, i] * math.tanh((v[i] - table[_LEAD, i]) / _SLIDING)

@@ -1,0 +1,139 @@
+"""The robot's state from its encoders and an IMU."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array, checked
+from surefoot.attributes import Assembly
+from surefoot.control.controller import Controller
+from surefoot.errors import ConfigError, StateError
+from surefoot.kernels import compile_kernels
+from surefoot.model.robot import Robot
+from surefoot.model.state import checked_wrenches, joint_values, unit_quaternion
+from surefoot.onboard import footing, fusion
+from surefoot.onboard.limbs import Limbs
+from surefoot.onboard.odometry import FOOTHOLDS
+
+_LONGEST_GAP = 0.02  # s. Over a longer one, one reading of the accelerometer says nothing
+
+
+class State(NamedTuple):
+    """An estimate. Its arrays are the caller's to keep.
+
+    Attributes:
+        q, v: as `Controller.step` takes them.
+        touching: the names of the contacts that feel the ground.
+    """
+
+    q: Array
+    v: Array
+    touching: frozenset[str]
+
+
+class Estimator(Assembly):
+    """Estimates the base's pose and velocity, and which soles touch.
+
+    The world's z is up and its heading is the IMU's at the first sample, for which the robot must stand still. The
+    origin is on the floor, between the soles as they are then.
+
+    Args:
+        controller: gives the robot, the period and the contacts. If it is being stepped, its torques help.
+        imu: the role or link that carries the IMU, at its origin and in its axes.
+    """
+
+    def __init__(self, controller: Controller, imu: str = "pelvis") -> None:
+        if not isinstance(controller, Controller):
+            raise ConfigError("Estimator takes a Controller, such as player.controller.")
+        compile_kernels()
+        robot = controller.robot
+        self._controller = controller
+        self._names = [*robot.contacts, *(name for name in controller.contacts if name not in robot.contacts)]
+        self._limbs = Limbs(robot, [*self._names, imu])
+        size = FOOTHOLDS + len(robot.contacts)
+        self._soles, self._loads = np.zeros((len(self._names), footing.COLUMNS)), np.zeros((len(self._names), 2))
+        self._filter = np.zeros((fusion.MEMORY_ROWS, max(6, size))), np.zeros((size, 3)), np.zeros((size, size))
+        self.reset()
+
+    @property
+    def robot(self) -> Robot:
+        return self._controller.robot
+
+    def reset(self) -> None:
+        """Start afresh at the next sample."""
+        self._state: State | None = None
+        self._sample, self._time, self._skipped = b"", -math.inf, 0.0
+
+    def update(
+        self,
+        positions: ArrayLike | Mapping[str, float],
+        velocities: ArrayLike | Mapping[str, float],
+        *,
+        quaternion: ArrayLike,
+        quaternion_order: Literal["xyzw", "wxyz"],
+        gyro: ArrayLike,
+        accelerometer: ArrayLike,
+        torques: ArrayLike | Mapping[str, float] | None = None,
+        wrenches: Mapping[str, ArrayLike] | None = None,
+        time: float | None = None,
+    ) -> State:
+        """Take in one sample. One that is repeated, or older than the last, changes nothing.
+
+        Args:
+            positions, velocities, torques: the joints', in the order of `robot.joint_names` or by name.
+            quaternion: from the IMU to the world. Its heading may drift.
+            gyro, accelerometer: in the IMU's axes, in rad/s and m/s². At rest the second reads +9.81 along the world's z.
+            wrenches: what any of the contacts measure, laid out as `Output.wrenches`.
+            time: the sample's, in s. Default: one period after the last.
+
+        Raises:
+            StateError: if a reading is not finite or has the wrong size. The estimator is left as it was.
+        """
+        robot, limbs, period = self.robot, self._limbs, self._controller.period
+        positions, velocities = joint_values(robot, positions, "positions"), joint_values(robot, velocities, "velocities")
+        inertial = checked(gyro, (3,), "gyro"), checked(accelerometer, (3,), "accelerometer")
+        sample = np.concatenate([unit_quaternion(quaternion, quaternion_order), *inertial, positions, velocities])
+        torques = self._controller.last_torques if torques is None else joint_values(robot, torques, "torques")
+        measured = {} if wrenches is None else checked_wrenches(robot, wrenches)
+        if time is not None and not math.isfinite(time):
+            raise StateError(f"time must be finite, not {time}.")
+        last, reading = self._state, sample.tobytes()
+        if last and (reading == self._sample if time is None else time <= self._time):
+            self._skipped += period
+            return State(last.q.copy(), last.v.copy(), last.touching)
+        elapsed = period + self._skipped if time is None or last is None else time - self._time
+        elapsed = min(max(elapsed, period / 10), max(_LONGEST_GAP, period))
+        self._sample, self._time, self._skipped = reading, -math.inf if time is None else time, 0.0
+
+        limbs.q[7:], limbs.v[6:] = positions, velocities
+        limbs.update()
+        q, v = limbs.q.copy(), limbs.v.copy()
+        if last is None:
+            fusion.begin(sample, limbs.poses, *self._filter, self._soles, q)
+            limbs.start(v)
+        self._sense_loads(last, torques, measured, elapsed)
+        fusion.fuse(
+            sample, elapsed, last is None, robot.weight, robot.com_height, limbs.poses, limbs.motions,
+            *self._filter, self._soles, q, v,
+        )  # fmt: skip
+        felt = self._soles[:, footing.TOUCHING].tolist()
+        self._state = State(q, v, frozenset([name for name, on in zip(self._names, felt, strict=True) if on]))
+        return State(q.copy(), v.copy(), self._state.touching)
+
+    def _sense_loads(self, last: State | None, torques: Array | None, measured: dict[str, Array], elapsed: float) -> None:
+        controller, sensed = self._controller, footing.UNKNOWN
+        if last and torques is not None and len(measured) < len(self._names):
+            self._limbs.weigh(last.q, last.v, torques, elapsed, self._loads)
+            sensed = footing.INFERRED
+        contacts, slipping, idle = controller.contacts, controller.slipping(), controller.last_torques is None
+        self._soles[:, : footing.TOUCHING] = [
+            (
+                *((measured[name][2], 0.0, footing.MEASURED) if name in measured else (*load, sensed)),
+                idle or (name in contacts and contacts[name].active),
+                name in slipping,
+            )
+            for name, load in zip(self._names, self._loads.tolist(), strict=True)
+        ]

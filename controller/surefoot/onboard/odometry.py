@@ -1,0 +1,74 @@
+"""The base's position and velocity: a Kalman filter in which the accelerometer predicts and the footholds correct.
+
+The attitude is taken as known, so the filter is linear and its three axes share one covariance. This is the second
+stage of the estimator of Flayols et al. (2017), with the footholds as states, as in Bloesch et al. (2012).
+"""
+
+from surefoot.arrays import Array
+from surefoot.kernels import subroutine
+from surefoot.vectors import Triple, inner, plus, put, vector_at
+
+POSITION, VELOCITY, BIAS, FOOTHOLDS = range(4)  # rows of the mean: the IMU's, in world axes; then one for each sole
+
+# Spectral densities, in SI units.
+_ACCELERATION, _BIAS_WALK, _FOOTHOLD_WALK, _KINEMATICS = 4e-4, 4e-4, 1e-9, 2e-9
+_UNKNOWN = 1.0  # m²
+
+
+@subroutine
+def begin(covariance: Array) -> None:
+    covariance[:] = 0.0
+    covariance[VELOCITY, VELOCITY], covariance[BIAS, BIAS] = 1e-4, 1e-2
+
+
+@subroutine
+def predict(mean: Array, covariance: Array, acceleration: Triple, elapsed: float) -> None:
+    size = len(mean)
+    for axis in range(3):
+        mean[VELOCITY, axis] += elapsed * (acceleration[axis] - mean[BIAS, axis])
+        mean[POSITION, axis] += elapsed * mean[VELOCITY, axis]
+    for row, source, factor in ((VELOCITY, BIAS, -elapsed), (POSITION, VELOCITY, elapsed)):
+        for i in range(size):
+            covariance[row, i] += factor * covariance[source, i]
+        for i in range(size):
+            covariance[i, row] += factor * covariance[i, source]
+    for row in range(VELOCITY, size):
+        covariance[row, row] += elapsed * (
+            _ACCELERATION if row == VELOCITY else _BIAS_WALK if row == BIAS else _FOOTHOLD_WALK
+        )
+    # Nothing measures where the robot is in the world, so that variance would grow for ever. Count from here.
+    for row in range(FOOTHOLDS, size):
+        for i in range(size):
+            covariance[row, i] -= covariance[POSITION, i]
+        for i in range(size):
+            covariance[i, row] -= covariance[i, POSITION]
+    covariance[POSITION], covariance[:, POSITION] = 0.0, 0.0
+
+
+@subroutine
+def let_go(mean: Array, covariance: Array, row: int, offset: Triple) -> None:
+    """Put a foothold where its sole is, `offset` from the IMU, and tie it to nothing."""
+    put(mean[row], 0, plus(vector_at(mean[POSITION], 0), offset))
+    covariance[row], covariance[:, row] = 0.0, 0.0
+    covariance[row, row] = _UNKNOWN
+
+
+@subroutine
+def correct(
+    mean: Array, covariance: Array, gains: Array, row: int, offset: Triple, load: float, gate: float, elapsed: float
+) -> None:
+    """A sole that bears this share of the weight is `offset` from the IMU.
+
+    One that is more than `gate` metres from its foothold drags that along, so that a slip moves the base but little.
+    """
+    size = len(mean)
+    surprise = plus(plus(offset, vector_at(mean[POSITION], 0)), vector_at(mean[row], 0), -1.0)
+    kept = gate / max(gate, inner(surprise, surprise) ** 0.5)
+    for i in range(size):
+        gains[i] = covariance[i, row] - covariance[i, POSITION]
+    variance = gains[row] - gains[POSITION] + _KINEMATICS / (elapsed * load)
+    for i in range(size):
+        for axis in range(3):
+            mean[i, axis] += surprise[axis] * (kept * gains[i] / variance + (1 - kept) * (i == row))
+        for k in range(size):
+            covariance[i, k] -= gains[i] * gains[k] / variance
