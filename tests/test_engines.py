@@ -81,7 +81,8 @@ def test_friction_is_the_worlds(engine, friction, slides):
 
 def test_self_collision_is_detected(engine):
     crossing = "motion.right_foot.waypoints=[{at: 1.8}, {at: 2.6, xyz: [0, 0.2, 0.1]}]"
-    log, metrics = simulate("single_support", crossing, "duration=3", "criteria.min={}", f"world.engine={engine}")
+    unguarded = ("gains.collision.avoid=false", "fit=false", f"world.engine={engine}")
+    log, metrics = simulate("single_support", crossing, "duration=3", "criteria.min={}", *unguarded)
     assert metrics["self_collision"]
     assert not metrics["passed"]
     assert sorted(link.split("_")[0] for link in log.meta["collision"]["links"]) == ["left", "right"]

@@ -20,7 +20,6 @@ from surefoot_sim.batch.cluster import RobotFiles
 from surefoot_sim.batch.job import Job
 from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.agreement import free_flight_error
-from surefoot_sim.engines.engine import neighbours
 
 SCENE = """<mujoco model="scene"><!-- a comment -- that XML forbids -->
   <include file="biped.xml"/>
@@ -127,7 +126,7 @@ def test_masks_pairs_and_exclusions_decide_what_collides(tmp_path):
     excluded = '<exclude body1="a_ankle_roll_link" body2="b_ankle_roll_link"/>'
     add(root, f'<contact><pair geom1="b_knee_link" geom2="a_elbow_link"/>{excluded}</contact>')
     robot = read(root, tmp_path)
-    apart = set(map(frozenset, neighbours(Stage.empty(robot, 1e-3))))
+    apart = set(map(frozenset, Stage.empty(robot, 1e-3).neighbours()))
     assert not robot.solid.links["a_knee_link"].collisions
     assert {"a_ankle_roll_link", "b_ankle_roll_link"} in apart
     assert {"a_elbow_link", "a_ankle_roll_link"} in apart

@@ -59,7 +59,7 @@ def test_a_push_delivers_its_impulse_through_the_centre_of_mass(robot):
 
 
 def test_the_reflex_is_what_takes_a_hard_push():
-    push = ("world.pushes=[{at: 2.5, strength: 1.4}]", "duration=7")
+    push = ("world.pushes=[{at: 2.5, strength: 1.8}]", "duration=8", "fit=false")
     assert_passes("push", *push)
     assert simulate("push", *push, "gains.reflex.weight=0")[1]["fell"]
 

@@ -75,10 +75,15 @@ def finite(values: Array) -> bool:
     return True
 
 
-def compile_kernels() -> None:
-    """Compile every kernel, or load it from Numba's cache on disk."""
-    while _waiting:
-        dispatcher = _waiting.pop(0)  # in the order of definition, so that a kernel finds those it calls ready
+def compile_kernels(onboard: bool = False) -> None:
+    """Compile the kernels, or load them from Numba's cache on disk.
+
+    Args:
+        onboard: the estimator's and the servo's too. They take as long again, and many programs need none.
+    """
+    # In the order of definition, so that a kernel finds those it calls ready.
+    for dispatcher in [each for each in _waiting if onboard or ".onboard." not in each.py_func.__module__]:
+        _waiting.remove(dispatcher)
         hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
         del hints["return"]
         types = (_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())

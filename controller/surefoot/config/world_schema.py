@@ -136,7 +136,9 @@ HARDWARE: dict[str, dict[str, Any]] = {
     "drives": merged(
         _REAL, {"control_rate": 500, "delay": 0.004, "sensors": {"wrenches": False}, "motors": {"torque_error": 0.05}}
     ),
-    "servos": merged(_REAL, {"control_rate": 200, "delay": 0.005, "sensors": {"wrenches": True, "wrench_noise": 0.005}}),
+    "servos": merged(
+        _REAL, {"control_rate": 200, "delay": 0.005, "sensors": {"wrenches": True, "wrench_noise": 0.005}}
+    ),
 }
 
 

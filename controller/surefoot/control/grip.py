@@ -17,14 +17,16 @@ _LEAST = 0.02  # friction
 _LULL = 0.05  # s without a slip, after which the next is another
 _NEWS = 0.9  # of the cone's friction
 _HOLDING = 0.3  # s after a slip before trust returns
-_DOUBLING_IN_PLACE, _DOUBLING_ELSEWHERE = 10.0, 1.0  # s
+_DOUBLING_IN_PLACE, _DOUBLING_ELSEWHERE, _DOUBLING_IN_NEED = 10.0, 1.0, 0.15  # s
+_BEARING, _SPENT = 0.3, 0.85  # a sole with this share of the weight needs more grip if it uses this share of it
 _TRUST_STEP = 1.02  # each change lays the cone out again, so they are few
 
 
 class Grip:
     """Lowers the contacts' friction when one slips inside its cone, and raises it again while they hold.
 
-    Trust returns slowly while the contact that slipped stays where it was, and quickly once it has been lifted.
+    Trust returns slowly while the contact that slipped stays where it was, and quickly once it has been lifted. It
+    returns at once if balance is short of grip: another small slip is better than a fall for want of trying.
 
     Attributes:
         slipping: the contacts that slipped on the last tick.
@@ -70,11 +72,18 @@ class Grip:
             self._doubts[other] = _Doubt(self._contacts[name], before)
 
     def _trust(self) -> None:
+        needed = any(map(self._is_short_of_grip, self._contacts.values()))
         for name, doubt in list(self._doubts.items()):
-            if growth := doubt.advance(self._period):
+            if growth := doubt.advance(self._period, needed):
                 contact = self._contacts[name]
                 if not (contact.doubted and contact.limit_friction(growth * contact.cone.friction)):
                     del self._doubts[name]
+
+    def _is_short_of_grip(self, contact: Contact) -> bool:
+        if contact.last_wrench is None:
+            return False
+        fx, fy, fz = contact.last_wrench[:3].tolist()
+        return bool(fz > _BEARING * self._robot.weight and max(abs(fx), abs(fy)) > _SPENT * contact.cone.friction * fz)
 
 
 class _Doubt:
@@ -89,11 +98,13 @@ class _Doubt:
         self._slipped, self._moved_on, self._growth = slipped, False, 1.0
         self.before, self.quiet = before, 0.0
 
-    def advance(self, period: float) -> float:
+    def advance(self, period: float, needed: bool) -> float:
         """Let a period pass. Returns the factor by which the friction is to rise now, or 0."""
         self.quiet += period
         self._moved_on |= not self._slipped.active
-        if self.quiet > _HOLDING:
+        if needed and self.quiet > _LULL:
+            self._growth *= 2 ** (period / _DOUBLING_IN_NEED)
+        elif self.quiet > _HOLDING:
             self._growth *= 2 ** (period / (_DOUBLING_ELSEWHERE if self._moved_on else _DOUBLING_IN_PLACE))
         if self._growth < _TRUST_STEP:
             return 0.0

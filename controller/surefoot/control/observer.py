@@ -58,7 +58,14 @@ class Observer:
     def correct(self, terms: Terms, tick: Tick) -> None:
         """Before the QP is filled."""
         _correct(
-            terms.q, terms.v, terms.mass_matrix, tick.held_joints, self._parents, self._settings, self._table, terms.bias
+            terms.q,
+            terms.v,
+            terms.mass_matrix,
+            tick.held_joints,
+            self._parents,
+            self._settings,
+            self._table,
+            terms.bias,
         )
 
     def expect(self, x: Array | None, tick: Tick) -> None:

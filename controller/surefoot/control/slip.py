@@ -13,6 +13,7 @@ from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 
 _CREEP = 0.004  # of √(g × CoM height), about 1 cm/s: soft contacts creep more slowly
+_SLIDE = 0.4  # how much a slide counts, beside a turn. A gyro measures a turn, but a slide is only estimated
 _QUICK, _SLOW, _NOISE_MEMORY = 0.004, 0.016, 0.3  # s: time constants. Noise is what lies between the first two
 _NOISE_FACTOR = 8.0  # for white noise, over five standard deviations of the smoothed speed
 _SETTLING = 0.03  # s after a touchdown in which a sole may still be landing
@@ -126,4 +127,5 @@ def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table
     counts[_HELD_FOR] += period
     drift = math.sqrt(dot(motion[1], motion[1], 3))
     rocking = half_width * abs(smooth[3]) + half_length * abs(smooth[4]) + _beyond_noise(table, 2, 1)
-    return counts[_HELD_FOR] > _SETTLING and slide + turn > max(creep + _DRIFT_TIME * drift, rocking / _ROCKING)
+    moves = _SLIDE * max(0.0, slide - _DRIFT_TIME * drift) + turn > creep
+    return counts[_HELD_FOR] > _SETTLING and moves and slide + turn > rocking / _ROCKING

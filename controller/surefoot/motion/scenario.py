@@ -50,7 +50,11 @@ def _keep_as_it_ran(document: Document) -> None:
 def _change_hardware(document: Document, changes: list[Setting]) -> None:
     """A caller's choice of hardware outranks the file's keys that it, or the file's own choice, stands for."""
     chosen = [value for key, value, _ in changes if key == "world.hardware"]
-    chosen += [value["hardware"] for key, value, _ in changes if key == "world" and isinstance(value, dict) and "hardware" in value]
+    chosen += [
+        value["hardware"]
+        for key, value, _ in changes
+        if key == "world" and isinstance(value, dict) and "hardware" in value
+    ]
     world = document.data.get("world")
     if chosen and isinstance(world, dict) and chosen[-1] != (before := world.get("hardware", "ideal")):
         for hardware in (before, chosen[-1]):

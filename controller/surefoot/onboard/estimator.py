@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,7 +48,7 @@ class Estimator(Assembly):
     def __init__(self, controller: Controller, imu: str = "pelvis") -> None:
         if not isinstance(controller, Controller):
             raise ConfigError("Estimator takes a Controller, such as player.controller.")
-        compile_kernels()
+        compile_kernels(onboard=True)
         robot = controller.robot
         self._controller = controller
         self._names = [*robot.contacts, *(name for name in controller.contacts if name not in robot.contacts)]
@@ -57,6 +57,10 @@ class Estimator(Assembly):
         self._soles, self._loads = np.zeros((len(self._names), footing.COLUMNS)), np.zeros((len(self._names), 2))
         self._filter = np.zeros((fusion.MEMORY_ROWS, max(6, size))), np.zeros((size, 3)), np.zeros((size, size))
         self.reset()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        compile_kernels(onboard=True)
 
     @property
     def robot(self) -> Robot:
@@ -93,7 +97,10 @@ class Estimator(Assembly):
             StateError: if a reading is not finite or has the wrong size. The estimator is left as it was.
         """
         robot, limbs, period = self.robot, self._limbs, self._controller.period
-        positions, velocities = joint_values(robot, positions, "positions"), joint_values(robot, velocities, "velocities")
+        positions, velocities = (
+            joint_values(robot, positions, "positions"),
+            joint_values(robot, velocities, "velocities"),
+        )
         inertial = checked(gyro, (3,), "gyro"), checked(accelerometer, (3,), "accelerometer")
         sample = np.concatenate([unit_quaternion(quaternion, quaternion_order), *inertial, positions, velocities])
         torques = self._controller.last_torques if torques is None else joint_values(robot, torques, "torques")
@@ -123,7 +130,9 @@ class Estimator(Assembly):
         self._state = State(q, v, frozenset([name for name, on in zip(self._names, felt, strict=True) if on]))
         return State(q.copy(), v.copy(), self._state.touching)
 
-    def _sense_loads(self, last: State | None, torques: Array | None, measured: dict[str, Array], elapsed: float) -> None:
+    def _sense_loads(
+        self, last: State | None, torques: Array | None, measured: dict[str, Array], elapsed: float
+    ) -> None:
         controller, sensed = self._controller, footing.UNKNOWN
         if last and torques is not None and len(measured) < len(self._names):
             self._limbs.weigh(last.q, last.v, torques, elapsed, self._loads)

@@ -35,9 +35,9 @@ from surefoot.vectors import (
 )
 
 QUATERNION, GYRO, ACCELEROMETER, SAMPLE_SIZE = 0, 4, 7, 10  # in a sample; the quaternion is (x, y, z, w)
-CORRECTION, _ATTITUDE, _LAST_ATTITUDE, _GYRO_BIAS, _FLOOR, _SPARE, MEMORY_ROWS = range(7)
+CORRECTION, _ATTITUDE, _LAST_ATTITUDE, _GYRO_BIAS, _HEADING_DRIFT, _FLOOR, _SPARE, MEMORY_ROWS = range(8)
 
-_GATE = 0.001  # CoM heights
+_GATE = 0.002  # CoM heights
 _BIAS_TIME, _MOST_BIAS = 1.5, 0.05  # s and rad/s
 
 
@@ -145,13 +145,16 @@ def fuse(
             continue  # a pad may slide, or push on something that gives
         if sole[FIRM]:
             load = 0.5 if sole[SENSED] == UNKNOWN else min(1.0, sole[LOAD] / weight)
-            offset = _offset(poses, index, q)
-            odometry.correct(mean, covariance, memory[_SPARE], FOOTHOLDS + index, offset, load, _GATE * size, elapsed)
+            offset, gate = _offset(poses, index, q), _GATE * size
+            gates = gate, gate, gate if sole[SENSED] == UNKNOWN else size  # a sole that is known to bear cannot rise
+            odometry.correct(mean, covariance, memory[_SPARE], FOOTHOLDS + index, offset, load, gates, elapsed)
             rates, rising = drift(sole, floor, size)
             _turn(memory, rates, load * elapsed)
+            memory[_HEADING_DRIFT, 0] += load * elapsed * rates[2] / _BIAS_TIME
             rise += load * elapsed * rising
         else:
             odometry.let_go(mean, covariance, FOOTHOLDS + index, _offset(poses, index, q))
+    _turn(memory, (0.0, 0.0, memory[_HEADING_DRIFT, 0]), elapsed)
     mean[POSITION, 2] += rise
     for row in range(FOOTHOLDS, len(mean)):
         mean[row, 2] += rise

@@ -6,7 +6,7 @@ stage of the estimator of Flayols et al. (2017), with the footholds as states, a
 
 from surefoot.arrays import Array
 from surefoot.kernels import subroutine
-from surefoot.vectors import Triple, inner, plus, put, vector_at
+from surefoot.vectors import Triple, plus, put, vector_at
 
 POSITION, VELOCITY, BIAS, FOOTHOLDS = range(4)  # rows of the mean: the IMU's, in world axes; then one for each sole
 
@@ -55,20 +55,20 @@ def let_go(mean: Array, covariance: Array, row: int, offset: Triple) -> None:
 
 @subroutine
 def correct(
-    mean: Array, covariance: Array, gains: Array, row: int, offset: Triple, load: float, gate: float, elapsed: float
+    mean: Array, covariance: Array, gains: Array, row: int, offset: Triple, load: float, gates: Triple, elapsed: float
 ) -> None:
     """A sole that bears this share of the weight is `offset` from the IMU.
 
-    One that is more than `gate` metres from its foothold drags that along, so that a slip moves the base but little.
+    One that is further from its foothold than `gates`, along each axis, drags it along: a slip moves the base but little.
     """
     size = len(mean)
     surprise = plus(plus(offset, vector_at(mean[POSITION], 0)), vector_at(mean[row], 0), -1.0)
-    kept = gate / max(gate, inner(surprise, surprise) ** 0.5)
     for i in range(size):
         gains[i] = covariance[i, row] - covariance[i, POSITION]
     variance = gains[row] - gains[POSITION] + _KINEMATICS / (elapsed * load)
     for i in range(size):
         for axis in range(3):
-            mean[i, axis] += surprise[axis] * (kept * gains[i] / variance + (1 - kept) * (i == row))
+            kept = min(max(surprise[axis], -gates[axis]), gates[axis])
+            mean[i, axis] += kept * gains[i] / variance + (surprise[axis] - kept) * (i == row)
         for k in range(size):
             covariance[i, k] -= gains[i] * gains[k] / variance

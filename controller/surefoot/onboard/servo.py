@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Mapping
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pinocchio as pin
@@ -23,6 +23,8 @@ Mode: TypeAlias = Literal["starting", "running", "damping"]
 ByJoint: TypeAlias = ArrayLike | Mapping[str, float]
 
 _BANDWIDTH = 40.0  # rad/s, of a joint's feedback on its own least inertia
+_FULL_TORQUE = 0.5  # rad of error at which the feedback alone should reach the torque limit
+_STABLE = 0.35  # rad a period
 _FREE_LEAK, _STANCE_LEAK = 10.0, 100.0  # 1/s, at which the reference gives way to the measured motion
 _STIFF_LEAK, _ADMITTANCE = 20.0, 25.0  # 1/s: the same for a stance leg of position servos; and its torque loop's rate
 _BEARING = 0.15  # body weights from which a limb is wholly a stance limb
@@ -60,7 +62,7 @@ class Servo(Assembly):
     def __init__(
         self, controller: Controller, *, latency: float = 0.0, kp: ByJoint | None = None, kd: ByJoint | None = None
     ) -> None:
-        compile_kernels()
+        compile_kernels(onboard=True)
         robot, model, period = controller.robot, controller.robot.model, controller.period
         if not 0 <= latency <= 1:
             raise ConfigError(f"Servo: latency is in seconds, from 0 to 1, not {latency}.")
@@ -69,9 +71,7 @@ class Servo(Assembly):
         self._controller, self._stiff = controller, kp is not None
         self._table = table = np.zeros((9, len(robot.joint_names)))
         if kp is None:
-            inertias = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))[6:]
-            bandwidth = min(_BANDWIDTH, 0.1 / period)
-            table[_KP], table[_KD] = bandwidth**2 * inertias, 2 * bandwidth * inertias
+            table[_KP], table[_KD] = _drive_gains(robot, period)
         else:
             table[_KP], table[_KD] = _gains(robot, kp, "kp"), _gains(robot, 0.0 if kd is None else kd, "kd")
             if not table[_KP].all():
@@ -81,6 +81,10 @@ class Servo(Assembly):
         # A held command is half a period old on average. A servo that interpolates reaches it a period late.
         self._lead = latency + (period if self._stiff else period / 2)
         self.reset()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        compile_kernels(onboard=True)
 
     @property
     def robot(self) -> Robot:
@@ -137,7 +141,9 @@ class Servo(Assembly):
             if planned[2]:
                 pose, _, jacobian = terms.frames[name]
                 measured = controller.measured_wrenches.get(name, planned)
-                beside, above = _contact(pose, jacobian, terms.com, planned, measured, _BEARING * self.robot.weight, table)
+                beside, above = _contact(
+                    pose, jacobian, terms.com, planned, measured, _BEARING * self.robot.weight, table
+                )
                 nearest, highest = min(nearest, beside), max(highest, above)
         size = self.robot.com_height
         return math.isfinite(nearest) and (nearest > _TOPPLED * size or highest < _SUNK * size)
@@ -170,13 +176,27 @@ class Servo(Assembly):
 
     def _damping(self) -> Array:
         command = np.zeros((5, self._table.shape[1]))
-        command[0], command[3], command[4] = self._controller.terms.q[7:], self._stiff * self._table[_KP], self._table[_KD]
+        command[0], command[3], command[4] = (
+            self._controller.terms.q[7:],
+            self._stiff * self._table[_KP],
+            self._table[_KD],
+        )
         return command
 
     def _give_up(self, reason: str) -> None:
         if not self._reason:
             self._reason = reason.strip()
             logging.getLogger("surefoot").warning("The servo has gone to damping. %s", self._reason)
+
+
+def _drive_gains(robot: Robot, period: float) -> tuple[Array, Array]:
+    """Critically damped on each joint's least inertia, and stable even in a drive that is no faster than the tick.
+
+    A light link is driven more stiffly, since its rotor may well outweigh it and be missing from the model.
+    """
+    inertias = 1 / np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))[6:]
+    bandwidths = np.maximum(_BANDWIDTH, np.sqrt(robot.effort_limits / _FULL_TORQUE / inertias)).clip(max=_STABLE / period)
+    return bandwidths**2 * inertias, 2 * bandwidths * inertias
 
 
 def _gains(robot: Robot, value: ByJoint, what: str) -> Array:

@@ -56,7 +56,7 @@ class Rotors:
             # The engine integrates the base's velocity in world axes; bring the new one back to the old frame.
             turn = pin.XYZQUATToSE3(last_q[:7]).rotation.T @ pin.XYZQUATToSE3(q[:7]).rotation
             acceleration[:6] = ((v[:6].reshape(2, 3) @ turn.T).ravel() - last_v[:6]) / self._timestep
-            acceleration[:3] -= np.cross(last_v[3:6], last_v[:3])
+            acceleration[:3] -= pin.skew(last_v[3:6]) @ last_v[:3]
             felt = pin.rnea(self._stand_in, self._stand_in_data, last_q, last_v, acceleration) - applied
             external += self._trust * (felt - external)
         predicted = pin.aba(self._model, self._data, q, v, external + np.concatenate([np.zeros(6), torques]))

@@ -28,7 +28,9 @@ def geared(scenario: Scenario) -> Scenario:
         for column, name in enumerate(robot.joint_names, 6):
             joint = description.joints[name]
             joint.friction = robot.model.friction[column] = joint.friction or motors.friction * joint.effort
-            joint.rotor_inertia = robot.model.armature[column] = joint.rotor_inertia or motors.rotor_inertia * joint.effort
+            joint.rotor_inertia = robot.model.armature[column] = (
+                joint.rotor_inertia or motors.rotor_inertia * joint.effort
+            )
     return dataclasses.replace(scenario, robot=robot)
 
 

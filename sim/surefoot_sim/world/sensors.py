@@ -53,7 +53,10 @@ class Sensors:
         """As `Estimator.update` takes it. The accelerometer gives its mean since the last tick."""
         model, data, config = self._model, self._data, self._config
         pin.forwardKinematics(model, data, q, v)
-        turn, twist = pin.updateFramePlacement(model, data, self._imu).rotation, pin.getFrameVelocity(model, data, self._imu)
+        turn, twist = (
+            pin.updateFramePlacement(model, data, self._imu).rotation,
+            pin.getFrameVelocity(model, data, self._imu),
+        )
         velocity = turn @ twist.linear
         felt = ((velocity - self._last_velocity) / self._period + [0, 0, GRAVITY]) @ turn
         self._last_velocity = velocity
