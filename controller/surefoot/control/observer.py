@@ -20,7 +20,8 @@ from surefoot.vectors import rotation_of, times, transposed_times, vector_at
 
 _MEMORY = 0.02  # s over which the velocity's lead is summed
 _STEADY = 1.5  # m/s², over the whole mass: a greater mismatch is a blow, and counts as no more
-_LIGHT_RATE = 6.0  # times the rate, for a free limb's own joints: they must break away from friction soon
+_BREAKING_AWAY = 0.0125  # kg·m² for each N·m of torque limit: a free limb's joint that sticks counts as so much heavier
+_STIFFEST = 0.5  # of the velocity's lead, taken up in one period
 _SLIDING = 0.03  # rad/s at which most of the friction is compensated
 _COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
 _ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
@@ -41,7 +42,9 @@ class Observer:
         model, weight = robot.model, robot.weight
         self._table, self._parents = np.zeros((8, model.nv)), column_parents(model)
         inertias = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
-        self._table[_OWN_GAIN, 6:] = min(_LIGHT_RATE * rate, 0.1 / period) * inertias[6:]
+        # Friction goes with a joint's strength, however light its link. What that link can bear is the bound.
+        own = np.clip(rate * _BREAKING_AWAY * robot.effort_limits, 0.0, _STIFFEST / period * inertias[6:])
+        self._table[_OWN_GAIN, 6:] = own
         self._table[_FRICTION] = _COMPENSATED * model.friction
         base = _MOST_FORCE * weight * np.repeat([1, robot.com_height], 3)
         self._table[_BOUND] = np.concatenate([base, _MOST_TORQUE * robot.effort_limits])
@@ -98,13 +101,13 @@ def _learn(q: Array, mass_matrix: Array, held: Indices, parents: Indices, settin
     share = settings[_PERIOD] / _MEMORY * _STEADY / max(_STEADY, mismatch)
     step[0], step[1], step[2] = times(rotation_of(q[3:7]), vector_at(step, 0))
     for i in range(nv):
-        free = True
+        stuck = abs(table[_LAST, i] - lead[i]) > 2 * abs(table[_LAST, i])  # it should move, and hardly does
         for joint in held:
             column = joint + 4
             while column > i:
                 column = parents[column]
-            free = free and column != i
-        learned = force[i] + share * (settings[_RATE] * step[i] + free * table[_OWN_GAIN, i] * lead[i])
+            stuck = stuck and column != i
+        learned = force[i] + share * (settings[_RATE] * step[i] + stuck * table[_OWN_GAIN, i] * lead[i])
         force[i] = min(max(learned, -table[_BOUND, i]), table[_BOUND, i])
     force[2] = min(force[2], settings[_LIFT])
 

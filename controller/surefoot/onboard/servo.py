@@ -23,9 +23,10 @@ Mode: TypeAlias = Literal["starting", "running", "damping"]
 ByJoint: TypeAlias = ArrayLike | Mapping[str, float]
 
 _BANDWIDTH = 40.0  # rad/s, of a joint's feedback on its own least inertia
-_FULL_TORQUE = 0.5  # rad of error at which the feedback alone should reach the torque limit
+_FULL_TORQUE = 0.3  # rad of error at which the feedback alone should reach the torque limit
 _STABLE = 0.35  # rad a period
 _FREE_LEAK, _STANCE_LEAK = 10.0, 100.0  # 1/s, at which the reference gives way to the measured motion
+_UNSURE_LEAK = 40.0  # with no rotor in the model. Below twice the tasks' frequency, a far heavier joint would swing
 _STIFF_LEAK, _ADMITTANCE = 20.0, 25.0  # 1/s: the same for a stance leg of position servos; and its torque loop's rate
 _BEARING = 0.15  # body weights from which a limb is wholly a stance limb
 _TAKING_OVER = 0.5  # s
@@ -33,7 +34,7 @@ _PATIENCE = 0.1  # s of failed ticks
 _TOPPLED, _SUNK = 0.6, 0.3  # CoM heights: beyond the nearest held contact, and above the lowest
 
 # Rows of the table, by joint.
-_POSITION, _VELOCITY, _KP, _KD, _LOWER, _UPPER, _FASTEST, _STANCE, _MISMATCH = range(9)
+_POSITION, _VELOCITY, _KP, _KD, _LOWER, _UPPER, _FASTEST, _LEAK, _STANCE, _MISMATCH = range(10)
 
 
 class Command(NamedTuple):
@@ -69,7 +70,7 @@ class Servo(Assembly):
         if kp is None and kd is not None:
             raise ConfigError("Servo: kd is for position servos. Give their kp too, or neither.")
         self._controller, self._stiff = controller, kp is not None
-        self._table = table = np.zeros((9, len(robot.joint_names)))
+        self._table = table = np.zeros((10, len(robot.joint_names)))
         if kp is None:
             table[_KP], table[_KD] = _drive_gains(robot, period)
         else:
@@ -78,6 +79,7 @@ class Servo(Assembly):
                 raise ConfigError("Servo: kp must be positive for every joint.")
         table[_LOWER], table[_UPPER] = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
         table[_FASTEST] = model.velocityLimit[6:]
+        table[_LEAK] = np.where(model.armature[6:] > 0, _FREE_LEAK, _UNSURE_LEAK)
         # A held command is half a period old on average. A servo that interpolates reaches it a period late.
         self._lead = latency + (period if self._stiff else period / 2)
         self.reset()
@@ -240,7 +242,7 @@ def _follow_softly(
     """
     for j in range(len(torques)):
         stance, acceleration = table[_STANCE, j], accelerations[6 + j]
-        leak = 1 - math.exp(-period * (_FREE_LEAK + stance * (_STANCE_LEAK - _FREE_LEAK)))
+        leak = 1 - math.exp(-period * (table[_LEAK, j] + stance * (_STANCE_LEAK - table[_LEAK, j])))
         position = table[_POSITION, j] + leak * (q[7 + j] - table[_POSITION, j])
         velocity = table[_VELOCITY, j] + leak * (v[6 + j] - table[_VELOCITY, j])
         command[0, j] = min(max(position + lead * velocity, table[_LOWER, j]), table[_UPPER, j])
