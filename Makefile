@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 .PHONY: demo install test lint bench constraints
 
 demo: install
-	$(BIN)/surefoot run single_support
+	$(BIN)/surefoot run tour
 
 install: $(VENV)/.installed
 
