@@ -32,18 +32,22 @@ from surefoot.control.term_rows import (
     SINKING,
     STALLED,
     STRAINED,
+    STUCK,
     VELOCITY_ERROR,
     WANTED,
     WEIGHT,
 )
 from surefoot.kernels import copy, dot, kernel, subroutine
 
-_STRAIN, _FIRMNESS, _PERIOD, _ACCELERATIONS = range(4)
+_STRAIN, _FIRMNESS, _PERIOD, _BLOCKED, _BLOCKED_FOR, _ACCELERATIONS = range(6)
 _BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
 _STILL, _PATIENCE = 0.7, 0.4  # leashes a second, and s: a limb that is slower for so long has stopped
 _ROAMING = 0.25  # how much time counts, while it moves and comes no nearer
 _FAR = 0.6  # a leash is at most this share of an error that is given up on
 _RISE, _FALL = 0.02, 0.5  # s: time constants of the firmness
+_BLOCKING = 0.3  # of the cap: a pull that shows a limb to be held short of its target
+_GRACE, _ONSET = 1.0, 0.5  # s: how long a limb is held short before the joints have friction, and its rise
+_FRICTION, _STICKING, _STICKING_DAMPING = 5.0, 400.0, 30.0  # rad/s², 1/s² and 1/s
 
 
 class Bounds(NamedTuple):
@@ -72,7 +76,8 @@ class Restraint:
     """What the tasks of one controller share.
 
     Attributes:
-        state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, and the last q̈.
+        state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, whether a
+            limb is held short on this tick and for how long one has been, and the last q̈.
     """
 
     def __init__(self, nv: int, period: float) -> None:
@@ -91,6 +96,8 @@ def _advance(state: Vector, accelerations: Vector) -> None:
     wanted = 1 + state[_STRAIN] if math.isfinite(state[_STRAIN]) else 1.0
     share = min(1.0, state[_PERIOD] / (_RISE if wanted > state[_FIRMNESS] else _FALL))
     state[_STRAIN], state[_FIRMNESS] = 0.0, state[_FIRMNESS] + share * (wanted - state[_FIRMNESS])
+    blocked_for = state[_BLOCKED_FOR] + (state[_PERIOD] if state[_BLOCKED] else -state[_PERIOD])
+    state[_BLOCKED], state[_BLOCKED_FOR] = 0.0, min(max(blocked_for, 0.0), _GRACE + 2 * _ONSET)
     copy(accelerations, state[_ACCELERATIONS:])
 
 
@@ -157,6 +164,18 @@ def _shorten(
 
 
 @subroutine
+def _stick(terms: Array, state: Array) -> None:
+    """Dry friction on each joint: a stiff spring, whose anchor is dragged along once it pulls too hard."""
+    most = _FRICTION * min(max((state[_BLOCKED_FOR] - _GRACE) / _ONSET, 0.0), 1.0)
+    for row in range(terms.shape[1]):
+        rate = terms[VELOCITY_ERROR, row]
+        spring = _STICKING * (terms[STUCK, row] + state[_PERIOD] * rate)
+        spring = min(max(spring, -most), most) if math.isfinite(spring) else 0.0
+        terms[STUCK, row] = spring / _STICKING
+        terms[WANTED, row] += min(max(spring + _STICKING_DAMPING * rate, -most), most)
+
+
+@subroutine
 def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int, v: Array, state: Array) -> None:
     """Lessen what a task wants and what that costs. Each `block` rows make one vector."""
     for first in range(0, len(jacobian), block):
@@ -172,15 +191,21 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
             steady, cap = gains[EFFORT, first] + (leash / error) ** 4 * stiffest * leash, cap * (leash / error) ** 4
         else:
             terms[STALLED, first] = 0.0
-        if heaviest > safe:
+        blocking = _BLOCKING * gains[CAP, first]
+        blocked = strained
+        if heaviest > safe or heaviest * steady > blocking:
             for row in range(first, first + block):  # borrowed for the residual, of which light rows count little
                 got = dot(jacobian[row], state[_ACCELERATIONS:], len(v))
                 terms[STRAINED, row] = (got - terms[WANTED, row]) * gains[WEIGHT, row] ** 2 / heaviest
             residual = _length(terms[STRAINED], terms, gains, first, block)
-            if heaviest * residual > cap:
+            blocked = blocked or heaviest * min(residual, steady) > blocking
+            if heaviest > safe and heaviest * residual > cap:
                 strained, heaviest = True, max(cap / residual, safe)
         for row in range(first, first + block):
             terms[COST, row] = min(terms[COST, row], heaviest / gains[SCALE, row] ** 2)
             terms[STRAINED, row] = strained
         pull = min(heaviest * steady, max(cap, safe * steady))
         state[_STRAIN] += max(0.0, pull / (gains[CAP, first] * (_BORNE if strained else 1.0)) - 1)
+        state[_BLOCKED] += blocked
+    if block == 1:
+        _stick(terms, state)

@@ -97,7 +97,7 @@ class Task(Part, ABC):
         super().__init__(robot, name)
         compile_kernels()
         self._jacobian = np.zeros((size, robot.model.nv))
-        self._terms, self._gains = np.zeros((9, size)), np.zeros((8, size))
+        self._terms, self._gains = np.zeros((10, size)), np.zeros((8, size))
         self._gains[SINKING] = -np.inf
         self.weight, self.kp, self.kd = weight, kp, kd
         self.priority = priority
