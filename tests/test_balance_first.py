@@ -32,6 +32,17 @@ def test_random_targets_cause_no_fall_no_hit_and_end_at_rest(robot, seed):
     assert reach.faults(surefoot_sim.run("stand", robot, settings=reach.case(robot, seed)).metrics) == []
 
 
+@pytest.mark.parametrize("seed", [3127, 3146], ids=["against the body", "against a joint's limit"])
+def test_a_hand_that_is_held_just_short_does_not_creep(robot, seed):
+    assert surefoot_sim.run("stand", robot, settings=reach.case(robot, seed)).metrics["final_speed"] < 0.005
+
+
+def test_a_foot_that_is_sent_far_underground_and_turned_comes_to_rest_near_the_floor(robot):
+    result = surefoot_sim.run("stand", robot, settings=reach.case(robot, 3171))
+    assert reach.faults(result.metrics) == []
+    assert result.log.position[:, result.log.meta["frames"].index("right_foot"), 2].max() < 0.2
+
+
 def test_a_hand_stops_short_and_the_report_says_so(robot):
     result = surefoot_sim.run("stand", robot, settings=TOO_FAR)
     assert result.passed

@@ -1,11 +1,13 @@
 """Balance first: how hard a limb's task may pull, and how the centre of mass stands firm against it.
 
 At rest the tasks' pulls, each its cost times its residual, cancel. So a pull that is bounded can move the centre
-of mass only so far, and cannot make a stretched limb chatter. There are three measures:
+of mass only so far, and cannot make a stretched limb chatter. There are four measures:
 
 - A leash. An error that is longer counts as that long, and the target's own motion fades with it.
 - A cap on the pull. Beyond it a residual's cost grows linearly, as Huber's does. The last q̈ gives the residual.
 - While limbs pull hard, the centre of mass's cost rises in step.
+- While a limb stays short of its target, the joints have dry friction. The limb's pull can all but cancel the posture's
+  stiffness in some direction, along which the body would creep for many seconds.
 
 Everything is in the tasks' own scales, so the same numbers suit any robot. Motions that can be followed stay
 within them, and are left as they are.
@@ -70,6 +72,8 @@ POSITION = Bounds(leash=0.12, effort=3.0, safe_weight=3.0, cap=100.0)
 ORIENTATION = Bounds(leash=1.0, effort=10.0, safe_weight=3.0, cap=100.0)
 JOINT = Bounds(leash=2.0, effort=30.0, safe_weight=0.7, cap=40.0)
 SOLE_SINKING = 0.015  # CoM heights: the most that a sole's target counts as below it, since the floor may be between
+DEEPEST_STEP = 0.3  # CoM heights below the soles that stand: a sole's target that is lower is taken to be underground
+HOVER = 0.025  # CoM heights: how far above the floor such a sole is kept
 
 
 class Restraint:
@@ -154,7 +158,11 @@ def _shorten(
     most = (2 if settled else 1) * effort + kept**4 * stiffest * gains[LEASH, first]
     share = most / max(most, _length(wanted, terms, gains, first, block))
     for row in range(first, first + block):
-        wanted[row] = share * wanted[row] - terms[DRIFT, row]
+        wanted[row] *= share
+        if math.isfinite(gains[SINKING, row]):  # not gently, or the sole's turn would drive it into the floor
+            rate = dot(jacobian[row], v, len(v))
+            wanted[row] = max(wanted[row], gains[KP, row] * gains[SINKING, row] - kd[row] * rate)
+        wanted[row] -= terms[DRIFT, row]
         if not settled:
             terms[FORGONE, row] = (1 - share * kept) * terms[ERROR, row]
     if not settled:
@@ -191,8 +199,7 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
             steady, cap = gains[EFFORT, first] + (leash / error) ** 4 * stiffest * leash, cap * (leash / error) ** 4
         else:
             terms[STALLED, first] = 0.0
-        blocking = _BLOCKING * gains[CAP, first]
-        blocked = strained
+        blocked, blocking = strained, _BLOCKING * gains[CAP, first]
         if heaviest > safe or heaviest * steady > blocking:
             for row in range(first, first + block):  # borrowed for the residual, of which light rows count little
                 got = dot(jacobian[row], state[_ACCELERATIONS:], len(v))
@@ -207,5 +214,5 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
         pull = min(heaviest * steady, max(cap, safe * steady))
         state[_STRAIN] += max(0.0, pull / (gains[CAP, first] * (_BORNE if strained else 1.0)) - 1)
         state[_BLOCKED] += blocked
-    if block == 1:
+    if block == 1:  # joints
         _stick(terms, state)

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector, checked, fits
 from surefoot.config.gains_schema import Axes
-from surefoot.control.restraint import ORIENTATION, POSITION, SOLE_SINKING
+from surefoot.control.restraint import DEEPEST_STEP, HOVER, ORIENTATION, POSITION, SOLE_SINKING
 from surefoot.control.tasks.rotation_error import is_rotation, rotation_error, tilt_error
 from surefoot.control.tasks.targeted import TargetedTask, unpack
-from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, SINKING, VELOCITY_ERROR, WEIGHT
+from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, SINKING, STRAINED, VELOCITY_ERROR, WEIGHT
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError, StateError, suggest
 from surefoot.kernels import kernel
@@ -90,7 +90,8 @@ class FrameTask(TargetedTask):
         self.robot.frame_id(name)
         self._frame = name
         is_sole = name in self.robot.contacts
-        self._gains[SINKING, 2] = -SOLE_SINKING * self.robot.com_height if is_sole else -np.inf
+        self._gains[SINKING, 2] = self._sinking = -SOLE_SINKING * self.robot.com_height if is_sole else -np.inf
+        self._hovers = False
 
     def set_target(
         self,
@@ -145,7 +146,31 @@ class FrameTask(TargetedTask):
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
         if self._frame not in tick.wrench_columns or not self.is_idle(tick.wrench_columns):
+            if self._hovers or self._terms[STRAINED, 2]:
+                rise = self._rise_to_hover(tick)
+                self._hovers, self._gains[SINKING, 2] = rise > self._sinking, max(rise, self._sinking)
             TargetedTask.write_cost(self, tick, dynamics)
+
+    def _rise_to_hover(self, tick: Tick) -> float:
+        """How far a sole whose target is underground should rise, a little at a time, to clear the floor; else -inf.
+
+        The floor is taken to be the plane of a sole that stands. Its push on a free sole is unknown to the QP, and
+        a wedged toe makes it large enough to tip the robot.
+        """
+        soles, size, rises = self.robot.contacts, self.robot.com_height, []
+        if self._frame not in soles or self._reference or self._own_axes:
+            return -np.inf
+        pose, sole = tick.terms.frames[self._frame][0], soles[self._frame]
+        for name in soles.keys() & tick.wrench_columns.keys():
+            floor = tick.terms.frames[name][0]
+            up, origin = floor[:3, 2], floor[3]
+            if up @ (origin - self._target[_POSITION]) < DEEPEST_STEP * size:
+                return -np.inf
+            # The lowest corner, now and once the sole has turned as it is told.
+            turns = pose[:3], self._target[_ROTATION:_VELOCITY]
+            drop = max(np.abs(up @ turn[:, :2]) @ (sole.half_length, sole.half_width) for turn in turns)
+            rises.append(float(HOVER * size + drop - up @ (pose[3] - origin)))
+        return min(max(rises, default=-np.inf), HOVER * size)
 
     def written_squares(self, tick: Tick) -> Squares | None:
         return None if self.is_idle(tick.wrench_columns) else super().written_squares(tick)
