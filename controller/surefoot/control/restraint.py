@@ -1,11 +1,13 @@
 """Balance first: how hard a limb's task may pull, and how the centre of mass stands firm against it.
 
 At rest the tasks' pulls, each its cost times its residual, cancel. So a pull that is bounded can move the centre
-of mass only so far, and cannot make a stretched limb chatter. There are three measures:
+of mass only so far, and cannot make a stretched limb chatter. There are four measures:
 
 - A leash. An error that is longer counts as that long, and the target's own motion fades with it.
 - A cap on the pull. Beyond it a residual's cost grows linearly, as Huber's does. The last q̈ gives the residual.
 - While limbs pull hard, the centre of mass's cost rises in step.
+- While a limb stays short of its target, the joints have dry friction. The limb's pull can all but cancel the posture's
+  stiffness in some direction, along which the body would creep for many seconds.
 
 Everything is in the tasks' own scales, so the same numbers suit any robot. Motions that can be followed stay
 within them, and are left as they are.
@@ -32,18 +34,22 @@ from surefoot.control.term_rows import (
     SINKING,
     STALLED,
     STRAINED,
+    STUCK,
     VELOCITY_ERROR,
     WANTED,
     WEIGHT,
 )
 from surefoot.kernels import copy, dot, kernel, subroutine
 
-_STRAIN, _FIRMNESS, _PERIOD, _ACCELERATIONS = range(4)
+_STRAIN, _FIRMNESS, _PERIOD, _BLOCKED, _BLOCKED_FOR, _ACCELERATIONS = range(6)
 _BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
 _STILL, _PATIENCE = 0.7, 0.4  # leashes a second, and s: a limb that is slower for so long has stopped
 _ROAMING = 0.25  # how much time counts, while it moves and comes no nearer
 _FAR = 0.6  # a leash is at most this share of an error that is given up on
 _RISE, _FALL = 0.02, 0.5  # s: time constants of the firmness
+_BLOCKING = 0.3  # of the cap: a pull that shows a limb to be held short of its target
+_GRACE, _ONSET = 1.0, 0.5  # s: how long a limb is held short before the joints have friction, and its rise
+_FRICTION, _STICKING, _STICKING_DAMPING = 5.0, 400.0, 30.0  # rad/s², 1/s² and 1/s
 
 
 class Bounds(NamedTuple):
@@ -66,13 +72,16 @@ POSITION = Bounds(leash=0.12, effort=3.0, safe_weight=3.0, cap=100.0)
 ORIENTATION = Bounds(leash=1.0, effort=10.0, safe_weight=3.0, cap=100.0)
 JOINT = Bounds(leash=2.0, effort=30.0, safe_weight=0.7, cap=40.0)
 SOLE_SINKING = 0.015  # CoM heights: the most that a sole's target counts as below it, since the floor may be between
+DEEPEST_STEP = 0.3  # CoM heights below the soles that stand: a sole's target that is lower is taken to be underground
+HOVER = 0.025  # CoM heights: how far above the floor such a sole is kept
 
 
 class Restraint:
     """What the tasks of one controller share.
 
     Attributes:
-        state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, and the last q̈.
+        state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, whether a
+            limb is held short on this tick and for how long one has been, and the last q̈.
     """
 
     def __init__(self, nv: int, period: float) -> None:
@@ -91,6 +100,8 @@ def _advance(state: Vector, accelerations: Vector) -> None:
     wanted = 1 + state[_STRAIN] if math.isfinite(state[_STRAIN]) else 1.0
     share = min(1.0, state[_PERIOD] / (_RISE if wanted > state[_FIRMNESS] else _FALL))
     state[_STRAIN], state[_FIRMNESS] = 0.0, state[_FIRMNESS] + share * (wanted - state[_FIRMNESS])
+    blocked_for = state[_BLOCKED_FOR] + (state[_PERIOD] if state[_BLOCKED] else -state[_PERIOD])
+    state[_BLOCKED], state[_BLOCKED_FOR] = 0.0, min(max(blocked_for, 0.0), _GRACE + 2 * _ONSET)
     copy(accelerations, state[_ACCELERATIONS:])
 
 
@@ -147,13 +158,29 @@ def _shorten(
     most = (2 if settled else 1) * effort + kept**4 * stiffest * gains[LEASH, first]
     share = most / max(most, _length(wanted, terms, gains, first, block))
     for row in range(first, first + block):
-        wanted[row] = share * wanted[row] - terms[DRIFT, row]
+        wanted[row] *= share
+        if math.isfinite(gains[SINKING, row]):  # not gently, or the sole's turn would drive it into the floor
+            rate = dot(jacobian[row], v, len(v))
+            wanted[row] = max(wanted[row], gains[KP, row] * gains[SINKING, row] - kd[row] * rate)
+        wanted[row] -= terms[DRIFT, row]
         if not settled:
             terms[FORGONE, row] = (1 - share * kept) * terms[ERROR, row]
     if not settled:
         _time_stall(jacobian, terms, gains, v, first, block, period)
     elif stiffest * math.sqrt(strayed) > 2 * most:
         terms[STALLED, first] = 0.0
+
+
+@subroutine
+def _stick(terms: Array, state: Array) -> None:
+    """Dry friction on each joint: a stiff spring, whose anchor is dragged along once it pulls too hard."""
+    most = _FRICTION * min(max((state[_BLOCKED_FOR] - _GRACE) / _ONSET, 0.0), 1.0)
+    for row in range(terms.shape[1]):
+        rate = terms[VELOCITY_ERROR, row]
+        spring = _STICKING * (terms[STUCK, row] + state[_PERIOD] * rate)
+        spring = min(max(spring, -most), most) if math.isfinite(spring) else 0.0
+        terms[STUCK, row] = spring / _STICKING
+        terms[WANTED, row] += min(max(spring + _STICKING_DAMPING * rate, -most), most)
 
 
 @subroutine
@@ -172,15 +199,20 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
             steady, cap = gains[EFFORT, first] + (leash / error) ** 4 * stiffest * leash, cap * (leash / error) ** 4
         else:
             terms[STALLED, first] = 0.0
-        if heaviest > safe:
+        blocked, blocking = strained, _BLOCKING * gains[CAP, first]
+        if heaviest > safe or heaviest * steady > blocking:
             for row in range(first, first + block):  # borrowed for the residual, of which light rows count little
                 got = dot(jacobian[row], state[_ACCELERATIONS:], len(v))
                 terms[STRAINED, row] = (got - terms[WANTED, row]) * gains[WEIGHT, row] ** 2 / heaviest
             residual = _length(terms[STRAINED], terms, gains, first, block)
-            if heaviest * residual > cap:
+            blocked = blocked or heaviest * min(residual, steady) > blocking
+            if heaviest > safe and heaviest * residual > cap:
                 strained, heaviest = True, max(cap / residual, safe)
         for row in range(first, first + block):
             terms[COST, row] = min(terms[COST, row], heaviest / gains[SCALE, row] ** 2)
             terms[STRAINED, row] = strained
         pull = min(heaviest * steady, max(cap, safe * steady))
         state[_STRAIN] += max(0.0, pull / (gains[CAP, first] * (_BORNE if strained else 1.0)) - 1)
+        state[_BLOCKED] += blocked
+    if block == 1:  # joints
+        _stick(terms, state)
