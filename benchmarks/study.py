@@ -15,6 +15,7 @@ NO_SAFEGUARDS: dict[str, Any] = {
     "gains.balance_first": False,
     "gains.collision.avoid": False,
     "gains.grip.learn": False,
+    "gains.observer.rate": 0,
 }
 NO_YAW_ROWS: dict[str, Any] = {"gains.cone.rows": "zmp", "gains.yaw_law.weight": 0}
 

@@ -20,8 +20,7 @@ from surefoot.vectors import rotation_of, times, transposed_times, vector_at
 
 _MEMORY = 0.02  # s over which the velocity's lead is summed
 _STEADY = 1.5  # m/s², over the whole mass: a greater mismatch is a blow, and counts as no more
-_BREAKING_AWAY = 0.0125  # kg·m² for each N·m of torque limit: a free limb's joint that sticks counts as so much heavier
-_STIFFEST = 0.5  # of the velocity's lead, taken up in one period
+_LIGHT_RATE = 6.0  # times the rate, for a free limb's joint that sticks: it must break away soon
 _SLIDING = 0.03  # rad/s at which most of the friction is compensated
 _COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
 _ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
@@ -42,9 +41,7 @@ class Observer:
         model, weight = robot.model, robot.weight
         self._table, self._parents = np.zeros((8, model.nv)), column_parents(model)
         inertias = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
-        # Friction goes with a joint's strength, however light its link. What that link can bear is the bound.
-        own = np.clip(rate * _BREAKING_AWAY * robot.effort_limits, 0.0, _STIFFEST / period * inertias[6:])
-        self._table[_OWN_GAIN, 6:] = own
+        self._table[_OWN_GAIN, 6:] = min(_LIGHT_RATE * rate, 0.1 / period) * inertias[6:]
         self._table[_FRICTION] = _COMPENSATED * model.friction
         base = _MOST_FORCE * weight * np.repeat([1, robot.com_height], 3)
         self._table[_BOUND] = np.concatenate([base, _MOST_TORQUE * robot.effort_limits])

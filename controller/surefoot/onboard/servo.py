@@ -24,7 +24,10 @@ ByJoint: TypeAlias = ArrayLike | Mapping[str, float]
 
 _BANDWIDTH = 40.0  # rad/s, of a joint's feedback on its own least inertia
 _FULL_TORQUE = 0.3  # rad of error at which the feedback alone should reach the torque limit
-_STABLE = 0.35  # rad a period
+_STABLE, _MOST_DAMPING = (
+    0.8,
+    0.5,
+)  # in one period: the most radians of oscillation, and the most of a speed to take away
 _FREE_LEAK, _STANCE_LEAK = 10.0, 100.0  # 1/s, at which the reference gives way to the measured motion
 _UNSURE_LEAK = 40.0  # with no rotor in the model. Below twice the tasks' frequency, a far heavier joint would swing
 _STIFF_LEAK, _ADMITTANCE = 20.0, 25.0  # 1/s: the same for a stance leg of position servos; and its torque loop's rate
@@ -197,8 +200,10 @@ def _drive_gains(robot: Robot, period: float) -> tuple[Array, Array]:
     A light link is driven more stiffly, since its rotor may well outweigh it and be missing from the model.
     """
     inertias = 1 / np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))[6:]
-    bandwidths = np.maximum(_BANDWIDTH, np.sqrt(robot.effort_limits / _FULL_TORQUE / inertias)).clip(max=_STABLE / period)
-    return bandwidths**2 * inertias, 2 * bandwidths * inertias
+    bandwidths = np.maximum(_BANDWIDTH, np.sqrt(robot.effort_limits / _FULL_TORQUE / inertias)).clip(
+        max=_STABLE / period
+    )
+    return bandwidths**2 * inertias, np.minimum(2 * bandwidths, _MOST_DAMPING / period) * inertias
 
 
 def _gains(robot: Robot, value: ByJoint, what: str) -> Array:
