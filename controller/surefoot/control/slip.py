@@ -14,8 +14,8 @@ from surefoot.model.terms import Terms
 
 _CREEP = 0.004  # of √(g × CoM height), about 1 cm/s: soft contacts creep more slowly
 _SLIDE = 0.4  # how much a slide counts, beside a turn. A gyro measures a turn, but a slide is only estimated
-_QUICK, _SLOW, _NOISE_MEMORY = 0.004, 0.016, 0.3  # s: time constants. Noise is what lies between the first two
-_NOISE_FACTOR = 8.0  # for white noise, over five standard deviations of the smoothed speed
+_QUICK, _SLOW, _NOISE_MEMORY = 0.004, 0.016, 0.5  # s: time constants. Noise is what lies between the first two
+_NOISE_FACTOR = 10.0  # for white noise, about six standard deviations of the smoothed speed
 _SETTLING = 0.03  # s after a touchdown in which a sole may still be landing
 _ROCKING = 0.5  # a sole whose edge rises at this share of its sliding speed is tipping
 _LOADED = 0.1  # body weights

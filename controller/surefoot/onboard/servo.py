@@ -31,7 +31,8 @@ _STABLE, _MOST_DAMPING = (
 _FREE_LEAK, _STANCE_LEAK = 10.0, 100.0  # 1/s, at which the reference gives way to the measured motion
 _UNSURE_LEAK = 40.0  # with no rotor in the model. Below twice the tasks' frequency, a far heavier joint would swing
 _STIFF_LEAK, _ADMITTANCE = 20.0, 25.0  # 1/s: the same for a stance leg of position servos; and its torque loop's rate
-_BEARING = 0.15  # body weights from which a limb is wholly a stance limb
+# Body weights over which a limb becomes a stance limb. Below, a small error of torque would make its sole skate.
+_LIGHT, _BEARING = 0.06, 0.2
 _TAKING_OVER = 0.5  # s
 _PATIENCE = 0.1  # s of failed ticks
 _TOPPLED, _SUNK = 0.6, 0.3  # CoM heights: beyond the nearest held contact, and above the lowest
@@ -147,7 +148,7 @@ class Servo(Assembly):
                 pose, _, jacobian = terms.frames[name]
                 measured = controller.measured_wrenches.get(name, planned)
                 beside, above = _contact(
-                    pose, jacobian, terms.com, planned, measured, _BEARING * self.robot.weight, table
+                    pose, jacobian, terms.com, planned, measured, self.robot.weight, table
                 )
                 nearest, highest = min(nearest, beside), max(highest, above)
         size = self.robot.com_height
@@ -218,7 +219,7 @@ def _gains(robot: Robot, value: ByJoint, what: str) -> Array:
 
 @kernel
 def _contact(
-    pose: Matrix, jacobian: Matrix, com: Vector, planned: Vector, measured: Vector, bearing: float, table: Matrix
+    pose: Matrix, jacobian: Matrix, com: Vector, planned: Vector, measured: Vector, weight: float, table: Matrix
 ) -> tuple[float, float]:
     """Mark the joints that carry a contact, and add the torque that they apply beyond the plan.
 
@@ -227,12 +228,13 @@ def _contact(
     turn = vector_at(pose[0], 0), vector_at(pose[1], 0), vector_at(pose[2], 0)
     force = times(turn, (measured[0] - planned[0], measured[1] - planned[1], measured[2] - planned[2]))
     moment = times(turn, (measured[3] - planned[3], measured[4] - planned[4], measured[5] - planned[5]))
+    bearing = max(0.0, planned[2] / weight - _LIGHT) / (_BEARING - _LIGHT)
     for joint in range(table.shape[1]):
         column, moves = jacobian[:, 6 + joint], False
         for i in range(3):
             table[_MISMATCH, joint] -= column[i] * force[i] + column[3 + i] * moment[i]
             moves = moves or column[i] != 0 or column[3 + i] != 0
-        table[_STANCE, joint] = min(1.0, table[_STANCE, joint] + moves * planned[2] / bearing)
+        table[_STANCE, joint] = min(1.0, table[_STANCE, joint] + moves * bearing)
     return math.hypot(com[0] - pose[3, 0], com[1] - pose[3, 1]), com[2] - pose[3, 2]
 
 
