@@ -12,6 +12,7 @@ from study import job, print_markdown
 from surefoot import Robot
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Result
+from surefoot_sim.batch.local import LocalWorkers
 
 AT_REST = 0.05  # rad/s, as in `push`
 _INSIDE = ("pelvis", "torso", "head", "left_thigh", "right_thigh", "left_shank")
@@ -59,8 +60,9 @@ def faults(result: Result) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=3000, help="the first seed. Those below 3000 were tuned on")
+    parser.add_argument("--first", type=int, default=4000, help="the first seed. Those below 4000 were tuned on")
     parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--workers", type=int, help="default: one for each core")
     arguments = parser.parse_args()
     robot, seeds = Robot.load("hrp4_class"), range(arguments.first, arguments.first + arguments.count)
     variants = {
@@ -69,7 +71,7 @@ def main() -> None:
         "`balance_first` off": {"gains.balance_first": False},
     }
     rows = []
-    with Batch() as batch:
+    with Batch(LocalWorkers(arguments.workers)) as batch:
         for name, gains in variants.items():
             seeds = seeds[: arguments.count // 8] if gains else seeds  # a few are enough to show the difference
             results = batch.run([job("stand", case(robot, seed) | gains) for seed in seeds], name)
