@@ -11,6 +11,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Indices, Matrix, Vector
+from surefoot.control.restraint import SOLE_STRAINED
 from surefoot.control.tick import Tick
 from surefoot.kernels import dot, kernel, subroutine
 from surefoot.model.frames import column_parents
@@ -73,11 +74,11 @@ class Observer:
         if x is None:
             self._settings[_READY] = 0.0
         else:
-            _expect(x, tick.sole_sizes, self._settings, self._table)
+            _expect(x, tick.sole_sizes, tick.restraint, self._settings, self._table)
 
 
 @kernel
-def _expect(x: Vector, sizes: Matrix, settings: Vector, table: Matrix) -> None:
+def _expect(x: Vector, sizes: Matrix, restraint: Vector, settings: Vector, table: Matrix) -> None:
     nv = table.shape[1]
     for i in range(nv):
         table[_FORETOLD, i] = table[_LAST, i] + settings[_PERIOD] * x[i]
@@ -86,7 +87,8 @@ def _expect(x: Vector, sizes: Matrix, settings: Vector, table: Matrix) -> None:
         wrench = x[nv + 6 * sole :]
         load += wrench[2]
         roll, pitch = roll + abs(wrench[3]) / sizes[sole, 1], pitch + abs(wrench[4]) / sizes[sole, 0]
-    settings[_READY], settings[_LEARNING] = 1.0, max(roll, pitch) <= _ROOM * load
+    grounded = len(restraint) > 0 and restraint[SOLE_STRAINED] > 0  # what holds a free sole back may be the floor
+    settings[_READY], settings[_LEARNING] = 1.0, max(roll, pitch) <= _ROOM * load and not grounded
 
 
 @subroutine

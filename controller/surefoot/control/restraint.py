@@ -41,7 +41,7 @@ from surefoot.control.term_rows import (
 )
 from surefoot.kernels import copy, dot, kernel, subroutine
 
-_STRAIN, _FIRMNESS, _PERIOD, _BLOCKED, _BLOCKED_FOR, _ACCELERATIONS = range(6)
+_STRAIN, _FIRMNESS, _PERIOD, _BLOCKED, _BLOCKED_FOR, SOLE_STRAINED, _ACCELERATIONS = range(7)
 _BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
 _STILL, _PATIENCE = 0.7, 0.4  # leashes a second, and s: a limb that is slower for so long has stopped
 _ROAMING = 0.25  # how much time counts, while it moves and comes no nearer
@@ -81,7 +81,7 @@ class Restraint:
 
     Attributes:
         state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, whether a
-            limb is held short on this tick and for how long one has been, and the last q̈.
+            limb is held short on this tick and for how long one has been, whether a free sole strains, and the last q̈.
     """
 
     def __init__(self, nv: int, period: float) -> None:
@@ -102,6 +102,7 @@ def _advance(state: Vector, accelerations: Vector) -> None:
     state[_STRAIN], state[_FIRMNESS] = 0.0, state[_FIRMNESS] + share * (wanted - state[_FIRMNESS])
     blocked_for = state[_BLOCKED_FOR] + (state[_PERIOD] if state[_BLOCKED] else -state[_PERIOD])
     state[_BLOCKED], state[_BLOCKED_FOR] = 0.0, min(max(blocked_for, 0.0), _GRACE + 2 * _ONSET)
+    state[SOLE_STRAINED] = 0.0
     copy(accelerations, state[_ACCELERATIONS:])
 
 
@@ -214,5 +215,6 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
         pull = min(heaviest * steady, max(cap, safe * steady))
         state[_STRAIN] += max(0.0, pull / (gains[CAP, first] * (_BORNE if strained else 1.0)) - 1)
         state[_BLOCKED] += blocked
+        state[SOLE_STRAINED] += strained and math.isfinite(gains[SINKING, first + block - 1])
     if block == 1:  # joints
         _stick(terms, state)

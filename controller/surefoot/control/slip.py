@@ -19,7 +19,7 @@ _NOISE_FACTOR = 10.0  # for white noise, about six standard deviations of the sm
 _SETTLING = 0.03  # s after a touchdown in which a sole may still be landing
 _ROCKING = 0.5  # a sole whose edge rises at this share of its sliding speed is tipping
 _LOADED = 0.1  # body weights
-_FLAT = 0.96  # with the pressure further toward a corner than this, in half sizes, the sole pivots on any floor
+_FLAT = 0.8  # of the way from the centre to a corner
 _OPPOSED = 0.7  # the least share of a slip's friction that works against its motion
 _DRIFT_TIME = 0.003  # s: an engine, or a late sample, lets J̇q̇ move a held sole for about so long
 
@@ -62,13 +62,22 @@ class SlipDetector:
             local = (pose[:3].T @ jacobian.reshape(2, 3, -1)).reshape(6, -1)
             mobility = local @ np.linalg.solve(terms.mass_matrix, local.T)
             borne += np.linalg.solve(mobility, table[_SURPRISE] / table[_COUNTS, _WEIGHT])
-        sole, (_, _, load, roll, pitch, _) = self._sole, borne.tolist()
-        if not (
-            load > self._least_load and abs(roll) + abs(pitch) < _FLAT * (sole.half_length + sole.half_width) * load
-        ):
+        sole = self._sole
+        if not borne[2] > self._least_load:
+            return None
+        if _pivots(sole, borne, table[_TWIST]):
+            table[_COUNTS, _HELD_FOR] = _SETTLING / 10  # it must come down again, as after a touchdown
             return None
         least = float(sole.least_friction(borne))
         return least if _dissipating(sole, borne, table[_TWIST]) > _OPPOSED * least else None
+
+
+def _pivots(sole: WrenchCone, wrench: Array, twist: Array) -> bool:
+    """Whether it turns about a corner that bears most of the load, as it would on any floor."""
+    (_, _, load, roll, pitch, _), (vx, vy, *_, turn) = wrench.tolist(), twist.tolist()
+    x, y = math.copysign(sole.half_length, -pitch), math.copysign(sole.half_width, roll)
+    cornered = abs(roll) + abs(pitch) > _FLAT * (sole.half_length + sole.half_width) * load
+    return bool(cornered and math.hypot(vx - turn * y, vy + turn * x) < abs(turn) * sole.half_width)
 
 
 def _dissipating(sole: WrenchCone, wrench: Array, twist: Array) -> float:

@@ -38,7 +38,7 @@ QUATERNION, GYRO, ACCELEROMETER, SAMPLE_SIZE = 0, 4, 7, 10  # in a sample; the q
 CORRECTION, _ATTITUDE, _LAST_ATTITUDE, _GYRO_BIAS, _HEADING_DRIFT, _FLOOR, _SPARE, MEMORY_ROWS = range(8)
 
 _GATE = 0.002  # CoM heights
-_BIAS_TIME, _MOST_BIAS = 1.5, 0.05  # s and rad/s
+_FIRST_SPAN, _BIAS_TIME, _MOST_BIAS = 0.1, 1.5, 0.05  # s, s and rad/s
 
 
 @subroutine
@@ -57,9 +57,10 @@ def _follow_bias(memory: Array, gyro: Triple, elapsed: float) -> None:
     copy(memory[_LAST_ATTITUDE], spare)
     spare[3] = -spare[3]
     compose(spare, memory[_ATTITUDE], spare)
+    memory[_GYRO_BIAS, 3] = span = min(memory[_GYRO_BIAS, 3] + elapsed, _BIAS_TIME)  # at first, a plain mean
     for axis in range(3):
         bias = gyro[axis] - 2 * spare[axis] / spare[3] / elapsed
-        bias = memory[_GYRO_BIAS, axis] + elapsed / _BIAS_TIME * (bias - memory[_GYRO_BIAS, axis])
+        bias = memory[_GYRO_BIAS, axis] + elapsed / max(span, _FIRST_SPAN) * (bias - memory[_GYRO_BIAS, axis])
         memory[_GYRO_BIAS, axis] = min(max(bias, -_MOST_BIAS), _MOST_BIAS)
 
 
