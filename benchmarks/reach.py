@@ -60,7 +60,7 @@ def faults(result: Result) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=4000, help="the first seed. Those below 4000 were tuned on")
+    parser.add_argument("--first", type=int, default=5000, help="the first seed. Those below 5000 were tuned on")
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--workers", type=int, help="default: one for each core")
     arguments = parser.parse_args()

@@ -16,7 +16,8 @@ from surefoot.model.terms import Terms
 MOST_PAIRS = 32  # if more are near, the most urgent count
 _BRAKING = 6.0  # m/s²
 _FORESIGHT = 0.1  # s for which a motion is taken to go on as it is
-_RETURN_SPEED = 0.03  # CoM heights a second, at which capsules that are too close part
+# CoM heights a second, at which capsules that are too close part. With less, an unknown push would outweigh the row.
+_RETURN_SPEED = 0.1
 
 # Columns of the tables, which hold their indices as floats so that the kernel takes few arguments.
 _JOINT, _FIRST, _END, _RADIUS, _CENTRE, _TRAVEL, _SPIN, _PLACED, _POSE, _VELOCITY = 0, 1, 2, 3, 4, 7, 8, 9, 10, 22
