@@ -1,6 +1,6 @@
 """Grip learning: a seeded grid of floors that are far worse than believed, and a search for false alarms.
 
-Run `python benchmarks/grip.py`: about 15 minutes on two cores.
+Run `python benchmarks/grip.py`: about 20 minutes on two cores.
 """
 
 import argparse
@@ -17,7 +17,6 @@ from surefoot_sim.batch.batch import Batch
 _BELIEVED = 0.7
 _CONTROLLERS: dict[str, dict[str, Any]] = {
     "as shipped, no foot sensors": {},
-    "with measured wrenches": {"world.sensors.wrenches": True},
     "no yaw law": {"gains.yaw_law.weight": 0},
     "no learning": {"gains.grip.learn": False},
 }
@@ -42,7 +41,11 @@ def floors(batch: Batch, count: int, seed: int) -> None:
 def false_alarms(batch: Batch) -> None:
     """Each bundled scenario on a floor that is just as good as believed."""
     beliefs = {name: scenario(name, {}).config.world.believed_friction or _BELIEVED for name in bundled("scenarios")}
-    worlds = {"perfect": {}, "noisy and delayed": IMPERFECT, "MuJoCo": {"world.engine": "mujoco"}}
+    worlds: dict[str, dict[str, Any]] = {
+        "perfect": {},
+        "noisy and delayed": IMPERFECT,
+        "MuJoCo": {"world.engine": "mujoco"},
+    }
     rows = []
     for name, world in worlds.items():
         floor = {key: {"world.friction": belief, "world.patches": []} for key, belief in beliefs.items()}

@@ -12,7 +12,7 @@ from study import foot_held, job, print_markdown
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Result
 
-STILL = {"motion.com.waypoints": [], "motion.com.oscillations": []}
+_STILL: dict[str, Any] = {"motion.com.waypoints": [], "motion.com.oscillations": []}
 _FIGURES = {
     "foot_yaw_deg": "{:.2f}°",
     "foot_slip_mm": "{:.1f} mm",
@@ -52,7 +52,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20)
     arguments = parser.parse_args()
     seeds = [{"seed": seed} for seed in range(arguments.first, arguments.first + arguments.seeds)]
-    few, shove = seeds[:4], STILL | {"duration": 2.5, "world.pushes": [{"at": 0.3, "force": 380}]}
+    few, shove = seeds[:4], _STILL | {"duration": 2.5, "world.pushes": [{"at": 0.3, "force": 380}]}
     with Batch() as batch:
         drives, servos = (functools.partial(_row, batch, hardware) for hardware in ("drives", "servos"))
         rows = [

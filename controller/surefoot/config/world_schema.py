@@ -103,7 +103,7 @@ class Sensors(Schema):
     velocity_noise: NonNegative = 0.0
     """Standard deviation of white noise on each joint's velocity. [rad/s]"""
     gyro: NonNegative = 0.0
-    """Standard deviation of white noise on each axis, and the size of its bias, with which the heading drifts. [rad/s]"""
+    """Standard deviation of white noise on each axis, and the size of its bias, which turns the heading. [rad/s]"""
     accelerometer: NonNegative = 0.0
     """Likewise. [m/s²]"""
     attitude_error_deg: Annotated[float, Field(ge=0, le=30)] = 0.0
@@ -127,9 +127,15 @@ class Motors(Schema):
 
 _REAL = {
     "mass_error": 0.1,
-    "sensors": {"encoder_bits": 14, "velocity_noise": 0.02, "gyro": 0.005, "accelerometer": 0.05, "attitude_error_deg": 0.5},
+    "sensors": {
+        "encoder_bits": 14,
+        "velocity_noise": 0.02,
+        "gyro": 0.005,
+        "accelerometer": 0.05,
+        "attitude_error_deg": 0.5,
+    },
     "motors": {"friction": 0.02, "rotor_inertia": 0.002, "uncertainty": 0.3},
-}  # fmt: skip
+}
 # What each choice of `hardware` stands for.
 HARDWARE: dict[str, dict[str, Any]] = {
     "ideal": {},
@@ -146,7 +152,7 @@ class World(Schema):
     engine: Literal["pybullet", "mujoco"] = "pybullet"
     """The simulator."""
     hardware: Literal["ideal", "drives", "servos"] = "ideal"
-    """Torque sources; five-term drives; or position servos. The last two also give other keys a real robot's defaults."""
+    """Torque sources, five-term drives or position servos. The last two give other keys a real robot's defaults."""
     physics_rate: Annotated[float, Field(ge=100, le=20_000)] = 1000.0
     """Engine steps a second. [Hz]"""
     control_rate: Annotated[float, Field(ge=10)] | None = None

@@ -54,7 +54,7 @@ class Frames(dict[str, FrameTerms]):
         _frame_terms(*self._arguments)
 
     def stacked(self, names: list[str]) -> tuple[Array, Array, Array]:
-        """Keep just these frames up to date, in place of any others. Returns their live poses, motions and jacobians."""
+        """Keep these frames up to date, and no others. Returns their live poses, motions and jacobians."""
         self.clear()
         self._arguments = self._lay_out(names)
         return self._arguments[-3], self._arguments[-2], self._arguments[-1]

@@ -89,7 +89,7 @@ class Estimator(Assembly):
         Args:
             positions, velocities, torques: the joints', in the order of `robot.joint_names` or by name.
             quaternion: from the IMU to the world. Its heading may drift.
-            gyro, accelerometer: in the IMU's axes, in rad/s and m/s². At rest the second reads +9.81 along the world's z.
+            gyro, accelerometer: in the IMU's axes, in rad/s and m/s². At rest the second reads 9.81 upward.
             wrenches: what any of the contacts measure, laid out as `Output.wrenches`.
             time: the sample's, in s. Default: one period after the last.
 

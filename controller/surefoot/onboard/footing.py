@@ -23,8 +23,8 @@ _HEADING_RATE, _TILT_RATE, _HEIGHT_RATE = 2.0, 0.2, 2.0  # 1/s
 def feel(sole: Array, floor: Array, weight: float, size: float) -> None:
     """Say whether a sole touches, and whether it is firm enough to measure from.
 
-    A force sensor decides alone. Otherwise it touches if it rests on the floor, or where it last stood, or if the joints
-    show it to be pressed. `floor` is a point, then the normal.
+    A force sensor decides alone. Otherwise it touches if it rests on the floor, or where it last stood, or if the
+    joints show it to be pressed. `floor` is a point, then the normal.
     """
     load, place = sole[LOAD] / weight, vector_at(sole, PLACE)
     if sole[SENSED] == MEASURED:
@@ -57,7 +57,7 @@ def adopt_floor(sole: Array, floor: Array) -> None:
 
 @subroutine
 def drift(sole: Array, floor: Array, size: float) -> tuple[Triple, float]:
-    """For a firm sole: the rates at which to turn the attitude (rad/s) and to rise (m/s), so that it lies as it should."""
+    """For a firm sole: how fast to turn the attitude (rad/s) and to rise (m/s), so that it lies as it should."""
     height = inner(plus(vector_at(sole, PLACE), vector_at(floor, 0), -1.0), vector_at(floor, 3))
     if abs(height) > _SAME_FLOOR * size or inner(vector_at(sole, NORMAL), vector_at(floor, 3)) < math.cos(_SAME_SLOPE):
         adopt_floor(sole, floor)

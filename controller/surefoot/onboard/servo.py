@@ -147,9 +147,7 @@ class Servo(Assembly):
             if planned[2]:
                 pose, _, jacobian = terms.frames[name]
                 measured = controller.measured_wrenches.get(name, planned)
-                beside, above = _contact(
-                    pose, jacobian, terms.com, planned, measured, self.robot.weight, table
-                )
+                beside, above = _contact(pose, jacobian, terms.com, planned, measured, self.robot.weight, table)
                 nearest, highest = min(nearest, beside), max(highest, above)
         size = self.robot.com_height
         return math.isfinite(nearest) and (nearest > _TOPPLED * size or highest < _SUNK * size)

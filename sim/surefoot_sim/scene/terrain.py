@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pinocchio as pin
@@ -21,7 +22,7 @@ class Box:
     size: Array
     friction: float = 1.0
 
-    def holds(self, points: Array, margin: float) -> Array:
+    def holds(self, points: Array, margin: float) -> Any:
         """Whether each of some points, (..., 3), is within `margin` metres of it."""
         local = (points - self.pose.translation) @ self.pose.rotation
         return (np.abs(local) <= self.size / 2 + margin).all(axis=-1)
