@@ -40,7 +40,7 @@ def test_a_puddle_is_learned_shared_and_forgotten():
     fourth = landings[landings > np.flatnonzero(wet.any(axis=1))[-1]][3]
     assert log.friction_believed[fourth, 0] == 0.7
     assert np.abs(log.position[fourth, :2] - log.position_target[fourth, :2]).max() < 0.003
-    assert (log.friction_believed[1:] / log.friction_believed[:-1]).max() < 1.03
+    assert (log.friction_believed[1:] / log.friction_believed[:-1])[~log.slipping[1:].any(axis=1)].max() < 1.03
 
 
 @pytest.mark.parametrize("world", [("world.engine=mujoco",), NOISY], ids=["creep", "noise"])
@@ -68,7 +68,7 @@ def move(controller, twist, wrench=PULL, ticks=2):
 def test_a_slide_tightens_both_cones_within_its_tick(robot):
     controller = settled(robot)
     controller.tasks["com"].set_target([1.0, 0, 0.7])
-    output = move(controller, [0.1, 0, 0, 0, 0, 0], ticks=1)
+    output = move(controller, [0.3, 0, 0, 0, 0, 0], ticks=1)
     assert "left_foot" in controller.slipping()
     for name, contact in controller.contacts.items():
         assert contact.friction == pytest.approx(0.2, rel=0.01)

@@ -10,24 +10,28 @@ import math
 import numpy as np
 import pinocchio as pin
 
-from surefoot.arrays import Array, Indices, Matrix, Vector
+from surefoot.arrays import Array, Matrix, Vector
 from surefoot.control.restraint import SOLE_STRAINED
 from surefoot.control.tick import Tick
 from surefoot.kernels import dot, kernel, subroutine
-from surefoot.model.frames import column_parents
+from surefoot.model.description.repair import GRAVITY
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.vectors import rotation_of, times, transposed_times, vector_at
 
 _MEMORY = 0.02  # s over which the velocity's lead is summed
 _STEADY = 1.5  # m/s², over the whole mass: a greater mismatch is a blow, and counts as no more
-_LIGHT_RATE = 6.0  # times the rate, for a free limb's joint that sticks: it must break away soon
+_LIGHT_RATE = 6.0  # times the rate, on the least inertia of a joint that is no leg's: it must break away soon
+# A load has inertia too. On a joint that it outweighs ten times, an integrator would pump up a swing, and one that
+# forgets at this rate, in 1/s, cannot. Forgetting fades in from a load of so many body weights to twice that.
+_FORGETTING, _HEAVY = 3.0, 0.012
 _SLIDING = 0.03  # rad/s at which most of the friction is compensated
 _COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
 _ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
 _MOST_FORCE, _MOST_LIFT, _MOST_TORQUE = 0.4, 0.12, 0.5  # body weights, the same, and torque limits
 
-_LAST, _FORETOLD, _LEAD, _FORCE, _OWN_GAIN, _FRICTION, _BOUND, _SPARE = range(8)  # rows of the table
+_LAST, _FORETOLD, _LEAD, _FORCE, _OWN_GAIN, _FRICTION, _BOUND, _MOMENTUM = range(8)  # rows of the table
+# The force is laid out as v, but that its linear part on the base is in world axes.
 _RATE, _PERIOD, _READY, _LEARNING, _LIFT = range(5)
 
 
@@ -40,21 +44,18 @@ class Observer:
 
     def __init__(self, robot: Robot, rate: float, period: float) -> None:
         model, weight = robot.model, robot.weight
-        self._table, self._parents = np.zeros((8, model.nv)), column_parents(model)
-        inertias = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
-        self._table[_OWN_GAIN, 6:] = min(_LIGHT_RATE * rate, 0.1 / period) * inertias[6:]
+        self._table = np.zeros((8, model.nv))
+        least = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
+        legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
+        upper = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
+        self._table[_OWN_GAIN] = upper * min(_LIGHT_RATE * rate, 0.1 / period) * least
         self._table[_FRICTION] = _COMPENSATED * model.friction
         base = _MOST_FORCE * weight * np.repeat([1, robot.com_height], 3)
         self._table[_BOUND] = np.concatenate([base, _MOST_TORQUE * robot.effort_limits])
         self._settings = np.array([min(rate, 0.1 / period), period, 0.0, 0.0, _MOST_LIFT * weight])
 
-    @property
-    def force(self) -> Array:
-        """Laid out as `v`, but that the force on the base is in world axes."""
-        return self._table[_FORCE].copy()
-
     def reset(self) -> None:
-        self._table[:_OWN_GAIN], self._settings[_READY] = 0.0, 0.0
+        self._table[:_OWN_GAIN] = self._settings[_READY] = 0.0
 
     def correct(self, terms: Terms, tick: Tick) -> None:
         """Before the QP is filled."""
@@ -62,8 +63,6 @@ class Observer:
             terms.q,
             terms.v,
             terms.mass_matrix,
-            tick.held_joints,
-            self._parents,
             self._settings,
             self._table,
             terms.bias,
@@ -92,28 +91,26 @@ def _expect(x: Vector, sizes: Matrix, restraint: Vector, settings: Vector, table
 
 
 @subroutine
-def _learn(q: Array, mass_matrix: Array, held: Indices, parents: Indices, settings: Array, table: Array) -> None:
-    lead, step, force, nv = table[_LEAD], table[_SPARE], table[_FORCE], table.shape[1]
+def _learn(q: Array, mass_matrix: Array, settings: Array, table: Array) -> None:
+    lead, step, force, nv = table[_LEAD], table[_MOMENTUM], table[_FORCE], table.shape[1]
     for i in range(nv):
         step[i] = dot(mass_matrix[i], lead, nv)
+    load = -force[2] / (mass_matrix[0, 0] * GRAVITY)
+    forgotten = settings[_PERIOD] * _FORGETTING * min(max(load / _HEAVY - 1, 0.0), 1.0)
     mismatch = math.sqrt(abs(dot(step, lead, nv)) / mass_matrix[0, 0]) / _MEMORY
     share = settings[_PERIOD] / _MEMORY * _STEADY / max(_STEADY, mismatch)
-    step[0], step[1], step[2] = times(rotation_of(q[3:7]), vector_at(step, 0))
+    in_world = times(rotation_of(q[3:7]), vector_at(step, 0))
     for i in range(nv):
-        stuck = abs(table[_LAST, i] - lead[i]) > 2 * abs(table[_LAST, i])  # it should move, and hardly does
-        for joint in held:
-            column = joint + 4
-            while column > i:
-                column = parents[column]
-            stuck = stuck and column != i
-        learned = force[i] + share * (settings[_RATE] * step[i] + stuck * table[_OWN_GAIN, i] * lead[i])
+        momentum = in_world[i] if i < 3 else step[i]
+        learned = force[i] + share * (settings[_RATE] * momentum + table[_OWN_GAIN, i] * lead[i])
+        learned -= forgotten * force[i] * (table[_OWN_GAIN, i] > 0)
         force[i] = min(max(learned, -table[_BOUND, i]), table[_BOUND, i])
     force[2] = min(force[2], settings[_LIFT])
 
 
 @kernel
 def _correct(
-    q: Vector, v: Vector, mass_matrix: Matrix, held: Indices, parents: Indices, settings: Vector, table: Matrix,
+    q: Vector, v: Vector, mass_matrix: Matrix, settings: Vector, table: Matrix,
     bias: Vector,
 ) -> None:  # fmt: skip
     repeated, kept = True, _MEMORY / (_MEMORY + settings[_PERIOD])
@@ -123,7 +120,7 @@ def _correct(
         for i in range(len(v)):
             table[_LEAD, i] = kept * (table[_LEAD, i] + v[i] - table[_FORETOLD, i])
         if settings[_LEARNING]:
-            _learn(q, mass_matrix, held, parents, settings, table)
+            _learn(q, mass_matrix, settings, table)
     on_base = transposed_times(rotation_of(q[3:7]), vector_at(table[_FORCE], 0))
     for i in range(len(v)):
         table[_LAST, i] = v[i]

@@ -135,6 +135,8 @@ def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table
         table[_VARIANCE, axis] += memory * ((smooth[axis] - table[_SLOW_TWIST, axis]) ** 2 - table[_VARIANCE, axis])
     counts[_HELD_FOR] += period
     drift = math.sqrt(dot(motion[1], motion[1], 3))
-    rocking = half_width * abs(smooth[3]) + half_length * abs(smooth[4]) + _beyond_noise(table, 2, 1)
+    rocking = (
+        half_width * abs(smooth[3]) + half_length * abs(smooth[4]) + abs(smooth[2]) - math.sqrt(table[_VARIANCE, 2])
+    )
     moves = _SLIDE * max(0.0, slide - _DRIFT_TIME * drift) + turn > creep
     return counts[_HELD_FOR] > _SETTLING and moves and slide + turn > rocking / _ROCKING

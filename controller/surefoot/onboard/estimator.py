@@ -1,10 +1,12 @@
 """The robot's state from its encoders and an IMU."""
 
+import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, checked
@@ -12,12 +14,14 @@ from surefoot.attributes import Assembly
 from surefoot.control.controller import Controller
 from surefoot.errors import ConfigError, StateError
 from surefoot.kernels import compile_kernels
+from surefoot.model.description.repair import GRAVITY
 from surefoot.model.robot import Robot
 from surefoot.model.state import checked_wrenches, joint_values, unit_quaternion
 from surefoot.onboard import footing, fusion
 from surefoot.onboard.limbs import Limbs
 from surefoot.onboard.odometry import FOOTHOLDS
 
+_TRIAL = 100  # samples after which the accelerometer is checked
 _LONGEST_GAP = 0.02  # s. Over a longer one, one reading of the accelerometer says nothing
 
 
@@ -69,6 +73,7 @@ class Estimator(Assembly):
     def reset(self) -> None:
         """Start afresh at the next sample."""
         self._state: State | None = None
+        self._upward: list[float] = []
         self._sample, self._time, self._skipped = b"", -math.inf, 0.0
 
     def update(
@@ -115,6 +120,9 @@ class Estimator(Assembly):
         elapsed = min(max(elapsed, period / 10), max(_LONGEST_GAP, period))
         self._sample, self._time, self._skipped = reading, -math.inf if time is None else time, 0.0
 
+        if len(self._upward) < _TRIAL:
+            self._check_gravity(sample)
+
         limbs.q[7:], limbs.v[6:] = positions, velocities
         limbs.update()
         q, v = limbs.q.copy(), limbs.v.copy()
@@ -129,6 +137,16 @@ class Estimator(Assembly):
         felt = self._soles[:, footing.TOUCHING].tolist()
         self._state = State(q, v, frozenset([name for name, on in zip(self._names, felt, strict=True) if on]))
         return State(q.copy(), v.copy(), self._state.touching)
+
+    def _check_gravity(self, sample: Array) -> None:
+        """Catch the usual mistakes of units, signs and axes, which would otherwise show only as a fall."""
+        self._upward.append(pin.Quaternion(sample[:4]).matrix()[2] @ sample[fusion.ACCELEROMETER : fusion.SAMPLE_SIZE])
+        if len(self._upward) == _TRIAL and abs((mean := np.mean(self._upward)) / GRAVITY - 1) > 0.5:
+            logging.getLogger("surefoot").warning(
+                "At rest the accelerometer must read 9.81 m/s² upward, but with this quaternion it reads %.3g. "
+                "Check its units and signs, and quaternion_order.",
+                mean,
+            )
 
     def _sense_loads(
         self, last: State | None, torques: Array | None, measured: dict[str, Array], elapsed: float

@@ -20,6 +20,18 @@ _HEADING_RATE, _TILT_RATE, _HEIGHT_RATE = 2.0, 0.2, 2.0  # 1/s
 
 
 @subroutine
+def mark_sliding(soles: Array, size: float) -> None:
+    """A sole that moves fast while a firm one is still is slipping, whether or not the controller has seen it."""
+    slowest, fast = math.inf, (_STILL * size) ** 2
+    for sole in soles:
+        if sole[FIRM]:
+            slowest = min(slowest, inner(vector_at(sole, SPEED), vector_at(sole, SPEED)))
+    for sole in soles:
+        if inner(vector_at(sole, SPEED), vector_at(sole, SPEED)) > fast > 4 * slowest:
+            sole[SLIPPING] = 1.0
+
+
+@subroutine
 def feel(sole: Array, floor: Array, weight: float, size: float) -> None:
     """Say whether a sole touches, and whether it is firm enough to measure from.
 

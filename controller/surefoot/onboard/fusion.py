@@ -19,6 +19,7 @@ from surefoot.onboard.footing import (
     adopt_floor,
     drift,
     feel,
+    mark_sliding,
 )
 from surefoot.onboard.odometry import FOOTHOLDS, POSITION, VELOCITY
 from surefoot.vectors import (
@@ -69,7 +70,7 @@ def _orient(sample: Array, imu: Array, memory: Array, q: Array) -> None:
     """Set the IMU's attitude, and the base's. `imu` is its pose on the base."""
     compose(memory[CORRECTION], sample[QUATERNION:], memory[_ATTITUDE])
     put_quaternion(memory[_SPARE], imu)
-    memory[_SPARE, 3] = -memory[_SPARE, 3]
+    put(memory[_SPARE], 0, plus((0.0, 0.0, 0.0), vector_at(memory[_SPARE], 0), -1.0))
     compose(memory[_ATTITUDE], memory[_SPARE], q[3:7])
 
 
@@ -136,11 +137,12 @@ def fuse(
     spin, lever = plus(spin, vector_at(motions[-1, 0], 3), -1.0), vector_at(imu[3], 0)
     carried = plus(crossed(spin, lever), vector_at(motions[-1, 0], 0))  # the IMU's velocity, less the base's
     _locate(poses, mean, q, soles)
-    rise = 0.0
-    for index in range(len(soles)):
-        sole = soles[index]
+    for index, sole in enumerate(soles):
         own = plus(crossed(spin, vector_at(poses[index, 3], 0)), vector_at(motions[index, 0], 0))
         put(sole, SPEED, plus(vector_at(mean[VELOCITY], 0), times(turn, plus(own, carried, -1.0))))
+    mark_sliding(soles, size)
+    rise = 0.0
+    for index, sole in enumerate(soles):
         feel(sole, floor, weight, size)
         if FOOTHOLDS + index >= len(mean):
             continue  # a pad may slide, or push on something that gives

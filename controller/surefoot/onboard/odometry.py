@@ -59,7 +59,7 @@ def correct(
 ) -> None:
     """A sole that bears this share of the weight is `offset` from the IMU.
 
-    One that is further from its foothold than `gates`, along each axis, drags it along. So a slip hardly moves the base.
+    One that is further from its foothold than `gates`, along each axis, drags it along: a slip hardly moves the base.
     """
     size = len(mean)
     surprise = plus(plus(offset, vector_at(mean[POSITION], 0)), vector_at(mean[row], 0), -1.0)

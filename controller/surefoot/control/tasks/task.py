@@ -203,7 +203,8 @@ def _follow_stiffness(gains: Matrix, damping: Matrix) -> None:
     """Keep critical each entry of kd that still holds what was last written here."""
     for row in range(gains.shape[1]):
         if damping[_KD, row] == damping[_CRITICAL, row]:
-            damping[_KD, row] = damping[_CRITICAL, row] = 2 * np.sqrt(abs(gains[KP, row]))
+            if not np.isnan(gains[KP, row]):  # or kd would stay NaN once kp is mended
+                damping[_KD, row] = damping[_CRITICAL, row] = 2 * np.sqrt(abs(gains[KP, row]))
         else:
             damping[_CRITICAL, row] = np.nan
 

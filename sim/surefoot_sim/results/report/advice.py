@@ -136,9 +136,8 @@ def for_pushes(log: Log) -> Advice:
 
 def for_lag(log: Log, section: str) -> Advice:
     if section == "com" and (_setting(log, "world.payload.mass") or _setting(log, "world.mass_error")):
-        return Advice(
-            "The robot's masses are not the model's. Correct more firmly:", _times(log, "gains.tasks.com.kp", 2)
-        )
+        changes = _restored(log, "observer.rate") or _times(log, "gains.tasks.com.kp", 2)
+        return Advice("The robot's masses are not the model's. Correct more firmly:", changes)
     key = f"tasks.{section}.weight"
     raised = np.maximum(2 * np.array(_setting(log, f"gains.{key}")), _DEFAULTS["tasks"][section]["weight"])
     return Advice("Other tasks outweigh it:", {f"gains.{key}": raised.round(3).tolist()})

@@ -61,7 +61,7 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
     found = sorted([*limits, *pushes, *found], key=lambda diagnosis: diagnosis.time)
     if metrics["fell"] and (lost := errors["com"].values > _LOST * errors["com"].tolerated).any():
         found = [diagnosis for diagnosis in found if diagnosis.time <= log.time[lost.argmax()]][:3] or found[:1]
-    return sorted([*found[:_MOST], *unreached], key=lambda diagnosis: diagnosis.time)
+    return sorted([*found[:_MOST], *unreached, *_damping(log)], key=lambda diagnosis: diagnosis.time)
 
 
 def _episode(log: Log, mask: Any, errors: dict[str, TaskError]) -> tuple[float, str] | None:
@@ -135,6 +135,12 @@ def _failure(log: Log) -> Iterator[Diagnosis]:
         time = float(log.time[failed.argmax()])
         finding = f"The solver failed on {failed.sum()} ticks from {time:.2f} s, and the joints were only damped."
         yield Diagnosis(time, f"{finding} {log.meta.get('failure') or ''}".rstrip(), advice.for_failure(log))
+
+
+def _damping(log: Log) -> Iterator[Diagnosis]:
+    if gave_up := log.meta.get("damping"):
+        finding = "The servo went to damping at {time:.2f} s. {reason}".format(**gave_up)
+        yield Diagnosis(gave_up["time"], finding, Advice("That is an effect: look for its cause above.", {}))
 
 
 def _collision(log: Log) -> Iterator[Diagnosis]:
