@@ -50,6 +50,7 @@ def ours(case: Case) -> dict[str, Pass]:
     model, data = case.robot.model, case.robot.model.createData()
     ticks = {
         "Surefoot": _torques(case.controller()),
+        "as shipped": _torques(case.controller(shipped=True)),
         "Pinocchio": lambda q, v: pin.computeAllTerms(model, data, q, v),
         "corner forces": _torques(with_corner_forces(case.controller())),
         "OSQP": _torques(case.controller(solver="osqp")),
@@ -171,12 +172,15 @@ def main() -> None:
             cells = {name: "{:.0f} / {:.0f}".format(*pair) for name, pair in figures.items()}
             rival = min(peers, key=lambda name: figures[name][0], default=None)
             ratio = "{:.2f} / {:.2f}".format(*figures["Surefoot"] / figures[rival]) if rival else ""
-            against_peers.append([title, group, *(cells.get(name, "") for name in ("Surefoot", *PEERS)), ratio])
+            shipped = f"{figures['as shipped'][0] / figures[rival][0]:.2f}" if rival and group in case.groups else ""
+            against_peers.append(
+                [title, group, *(cells.get(name, "") for name in ("Surefoot", *PEERS)), ratio, shipped]
+            )
             if group in case.groups:
                 baselines.append([title, group, *(cells[name] for name in own)])
         compared = ["OSQP", "qpsolvers:daqp", "corner forces", *peers]
         gaps.append([title, *(_torque_gap(case, torques, name) for name in compared)])
-    print_markdown(["case", "ticks", "Surefoot", *PEERS, "ratio to the faster peer"], against_peers)
+    print_markdown(["case", "ticks", "Surefoot", *PEERS, "ratio to the faster peer", "as shipped"], against_peers)
     print_markdown(["case", "ticks", *own], baselines)
     print("Largest torque difference from Surefoot on a tick, as a share of the joint's limit: median / worst.\n")
     print_markdown(["case", *compared], gaps)

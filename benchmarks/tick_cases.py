@@ -18,6 +18,7 @@ from surefoot_sim.results.log import Log
 from surefoot_sim.runner.simulation import Simulation
 
 ROBOTS = {"hrp4_class": "hrp4_class", "Talos": str(Path(__file__).parents[1] / "tests/robots/talos.yaml")}
+_LIKE_PEERS = {"balance_first": False, "collision": {"avoid": False}, "grip": {"learn": False}, "observer": {"rate": 0}}
 _SETTLED = 2400  # the step from which the targets stand still
 
 
@@ -70,9 +71,9 @@ class Case:
         pose[3:] /= np.linalg.norm(pose[3:])
         return pin.XYZQUATToSE3(pose)
 
-    def controller(self, **gains: Any) -> Controller:
-        """The shipped controller, with the recording's targets."""
-        controller = Controller.load(self.robot, Gains.model_validate(gains))
+    def controller(self, shipped: bool = False, **gains: Any) -> Controller:
+        """With the recording's targets. Unless `shipped`, it lacks the safeguards that the peers lack."""
+        controller = Controller.load(self.robot, Gains.model_validate(gains if shipped else _LIKE_PEERS | gains))
         controller.tasks["com"].set_target(self.log.com_target[-1])
         controller.tasks["posture"].set_target(self.log.joint_target[-1])
         for name in self.log.meta["frames"]:

@@ -178,7 +178,7 @@ class Contact(Sealed):
 
     def advance(self, period: float, wrench: Array | None) -> None:
         """Let one control period pass, in which the contact bore `wrench`, if that is known."""
-        self._last_wrench = wrench
+        vars(self)["_last_wrench"] = wrench  # on each tick, so not through `Sealed`
         if wrench is not None:
             self._settings[_FORCE] = wrench[2]
         if ramp := self._ramp:

@@ -287,7 +287,6 @@ class Controller(Assembly):
         """
         measured = {} if wrenches is None else checked_wrenches(self._robot, wrenches)
         self._terms.update(q, v)
-        self._measured = measured
         if self._grip:
             self._grip.update(self._terms, measured)
         active = tuple([contact.active for contact in self._contacts.values()])
@@ -307,7 +306,7 @@ class Controller(Assembly):
             output = Output(formulation.torques(x), x[: len(self._terms.v)], planned, status, relaxed_rows)
         if self._restraint:
             self._restraint.advance(output.accelerations)
-        self._last_torques = output.torques.copy()
+        vars(self).update(_measured=measured, _last_torques=output.torques.copy())  # `Sealed` would cost two calls
         return output
 
     def out_of_reach(self) -> list[str]:

@@ -25,6 +25,7 @@ _LIGHT_RATE = 6.0  # times the rate, on the least inertia of a joint that is no 
 # A load has inertia too. On a joint that it outweighs ten times, an integrator would pump up a swing, and one that
 # forgets at this rate, in 1/s, cannot. Forgetting fades in from a load of so many body weights to twice that.
 _FORGETTING, _HEAVY = 3.0, 0.012
+_WILD = 10.0  # rad/s: a bound on the lead, so that one wild state is soon forgotten
 _SLIDING = 0.03  # rad/s at which most of the friction is compensated
 _COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
 _ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
@@ -59,14 +60,7 @@ class Observer:
 
     def correct(self, terms: Terms, tick: Tick) -> None:
         """Before the QP is filled."""
-        _correct(
-            terms.q,
-            terms.v,
-            terms.mass_matrix,
-            self._settings,
-            self._table,
-            terms.bias,
-        )
+        _correct(terms.q, terms.v, terms.mass_matrix, self._settings, self._table, terms.bias)
 
     def expect(self, x: Array | None, tick: Tick) -> None:
         """After it is solved, with its answer."""
@@ -109,16 +103,14 @@ def _learn(q: Array, mass_matrix: Array, settings: Array, table: Array) -> None:
 
 
 @kernel
-def _correct(
-    q: Vector, v: Vector, mass_matrix: Matrix, settings: Vector, table: Matrix,
-    bias: Vector,
-) -> None:  # fmt: skip
+def _correct(q: Vector, v: Vector, mass_matrix: Matrix, settings: Vector, table: Matrix, bias: Vector) -> None:
     repeated, kept = True, _MEMORY / (_MEMORY + settings[_PERIOD])
     for i in range(len(v)):
         repeated = repeated and v[i] == table[_LAST, i]
     if settings[_READY] and not repeated:
         for i in range(len(v)):
-            table[_LEAD, i] = kept * (table[_LEAD, i] + v[i] - table[_FORETOLD, i])
+            lead = kept * (table[_LEAD, i] + v[i] - table[_FORETOLD, i])
+            table[_LEAD, i] = min(max(lead, -_WILD), _WILD)
         if settings[_LEARNING]:
             _learn(q, mass_matrix, settings, table)
     on_base = transposed_times(rotation_of(q[3:7]), vector_at(table[_FORCE], 0))

@@ -18,6 +18,7 @@ _QUICK, _SLOW, _NOISE_MEMORY = 0.004, 0.016, 0.5  # s: time constants. Noise is 
 _NOISE_FACTOR = 10.0  # for white noise, about six standard deviations of the smoothed speed
 _SETTLING = 0.03  # s after a touchdown in which a sole may still be landing
 _ROCKING = 0.5  # a sole whose edge rises at this share of its sliding speed is tipping
+_WILD = 10.0  # m/s and rad/s
 _LOADED = 0.1  # body weights
 _FLAT = 0.8  # of the way from the centre to a corner
 _OPPOSED = 0.7  # the least share of a slip's friction that works against its motion
@@ -102,6 +103,13 @@ def _beyond_noise(table: Array, first: int, count: int) -> float:
     return math.sqrt(square) if square > _NOISE_FACTOR**2 * variance else 0.0
 
 
+@subroutine
+def _speed(pose: Array, motion: Array, axis: int) -> float:
+    """One component of the sole's twist, in its own axes. Bounded, so that one wild state is soon forgotten."""
+    speed = dot(pose[:3, axis % 3], motion[0, axis // 3 * 3 :], 3)
+    return min(max(speed, -_WILD), _WILD) if math.isfinite(speed) else 0.0
+
+
 @kernel
 def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table: Matrix) -> bool:
     """Take in one tick. Returns whether the sole moves as a slipping one does."""
@@ -111,10 +119,7 @@ def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table
     landing = counts[_HELD_FOR] == 0.0
     before = math.hypot(smooth[0], smooth[1]) + reach * abs(smooth[5])
     for axis in range(6):
-        first, column = axis // 3 * 3, axis % 3
-        speed = 0.0
-        for k in range(3):
-            speed += pose[k, column] * motion[0, first + k]
+        speed = _speed(pose, motion, axis)
         smooth[axis] += quick * (speed - smooth[axis])
         table[_SLOW_TWIST, axis] += slow * (speed - table[_SLOW_TWIST, axis])
     weight = before + math.hypot(smooth[0], smooth[1]) + reach * abs(smooth[5]) + 1e-12
@@ -124,10 +129,7 @@ def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table
     counts[_SAMPLES] += 1
     memory = max(period / _NOISE_MEMORY, 1 / counts[_SAMPLES])
     for axis in range(6):
-        first, column = axis // 3 * 3, axis % 3
-        speed = 0.0
-        for k in range(3):
-            speed += pose[k, column] * motion[0, first + k]
+        speed = _speed(pose, motion, axis)
         surprise = 0.0 if landing else (speed - table[_LAST, axis]) / period + damping * table[_LAST, axis]
         table[_LAST, axis] = speed
         table[_WRENCH, axis] = kept * table[_WRENCH, axis] + weight * wrench[axis]
