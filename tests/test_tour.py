@@ -3,8 +3,7 @@
 import pytest
 from helpers import assert_passes, simulate
 
-from surefoot.cone import WrenchCone
-from surefoot_sim.results.signals import cone_use
+from surefoot_sim.results.signals import believed_cone, cone_use
 
 
 def test_the_tour_passes_as_written():
@@ -14,7 +13,7 @@ def test_the_tour_passes_as_written():
 @pytest.mark.parametrize("rows", ["roll", "pitch", "yaw"])
 def test_rows_bind_for_half_a_second(rows):
     log, _ = simulate("tour")
-    use = cone_use(WrenchCone(*log.meta["cones"][0]), log.wrench_planned[:, 0])[rows]
+    use = cone_use(believed_cone(log, 0), log.wrench_planned[:, 0])[rows]
     assert (use >= 0.999).sum() * log.timestep >= 0.5
 
 
