@@ -92,7 +92,9 @@ class BodyShapes:
         for pair in itertools.combinations(self.capsules, 2):
             if frozenset(pair) not in left_out and (play := self._play(pair, frozenset(pair) in forced)):
                 plays[pair] = play
-        self.pairs = {pair: self._at_home(pair) - play for pair, play in plays.items()}
+        # Links that are close by design slide past each other, so all their capsules may come as close as the nearest.
+        floors = {pair: self._at_home(pair) - play for pair, play in plays.items()}
+        self.pairs = {pair: np.minimum(most, max(most.min(), TOUCHING)) for pair, most in floors.items()}
 
     def _at_home(self, pair: tuple[str, str]) -> Array:
         """The distance between each two of the links' capsules."""
