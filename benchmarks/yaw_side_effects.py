@@ -10,9 +10,11 @@ from surefoot.config.gains_schema import Gains
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.results.report.tables import outcome
 
+_OF_THEIR_OWN = ("ice", "puddle", "tour")  # two are for grip learning, and the third was shaped with the law on
+
 
 def main() -> None:
-    names, shipped = list(bundled("scenarios")), Gains.load().yaw_law.weight
+    names, shipped = [name for name in bundled("scenarios") if name not in _OF_THEIR_OWN], Gains.load().yaw_law.weight
     with Batch() as batch:
         columns = [
             batch.run([job(name, {"gains.yaw_law.weight": k * shipped} | NO_SAFEGUARDS) for name in names])

@@ -121,6 +121,12 @@ def test_at_home_and_in_a_walk_no_pair_is_in_the_way(robot):
     assert simulate("walk")[0].meta["obstacles"] == {}
 
 
+def test_thighs_that_are_close_by_design_do_not_slow_a_kick():
+    metrics = simulate("kick", f"robot={TALOS}", "fit=false", "duration=3.7")[1]
+    assert metrics["foot_speed_m_s"] > 2.3
+    assert not metrics["self_collision"]
+
+
 def with_collision(robot, **collision):
     return surefoot.Robot.from_urdf(**robot.config.model_dump() | {"collision": collision})
 

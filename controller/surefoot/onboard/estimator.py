@@ -3,21 +3,19 @@
 import logging
 import math
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, checked
-from surefoot.attributes import Assembly
 from surefoot.control.controller import Controller
-from surefoot.errors import ConfigError, StateError
-from surefoot.kernels import compile_kernels
+from surefoot.errors import StateError
 from surefoot.model.description.repair import GRAVITY
-from surefoot.model.robot import Robot
 from surefoot.model.state import checked_wrenches, joint_values, unit_quaternion
 from surefoot.onboard import footing, fusion
+from surefoot.onboard.device import Device
 from surefoot.onboard.limbs import Limbs
 from surefoot.onboard.odometry import FOOTHOLDS
 
@@ -38,7 +36,7 @@ class State(NamedTuple):
     touching: frozenset[str]
 
 
-class Estimator(Assembly):
+class Estimator(Device):
     """Estimates the base's pose and velocity, and which soles touch.
 
     The world's z is up and its heading is the IMU's at the first sample, for which the robot must stand still. The
@@ -50,25 +48,14 @@ class Estimator(Assembly):
     """
 
     def __init__(self, controller: Controller, imu: str = "pelvis") -> None:
-        if not isinstance(controller, Controller):
-            raise ConfigError("Estimator takes a Controller, such as player.controller.")
-        compile_kernels(onboard=True)
+        super().__init__(controller)
         robot = controller.robot
-        self._controller = controller
         self._names = [*robot.contacts, *(name for name in controller.contacts if name not in robot.contacts)]
         self._limbs = Limbs(robot, [*self._names, imu])
         size = FOOTHOLDS + len(robot.contacts)
         self._soles, self._loads = np.zeros((len(self._names), footing.COLUMNS)), np.zeros((len(self._names), 2))
         self._filter = np.zeros((fusion.MEMORY_ROWS, max(6, size))), np.zeros((size, 3)), np.zeros((size, size))
         self.reset()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        compile_kernels(onboard=True)
-
-    @property
-    def robot(self) -> Robot:
-        return self._controller.robot
 
     def reset(self) -> None:
         """Start afresh at the next sample."""

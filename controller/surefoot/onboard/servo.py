@@ -3,20 +3,20 @@
 import logging
 import math
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector, checked
-from surefoot.attributes import Assembly
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.errors import ConfigError, StateError
-from surefoot.kernels import compile_kernels, kernel
+from surefoot.kernels import kernel
 from surefoot.model.robot import Robot
 from surefoot.model.state import joint_values
+from surefoot.onboard.device import Device
 from surefoot.vectors import times, vector_at
 
 Mode: TypeAlias = Literal["starting", "running", "damping"]
@@ -54,7 +54,7 @@ class Command(NamedTuple):
     kd: Array
 
 
-class Servo(Assembly):
+class Servo(Device):
     """Turns each tick of a controller into a `Command`.
 
     Args:
@@ -67,13 +67,13 @@ class Servo(Assembly):
     def __init__(
         self, controller: Controller, *, latency: float = 0.0, kp: ByJoint | None = None, kd: ByJoint | None = None
     ) -> None:
-        compile_kernels(onboard=True)
+        super().__init__(controller)
         robot, model, period = controller.robot, controller.robot.model, controller.period
         if not 0 <= latency <= 1:
             raise ConfigError(f"Servo: latency is in seconds, from 0 to 1, not {latency}.")
         if kp is None and kd is not None:
             raise ConfigError("Servo: kd is for position servos. Give their kp too, or neither.")
-        self._controller, self._stiff = controller, kp is not None
+        self._stiff = kp is not None
         self._table = table = np.zeros((10, len(robot.joint_names)))
         if kp is None:
             table[_KP], table[_KD] = _drive_gains(robot, period)
@@ -87,14 +87,6 @@ class Servo(Assembly):
         # A held command is half a period old on average. A servo that interpolates reaches it a period late.
         self._lead = latency + (period if self._stiff else period / 2)
         self.reset()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        compile_kernels(onboard=True)
-
-    @property
-    def robot(self) -> Robot:
-        return self._controller.robot
 
     @property
     def mode(self) -> Mode:
