@@ -139,7 +139,7 @@ CASES = {
     ),
     "a light torso task": ((*TWIST, "gains.tasks.torso.weight=0.3"), "torso task fell behind", torso_lag, ()),
     "an unknown load": (
-        ("stand", "duration=2", STILL, "world.payload={mass: 9, frame: torso}"),
+        ("stand", "duration=2", STILL, "world.payload={mass: 9, frame: torso}", "gains.observer.rate=0"),
         "com task fell behind",
         COM,
         (),

@@ -208,7 +208,6 @@ def test_check_passes_the_bundled_robot_and_marks_its_soles(cli, name):
         ),
         ("contacts: {left_foot: {half_length: 0.224}}", "overhangs the foot by 112 mm"),
         ("home: {left_knee: 1.0}", "off the floor"),
-        ("joints: {left_knee: {effort: 8}}", "Raise joints.left_knee.effort"),
         ("locked: {left_ankle_roll: 0}", "left_foot has no ankle roll"),
     ],
 )

@@ -80,4 +80,4 @@ def test_a_known_load_leaves_the_hand_as_near_as_none(robot, engine, load):
     (none, _), (known, com), (unknown, _) = errors([]), errors([timed]), errors([timed | {"known": False}])
     assert known == pytest.approx(none, abs=2)
     assert com < 2
-    assert unknown[0] > none[0] + 15
+    assert unknown[0] > none[0] + 5  # the observer takes up the rest

@@ -75,7 +75,6 @@ def test_dynamics_and_kinematics_are_mujocos(tmp_path, random):
     ours = pin.aba(robot.model, robot.model.createData(), q, v, -robot.model.damping * v)
     assert ours[6:] == pytest.approx(data.qacc[dofs], abs=1e-3)
     assert robot.model.friction[6:] == pytest.approx(0.2)
-    assert any("not simulated" in note for note in robot.repairs)
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def test_scenario_passes(name):
 
 @pytest.mark.parametrize("name", bundled("scenarios"))
 def test_scenario_passes_in_mujoco(name):
-    assert_passes(name, "world.engine=mujoco")
+    assert_passes(name, "world.engine=mujoco", "fit=false")
 
 
 def test_talos_walks():

@@ -25,15 +25,18 @@ _LIGHT_RATE = 6.0  # times the rate, on the least inertia of a joint that is no 
 # A load has inertia too. On a joint that it outweighs ten times, an integrator would pump up a swing, and one that
 # forgets at this rate, in 1/s, cannot. Forgetting fades in from a load of so many body weights to twice that.
 _FORGETTING, _HEAVY = 3.0, 0.012
+# States must have followed from each other for a while, in s. One does if each joint is within so many radians, and
+# periods of its travel, of the last. Others come from a test, or from a robot that was put elsewhere.
+_WARMING, _JUMP, _LATE = 0.1, 0.005, 6
 _WILD = 10.0  # rad/s: a bound on the lead, so that one wild state is soon forgotten
 _SLIDING = 0.03  # rad/s at which most of the friction is compensated
 _COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
 _ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
 _MOST_FORCE, _MOST_LIFT, _MOST_TORQUE = 0.4, 0.12, 0.5  # body weights, the same, and torque limits
 
-_LAST, _FORETOLD, _LEAD, _FORCE, _OWN_GAIN, _FRICTION, _BOUND, _MOMENTUM = range(8)  # rows of the table
+_LAST, _FORETOLD, _LEAD, _FORCE, _OWN_GAIN, _FRICTION, _BOUND, _MOMENTUM, _PLACE = range(9)  # rows of the table
 # The force is laid out as v, but that its linear part on the base is in world axes.
-_RATE, _PERIOD, _READY, _LEARNING, _LIFT = range(5)
+_RATE, _PERIOD, _READY, _LEARNING, _LIFT, _FOLLOWED = range(6)
 
 
 class Observer:
@@ -45,7 +48,7 @@ class Observer:
 
     def __init__(self, robot: Robot, rate: float, period: float) -> None:
         model, weight = robot.model, robot.weight
-        self._table = np.zeros((8, model.nv))
+        self._table = np.zeros((9, model.nv))
         least = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
         legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
         upper = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
@@ -53,10 +56,10 @@ class Observer:
         self._table[_FRICTION] = _COMPENSATED * model.friction
         base = _MOST_FORCE * weight * np.repeat([1, robot.com_height], 3)
         self._table[_BOUND] = np.concatenate([base, _MOST_TORQUE * robot.effort_limits])
-        self._settings = np.array([min(rate, 0.1 / period), period, 0.0, 0.0, _MOST_LIFT * weight])
+        self._settings = np.array([min(rate, 0.1 / period), period, 0.0, 0.0, _MOST_LIFT * weight, 0.0])
 
     def reset(self) -> None:
-        self._table[:_OWN_GAIN] = self._settings[_READY] = 0.0
+        self._table[:_OWN_GAIN] = self._settings[_READY] = self._settings[_FOLLOWED] = 0.0
 
     def correct(self, terms: Terms, tick: Tick) -> None:
         """Before the QP is filled."""
@@ -104,14 +107,21 @@ def _learn(q: Array, mass_matrix: Array, settings: Array, table: Array) -> None:
 
 @kernel
 def _correct(q: Vector, v: Vector, mass_matrix: Matrix, settings: Vector, table: Matrix, bias: Vector) -> None:
-    repeated, kept = True, _MEMORY / (_MEMORY + settings[_PERIOD])
+    period, repeated, follows = settings[_PERIOD], True, True
+    kept = _MEMORY / (_MEMORY + period)
     for i in range(len(v)):
         repeated = repeated and v[i] == table[_LAST, i]
-    if settings[_READY] and not repeated:
+        travel = _LATE * period * max(abs(v[i]), abs(table[_LAST, i]))
+        follows = follows and (i < 6 or abs(q[i + 1] - table[_PLACE, i]) < _JUMP + travel)
+        table[_PLACE, i] = q[i + 1]
+    settings[_FOLLOWED] = settings[_FOLLOWED] + period * (not repeated) if follows else 0.0
+    if not follows:
+        table[_LEAD] = 0.0
+    elif settings[_READY] and not repeated:
         for i in range(len(v)):
             lead = kept * (table[_LEAD, i] + v[i] - table[_FORETOLD, i])
             table[_LEAD, i] = min(max(lead, -_WILD), _WILD)
-        if settings[_LEARNING]:
+        if settings[_LEARNING] and settings[_FOLLOWED] > _WARMING:
             _learn(q, mass_matrix, settings, table)
     on_base = transposed_times(rotation_of(q[3:7]), vector_at(table[_FORCE], 0))
     for i in range(len(v)):

@@ -48,6 +48,7 @@ _ROAMING = 0.25  # how much time counts, while it moves and comes no nearer
 _FAR = 0.6  # a leash is at most this share of an error that is given up on
 _RISE, _FALL = 0.02, 0.5  # s: time constants of the firmness
 _BLOCKING = 0.3  # of the cap: a pull that shows a limb to be held short of its target
+_CALM = 1.5  # rad/s, over all joints. A body that moves faster is not creeping, and friction would only delay it
 _GRACE, _ONSET = 1.0, 0.5  # s: how long a limb is held short before the joints have friction, and its rise
 _FRICTION, _STICKING, _STICKING_DAMPING = 5.0, 400.0, 30.0  # rad/s², 1/s² and 1/s
 
@@ -81,7 +82,7 @@ class Restraint:
 
     Attributes:
         state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, whether a
-            limb is held short on this tick and for how long one has been, whether a free sole strains, and the last q̈.
+            limb is held short on this tick and for how long one has been, whether a free sole strains or presses down, and the last q̈.
     """
 
     def __init__(self, nv: int, period: float) -> None:
@@ -200,7 +201,7 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
             steady, cap = gains[EFFORT, first] + (leash / error) ** 4 * stiffest * leash, cap * (leash / error) ** 4
         else:
             terms[STALLED, first] = 0.0
-        blocked, blocking = strained, _BLOCKING * gains[CAP, first]
+        blocked, blocking = terms[STALLED, first] > _PATIENCE, _BLOCKING * gains[CAP, first]
         if heaviest > safe or heaviest * steady > blocking:
             for row in range(first, first + block):  # borrowed for the residual, of which light rows count little
                 got = dot(jacobian[row], state[_ACCELERATIONS:], len(v))
@@ -214,7 +215,10 @@ def restrain(jacobian: Array, terms: Array, gains: Array, kd: Array, block: int,
             terms[STRAINED, row] = strained
         pull = min(heaviest * steady, max(cap, safe * steady))
         state[_STRAIN] += max(0.0, pull / (gains[CAP, first] * (_BORNE if strained else 1.0)) - 1)
-        state[_BLOCKED] += blocked
-        state[SOLE_STRAINED] += strained and math.isfinite(gains[SINKING, first + block - 1])
+        if blocked and dot(v, v, len(v)) < _CALM**2:
+            state[_BLOCKED] = 1.0
+        last = first + block - 1
+        if math.isfinite(gains[SINKING, last]) and (strained or terms[ERROR, last] < gains[SINKING, last] / 2):
+            state[SOLE_STRAINED] = 1.0
     if block == 1:  # joints
         _stick(terms, state)

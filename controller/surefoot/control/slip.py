@@ -136,9 +136,9 @@ def _watch(pose: Matrix, motion: Matrix, wrench: Vector, settings: Vector, table
         table[_SURPRISE, axis] = kept * table[_SURPRISE, axis] + weight * surprise
         table[_VARIANCE, axis] += memory * ((smooth[axis] - table[_SLOW_TWIST, axis]) ** 2 - table[_VARIANCE, axis])
     counts[_HELD_FOR] += period
-    drift = math.sqrt(dot(motion[1], motion[1], 3))
+    drift, spin = math.sqrt(dot(motion[1], motion[1], 3)), reach * math.sqrt(dot(motion[1, 3:], motion[1, 3:], 3))
     rocking = (
         half_width * abs(smooth[3]) + half_length * abs(smooth[4]) + abs(smooth[2]) - math.sqrt(table[_VARIANCE, 2])
     )
-    moves = _SLIDE * max(0.0, slide - _DRIFT_TIME * drift) + turn > creep
+    moves = _SLIDE * max(0.0, slide - _DRIFT_TIME * drift) + max(0.0, turn - _DRIFT_TIME * spin) > creep
     return counts[_HELD_FOR] > _SETTLING and moves and slide + turn > rocking / _ROCKING
