@@ -82,7 +82,8 @@ class Restraint:
 
     Attributes:
         state: the limbs' strain on this tick, the factor on the centre of mass's cost, the period, whether a
-            limb is held short on this tick and for how long one has been, whether a free sole strains or presses down, and the last q̈.
+            limb is held short on this tick and for how long one has been, whether a free sole strains or presses
+            down, and the last q̈.
     """
 
     def __init__(self, nv: int, period: float) -> None:
