@@ -128,6 +128,14 @@ def test_an_accelerometer_in_other_units_or_upside_down_is_warned_of(robot, capl
     assert len(caplog.records) == warnings
 
 
+def test_one_stamp_far_ahead_does_not_freeze_it(robot):
+    estimator = Estimator(Controller.load(robot))
+    for tick in range(80):
+        state = estimator.update(**at_rest(robot, (0, 0, tick / 1000)), time=1e6 if tick == 5 else tick / 1000)
+        assert (estimator.stale > 0) == (5 < tick < 56) or tick in (55, 56)
+    assert pin.log3(pin.XYZQUATToSE3(state.q[:7]).rotation)[2] > 0.07
+
+
 def test_an_unknown_imu_link_is_named(robot):
     with pytest.raises(ConfigError, match="torso"):
         Estimator(Controller.load(robot), imu="torsoo")

@@ -62,6 +62,16 @@ def test_a_short_failure_keeps_the_command_and_a_lasting_one_damps(robot, rest, 
     assert servo.command(controller.step(*rest)).torques.any()
 
 
+def test_it_damps_when_told_to_or_when_the_controller_is_no_longer_stepped(robot, rest):
+    controller = Controller.load(robot)
+    told, starved = Servo(controller), Servo(controller)
+    output = controller.step(*rest)
+    assert told.command(output).torques.any()
+    told.stop("The IMU is quiet.")
+    assert (told.command(output).torques.any(), told.reason) == (False, "The IMU is quiet.")
+    assert [starved.command(output).torques.any() for _ in range(120)][::119] == [True, False]
+
+
 @pytest.mark.parametrize(("pitch", "mode"), [(0.25, "starting"), (0.9, "damping")])
 def test_a_fall_is_told_from_a_lean(robot, rest, pitch, mode):
     controller, q = Controller.load(robot), robot.home.copy()

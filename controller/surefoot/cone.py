@@ -94,7 +94,7 @@ class WrenchCone:
         wrench = _wrenches(wrench)
         demands, capacities = wrench @ self._split[0], wrench @ self._split[1]
         with np.errstate(divide="ignore", invalid="ignore"):
-            ratios = np.where(demands > 0, demands / np.maximum(capacities, 0.0), 0.0)
+            ratios = np.where(demands <= 0, 0.0, demands / np.maximum(capacities, 0.0))
         return np.abs(ratios).max(axis=-1)
 
     @cached_property

@@ -19,6 +19,7 @@ from surefoot.onboard.device import Device
 from surefoot.onboard.limbs import Limbs
 from surefoot.onboard.odometry import FOOTHOLDS
 
+_CLOCK_PATIENCE = 0.05  # s of samples that seem late, after which their clock is believed
 _TRIAL = 100  # samples after which the accelerometer is checked
 _LONGEST_GAP = 0.02  # s. Over a longer one, one reading of the accelerometer says nothing
 
@@ -56,6 +57,11 @@ class Estimator(Device):
         self._soles, self._loads = np.zeros((len(self._names), footing.COLUMNS)), np.zeros((len(self._names), 2))
         self._filter = np.zeros((fusion.MEMORY_ROWS, max(6, size))), np.zeros((size, 3)), np.zeros((size, size))
         self.reset()
+
+    @property
+    def stale(self) -> float:
+        """For how long every sample has been a repeat or late, in s. Real sensors never repeat for long."""
+        return self._skipped
 
     def reset(self) -> None:
         """Start afresh at the next sample."""
@@ -100,6 +106,8 @@ class Estimator(Device):
         if time is not None and not math.isfinite(time):
             raise StateError(f"time must be finite, not {time}.")
         last, reading = self._state, sample.tobytes()
+        if time is not None and time < self._time and self._skipped > _CLOCK_PATIENCE:
+            time, self._time = None, -math.inf  # the clock was set back, or one stamp was far ahead
         if last and (reading == self._sample if time is None else time <= self._time):
             self._skipped += period
             return State(last.q.copy(), last.v.copy(), last.touching)
@@ -139,7 +147,7 @@ class Estimator(Device):
         self, last: State | None, torques: Array | None, measured: dict[str, Array], elapsed: float
     ) -> None:
         controller, sensed = self._controller, footing.UNKNOWN
-        if last and torques is not None and len(measured) < len(self._names):
+        if last and torques is not None and any(name not in measured for name in self._names):
             self._limbs.weigh(last.q, last.v, torques, elapsed, self._loads)
             sensed = footing.INFERRED
         contacts, slipping, idle = controller.contacts, controller.slipping(), controller.last_torques is None

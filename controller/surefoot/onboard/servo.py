@@ -9,7 +9,7 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, Matrix, Vector, checked
+from surefoot.arrays import Array, Matrix, Vector, checked, fits
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.errors import ConfigError, StateError
@@ -110,15 +110,29 @@ class Servo(Device):
         parts = zip(Command._fields, hold or (), strict=False)
         self._hold = np.array([checked(part, shape, f"hold.{name}") for name, part in parts]) if hold else None
         self._last = np.zeros((0, *shape))
+        self._asked_again = 0.0
         self._tick, self._elapsed, self._failing, self._reason = -1, 0.0, 0.0, ""
 
+    def stop(self, reason: str = "It was told to stop.") -> None:
+        """Go to damping from the next command on, as when the sensors have gone quiet."""
+        self._give_up(reason or "It was told to stop.")
+        self._last = self._damping()
+
     def command(self, output: Output) -> Command:
-        """For the controller's last `step`. Called again before the next, it gives the same command."""
+        """For the controller's last `step`. Called again before the next, it gives the same command, for 0.1 s."""
         controller, terms = self._controller, self._controller.terms
         if not isinstance(output, Output):
             raise StateError(f"Servo.command takes the Output of a step, not {type(output).__name__}.")
-        if terms.tick != self._tick:
-            self._tick = terms.tick
+        if terms.tick == self._tick:
+            self._asked_again += controller.period
+            if self._asked_again > _PATIENCE:
+                self.stop(f"The controller has not been stepped for {_PATIENCE:g} s.")
+        else:
+            if not (fits(output.torques, self._table.shape[1:]) and math.isfinite(output.torques.sum())):
+                raise StateError("Servo.command: the output's torques must be finite float64, one for each joint.")
+            if not fits(output.accelerations, terms.v.shape):
+                raise StateError("Servo.command: the output's accelerations must be laid out as this robot's v.")
+            self._tick, self._asked_again = terms.tick, 0.0
             self._failing = self._failing + controller.period if output.status == "failed" else 0.0
             if self._failing > _PATIENCE:
                 self._give_up(f"The controller has failed for {_PATIENCE:g} s. {output.reason}")
