@@ -119,6 +119,7 @@ def test_a_fall_leaves_a_readable_folder(cli, tmp_path):
 
 def test_ctrl_c_leaves_a_readable_folder(tmp_path):
     command = [sys.executable, "-m", "surefoot_sim", "run", "stand", "--set", "duration=600", "--out", tmp_path]
+    command += ["--set", "fit=false"]
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731 (a background shell ignores it)
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, preexec_fn=restore
