@@ -292,7 +292,7 @@ class Controller(Assembly):
         active = tuple([contact.active for contact in self._contacts.values()])
         formulation = self._formulations.get(active) or self._formulation(active)
         if self._observer:
-            self._observer.correct(self._terms, formulation.tick)
+            self._observer.correct(self._terms)
         x, relaxed_rows = self._solving.solve(formulation, self._tasks.members)
         if self._observer:
             self._observer.expect(x, formulation.tick)

@@ -61,7 +61,7 @@ class Observer:
     def reset(self) -> None:
         self._table[:_OWN_GAIN] = self._settings[_READY] = self._settings[_FOLLOWED] = 0.0
 
-    def correct(self, terms: Terms, tick: Tick) -> None:
+    def correct(self, terms: Terms) -> None:
         """Before the QP is filled."""
         _correct(terms.q, terms.v, terms.mass_matrix, self._settings, self._table, terms.bias)
 

@@ -150,10 +150,9 @@ def _demands(log: Log) -> dict[str, float]:
 
 def _beyond_feet(log: Log, row: int) -> float:
     """How far the centre of mass lies beyond an edge of the held feet's hull, seen from above, in m."""
-    signs = np.array([[1, 1, 0], [1, -1, 0], [-1, -1, 0], [-1, 1, 0]])
     corners = [
         log.position[row, foot]
-        + Rotation.from_quat(log.rotation[row, foot]).apply(signs * [*log.meta["half_sizes"][foot], 0])
+        + Rotation.from_quat(log.rotation[row, foot]).apply(signals.CORNERS * [*log.meta["half_sizes"][foot], 0])
         for foot in log.feet
         if log.held[row, foot]
     ]

@@ -13,6 +13,7 @@ from surefoot_sim.results.log import Log
 
 _SMOOTHING = 0.02  # s: contact forces are impulses, and a single step's say little
 _ONE_SLIP = 0.05  # s within which two sightings are of the same slip
+CORNERS = np.array([[1, 1, 0], [1, -1, 0], [-1, -1, 0], [-1, 1, 0]])  # of a sole, in half sizes
 LOADED = 0.1  # body weights from which a sole's centre of pressure means something
 
 

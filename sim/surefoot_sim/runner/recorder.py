@@ -13,10 +13,10 @@ from surefoot.model.description.writer import build_model
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
+from surefoot_sim.results.signals import CORNERS
 from surefoot_sim.scene.terrain import Terrain
 
 _CALM = 2.0  # rad/s
-_CORNERS = np.array([[1, 1, 0], [1, -1, 0], [-1, -1, 0], [-1, 1, 0]])
 _CHUNK = 10_000  # rows that are worked out together
 
 
@@ -156,7 +156,7 @@ class Recorder:
                 wrench = log.wrench_measured[rows, column].reshape(-1, 2, 3).copy()
                 wrench[:, 1] -= np.cross(position, wrench[:, 0])
                 log.wrench_measured[rows, column] = (wrench @ rotation).reshape(-1, 6)
-                corners = (rotation @ (_CORNERS * [*log.meta["half_sizes"][column], 0]).T).swapaxes(1, 2)
+                corners = (rotation @ (CORNERS * [*log.meta["half_sizes"][column], 0]).T).swapaxes(1, 2)
                 log.friction_true[rows, column] = self._terrain.friction_at(position[:, None] + corners).min(axis=1)
 
 
