@@ -109,6 +109,7 @@ def test_names_either_quaternion_order_and_a_copy_give_the_same(robot):
         ({"positions": [0.0]}, "positions has shape"),
         ({"velocities": {"left_knee": 0}}, "velocities lacks joint"),
         ({"quaternion": [0, 0, 0, 0]}, "unit quaternion"),
+        ({"time": "1"}, "time must be"),
         ({"quaternion_order": "wzyx"}, "quaternion_order"),
         ({"wrenches": {"foot": np.zeros(6)}}, "no contact 'foot'"),
     ],
@@ -139,3 +140,30 @@ def test_one_stamp_far_ahead_does_not_freeze_it(robot):
 def test_an_unknown_imu_link_is_named(robot):
     with pytest.raises(ConfigError, match="torso"):
         Estimator(Controller.load(robot), imu="torsoo")
+    with pytest.raises(ConfigError, match="imu must name"):
+        Estimator(Controller.load(robot), imu=None)
+
+
+def test_a_robot_that_lies_down_is_refused_until_it_stands(robot):
+    estimator = Estimator(Controller.load(robot))
+    with pytest.raises(StateError, match="tilts a sole by 90°"):
+        estimator.update(**at_rest(robot, (0, np.pi / 2, 0)))
+    assert estimator.update(**at_rest(robot)).q == pytest.approx(robot.home)
+
+
+@pytest.mark.parametrize(
+    "glitch", [{"accelerometer": [160, 0, 9.81]}, {"accelerometer": [0, 0, 1e4]}, {"quaternion": [1, 0, 0, 0]}]
+)
+def test_one_wild_sample_leaves_no_trace(robot, glitch):
+    estimator = Estimator(Controller.load(robot, period=0.002))
+    for tick in range(400):
+        state = estimator.update(**at_rest(robot, **glitch if tick == 200 else {}), time=tick / 500)
+        assert state.q == pytest.approx(robot.home, abs=1e-3)
+        assert state.touching == set(robot.contacts)
+
+
+def test_a_heading_that_jumps_for_good_is_followed(robot):
+    estimator = Estimator(Controller.load(robot, period=0.002))
+    for tick in range(400):
+        state = estimator.update(**at_rest(robot, (0, 0, np.pi * (tick > 50))), time=tick / 500)
+    assert (abs(state.q[5]), estimator.stale) == pytest.approx((1, 0), abs=1e-3)

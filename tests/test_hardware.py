@@ -128,3 +128,10 @@ def test_the_onboard_example_balances_a_model_with_rotors_and_friction_that_the_
     assert runpy.run_path(str(example))["error"] < 10
     assert capsys.readouterr().out.startswith("ok")
     assert len(example.read_text().splitlines()) < 70
+
+
+def test_hardware_that_is_stated_to_be_perfect_gets_a_note():
+    stored = load("stand").resolved()
+    stored["world"]["hardware"] = "drives"
+    assert "stated to be perfect" in Scenario.build(Document.of(stored, "run")).config.world.notes[0]
+    assert not load("stand", *DRIVES).config.world.notes

@@ -97,8 +97,39 @@ def test_asking_twice_or_copying_changes_nothing(robot, rest, clone):
 
 
 @pytest.mark.parametrize(
-    "arguments", [{"latency": -1}, {"kd": 3}, {"kp": 0}, {"kp": [1, 2]}, {"kp": {"left_knee": 5}}, {"kp": 5, "kd": -1}]
+    "arguments",
+    [
+        {"latency": -1},
+        {"latency": None},
+        {"kd": 3},
+        {"kp": 0},
+        {"kp": [1, 2]},
+        {"kp": {"left_knee": 5}},
+        {"kp": 5, "kd": -1},
+    ],
 )
 def test_bad_settings_are_refused(robot, arguments):
     with pytest.raises(ConfigError, match="Servo"):
         Servo(Controller.load(robot), **arguments)
+
+
+@pytest.mark.parametrize(("speed", "frozen"), [(0.02, True), (0.0, False)])
+def test_a_moving_state_that_never_changes_means_frozen_sensors(robot, speed, frozen):
+    controller = Controller.load(robot, period=0.002)
+    servo, modes = Servo(controller), []
+    for _ in range(60):
+        servo.command(controller.step(robot.home, np.full(robot.model.nv, speed)))
+        modes.append(servo.mode == "damping")
+    assert (modes[45], modes[-1], "frozen" in servo.reason) == (False, frozen, frozen)
+
+
+def test_a_dead_foot_sensor_cannot_wind_up_a_position_servo(robot, rest):
+    controller, dead = Controller.load(robot, period=0.005), dict.fromkeys(robot.contacts, np.zeros(6))
+    servo = Servo(controller, kp=5000)
+    for _ in range(400):
+        command = servo.command(controller.step(*rest, dead))
+    pull = np.abs(applied(command, *rest)) / robot.effort_limits
+    assert 1 < pull.max() < 2.5
+    controller.reset()
+    output = controller.step(*rest)
+    assert applied(servo.command(output), *rest) == pytest.approx(output.torques)

@@ -195,6 +195,16 @@ class World(Schema):
         """Whether the controller is given an estimate of the state, and not the engine's."""
         return self.hardware != "ideal" or self.sensors.imperfect
 
+    @property
+    def notes(self) -> list[str]:
+        """On settings that are allowed, but may not be what was meant."""
+        if self.hardware == "ideal" or self.sensors.imperfect or self.motors != Motors():
+            return []
+        return [
+            f"world.hardware is {self.hardware}, but the sensors and motors are stated to be perfect, as a run's "
+            "folder states them. For a real robot's, take those keys out, or choose the hardware with --set alone."
+        ]
+
     @model_validator(mode="before")
     @classmethod
     def _hardware_defaults(cls, data: Any) -> Any:
@@ -211,5 +221,7 @@ class World(Schema):
     def _whole_ratio(self) -> Self:
         if self.control_rate and abs(self.steps_per_tick * self.control_rate / self.physics_rate - 1) > 2e-3:
             nearest = self.physics_rate / max(1, self.steps_per_tick)
-            raise ValueError(f"'control_rate' must be 'physics_rate' divided by a whole number, such as {nearest:.4g}.")
+            mend = f"'control_rate' must be 'physics_rate' divided by a whole number, such as {nearest:.4g}."
+            preset = self.control_rate == HARDWARE[self.hardware].get("control_rate")
+            raise ValueError(f"'hardware: {self.hardware}' ticks at {self.control_rate:g} Hz. " * preset + mend)
         return self

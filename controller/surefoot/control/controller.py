@@ -7,7 +7,6 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
@@ -27,6 +26,7 @@ from surefoot.control.standard import load_gains, standard_contact, standard_lim
 from surefoot.control.tasks import FrameTask, Task
 from surefoot.control.yaw_law import YawLaw
 from surefoot.errors import ConfigError, SurefootError
+from surefoot.model.inertias import least_inertias
 from surefoot.model.robot import Robot
 from surefoot.model.state import checked_wrenches
 from surefoot.model.terms import Terms
@@ -71,8 +71,7 @@ class Controller(Assembly):
         self._robot, self._period, self._terms = robot, float(period), Terms(robot)
         self._solving = Solving(solver)
         self._restraint = Restraint(robot.model.nv, self._period) if balance_first else None
-        inverse_mass = pin.computeMinverse(robot.model, robot.model.createData(), robot.home)
-        self._fallback_damping = _FALLBACK_DECAY / self._period / np.diag(inverse_mass)[6:]
+        self._fallback_damping = _FALLBACK_DECAY / self._period * least_inertias(robot)[6:]
         self._tasks: Roster[Task] = Roster(Task, self._terms)  # type: ignore[type-abstract]
         self._limits: Roster[Limit] = Roster(Limit, self._terms)  # type: ignore[type-abstract]
         self._contacts: dict[str, Contact] = {}

@@ -35,7 +35,7 @@ class Grip:
     def __init__(self, robot: Robot, contacts: Mapping[str, Contact], period: float) -> None:
         self._robot, self._period = robot, period
         self._contacts: dict[str, Contact] = {}
-        self._watched: dict[str, tuple[Contact, SlipDetector]] = {}
+        self._detectors: dict[str, SlipDetector] = {}
         self._doubts: dict[str, _Doubt] = {}
         self.slipping: list[str] = []
         for contact in contacts.values():
@@ -44,13 +44,13 @@ class Grip:
     def watch(self, contact: Contact) -> None:
         """Add a contact, or replace the one of the same name."""
         self._contacts[contact.name] = contact
-        self._watched[contact.name] = contact, SlipDetector(self._robot, contact.name, contact.damping, self._period)
+        self._detectors[contact.name] = SlipDetector(self._robot, contact.name, contact.damping, self._period)
 
     def update(self, terms: Terms, measured: Mapping[str, Array]) -> None:
         """Call before the QP is filled. `measured` are wrenches over the last period, in the soles' frames."""
         self.slipping.clear()
-        for name, (contact, detector) in self._watched.items():
-            if (planned := contact.last_wrench) is None:
+        for name, detector in self._detectors.items():
+            if (planned := self._contacts[name].last_wrench) is None:
                 detector.lift()
             elif (least := detector.observe(terms, measured.get(name, planned), name in measured)) is not None:
                 self._learn(name, max(least, _LEAST))

@@ -8,13 +8,13 @@ the velocity that the QP intends, which is smooth, and is not zero while a joint
 import math
 
 import numpy as np
-import pinocchio as pin
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.control.restraint import SOLE_STRAINED
 from surefoot.control.tick import Tick
 from surefoot.kernels import dot, kernel, subroutine
 from surefoot.model.description.repair import GRAVITY
+from surefoot.model.inertias import least_inertias
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.vectors import rotation_of, times, transposed_times, vector_at
@@ -49,7 +49,7 @@ class Observer:
     def __init__(self, robot: Robot, rate: float, period: float) -> None:
         model, weight = robot.model, robot.weight
         self._table = np.zeros((9, model.nv))
-        least = 1 / np.diag(pin.computeMinverse(model, model.createData(), robot.home))
+        least = least_inertias(robot)
         legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
         upper = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
         self._table[_OWN_GAIN] = upper * min(_LIGHT_RATE * rate, 0.1 / period) * least

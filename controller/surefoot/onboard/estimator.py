@@ -2,6 +2,7 @@
 
 import logging
 import math
+import numbers
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, checked
 from surefoot.control.controller import Controller
-from surefoot.errors import StateError
+from surefoot.errors import ConfigError, StateError
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.state import checked_wrenches, joint_values, unit_quaternion
 from surefoot.onboard import footing, fusion
@@ -22,6 +23,8 @@ from surefoot.onboard.odometry import FOOTHOLDS
 _CLOCK_PATIENCE = 0.05  # s of samples that seem late, after which their clock is believed
 _TRIAL = 100  # samples after which the accelerometer is checked
 _LONGEST_GAP = 0.02  # s. Over a longer one, one reading of the accelerometer says nothing
+_LEAP, _FASTEST_TURN = 0.3, 10.0  # rad and rad/s: an attitude further from the last than these allow is a glitch
+_UPRIGHT = 0.5  # the least upward part of a sole's normal at the first sample
 
 
 class State(NamedTuple):
@@ -51,6 +54,8 @@ class Estimator(Device):
     def __init__(self, controller: Controller, imu: str = "pelvis") -> None:
         super().__init__(controller)
         robot = controller.robot
+        if not isinstance(imu, str):
+            raise ConfigError(f"Estimator: imu must name a role or a link, such as 'pelvis', not {imu!r}.")
         self._names = [*robot.contacts, *(name for name in controller.contacts if name not in robot.contacts)]
         self._limbs = Limbs(robot, [*self._names, imu])
         size = FOOTHOLDS + len(robot.contacts)
@@ -60,13 +65,14 @@ class Estimator(Device):
 
     @property
     def stale(self) -> float:
-        """For how long every sample has been a repeat or late, in s. Real sensors never repeat for long."""
+        """For how long every sample has been ignored, in s. Sound sensors never are for long."""
         return self._skipped
 
     def reset(self) -> None:
         """Start afresh at the next sample."""
         self._state: State | None = None
         self._upward: list[float] = []
+        self._attitude = [0.0] * 4
         self._sample, self._time, self._skipped = b"", -math.inf, 0.0
 
     def update(
@@ -82,7 +88,7 @@ class Estimator(Device):
         wrenches: Mapping[str, ArrayLike] | None = None,
         time: float | None = None,
     ) -> State:
-        """Take in one sample. One that is repeated, or older than the last, changes nothing.
+        """Take in one sample. One that is repeated, is older than the last, or whose attitude leaps, is ignored.
 
         Args:
             positions, velocities, torques: the joints', in the order of `robot.joint_names` or by name.
@@ -92,7 +98,8 @@ class Estimator(Device):
             time: the sample's, in s. Default: one period after the last.
 
         Raises:
-            StateError: if a reading is not finite or has the wrong size. The estimator is left as it was.
+            StateError: if a reading is not finite or has the wrong size, or if the first has the robot lying down.
+                The estimator is left as it was.
         """
         robot, limbs, period = self.robot, self._limbs, self._controller.period
         positions, velocities = (
@@ -100,26 +107,29 @@ class Estimator(Device):
             joint_values(robot, velocities, "velocities"),
         )
         inertial = checked(gyro, (3,), "gyro"), checked(accelerometer, (3,), "accelerometer")
-        sample = np.concatenate([unit_quaternion(quaternion, quaternion_order), *inertial, positions, velocities])
+        attitude = unit_quaternion(quaternion, quaternion_order)
+        sample = np.concatenate([attitude, *inertial, positions, velocities])
         torques = self._controller.last_torques if torques is None else joint_values(robot, torques, "torques")
         measured = {} if wrenches is None else checked_wrenches(robot, wrenches)
-        if time is not None and not math.isfinite(time):
-            raise StateError(f"time must be finite, not {time}.")
+        if time is not None and not (isinstance(time, numbers.Real) and math.isfinite(time)):
+            raise StateError(f"time must be a finite number of seconds, not {time!r}.")
         last, reading = self._state, sample.tobytes()
         if time is not None and time < self._time and self._skipped > _CLOCK_PATIENCE:
             time, self._time = None, -math.inf  # the clock was set back, or one stamp was far ahead
-        if last and (reading == self._sample if time is None else time <= self._time):
+        elapsed = period + self._skipped if time is None or last is None else time - self._time
+        if last and ((reading == self._sample if time is None else elapsed <= 0) or self._leaps(attitude, elapsed)):
             self._skipped += period
             return State(last.q.copy(), last.v.copy(), last.touching)
-        elapsed = period + self._skipped if time is None or last is None else time - self._time
+        limbs.q[7:], limbs.v[6:] = positions, velocities
+        limbs.update()
+        if last is None:
+            self._check_upright(sample)
         elapsed = min(max(elapsed, period / 10), max(_LONGEST_GAP, period))
         self._sample, self._time, self._skipped = reading, -math.inf if time is None else time, 0.0
-
+        self._attitude = attitude
         if len(self._upward) < _TRIAL:
             self._check_gravity(sample)
 
-        limbs.q[7:], limbs.v[6:] = positions, velocities
-        limbs.update()
         q, v = limbs.q.copy(), limbs.v.copy()
         if last is None:
             fusion.begin(sample, limbs.poses, *self._filter, self._soles, q)
@@ -132,6 +142,19 @@ class Estimator(Device):
         felt = self._soles[:, footing.TOUCHING].tolist()
         self._state = State(q, v, frozenset([name for name, on in zip(self._names, felt, strict=True) if on]))
         return State(q.copy(), v.copy(), self._state.touching)
+
+    def _leaps(self, attitude: list[float], elapsed: float) -> bool:
+        (a, b, c, d), (e, f, g, h) = attitude, self._attitude
+        return 2 * math.acos(min(abs(a * e + b * f + c * g + d * h), 1.0)) > _LEAP + _FASTEST_TURN * elapsed
+
+    def _check_upright(self, sample: Array) -> None:
+        poses = self._limbs.poses
+        up = poses[-1, :3] @ pin.Quaternion(sample[:4]).matrix()[2]
+        if (least := (poses[: len(self.robot.contacts), :3, 2] @ up).min()) < _UPRIGHT:
+            raise StateError(
+                f"The robot must stand at the first sample, but this quaternion tilts a sole by "
+                f"{math.degrees(math.acos(max(least, -1.0))):.0f}°. Check quaternion_order, and the IMU's link."
+            )
 
     def _check_gravity(self, sample: Array) -> None:
         """Catch the usual mistakes of units, signs and axes, which would otherwise show only as a fall."""

@@ -58,6 +58,8 @@ def _follow_bias(memory: Array, gyro: Triple, elapsed: float) -> None:
     copy(memory[_LAST_ATTITUDE], spare)
     spare[3] = -spare[3]
     compose(spare, memory[_ATTITUDE], spare)
+    if abs(spare[3]) < 0.99:  # a jump, which says nothing of the gyro
+        return
     memory[_GYRO_BIAS, 3] = span = min(memory[_GYRO_BIAS, 3] + elapsed, _BIAS_TIME)  # at first, a plain mean
     for axis in range(3):
         bias = gyro[axis] - 2 * spare[axis] / spare[3] / elapsed

@@ -4,15 +4,18 @@ The attitude is taken as known, so the filter is linear and its three axes share
 stage of the estimator of Flayols et al. (2017), with the footholds as states, as in Bloesch et al. (2012).
 """
 
+import math
+
 from surefoot.arrays import Array
 from surefoot.kernels import subroutine
-from surefoot.vectors import Triple, plus, put, vector_at
+from surefoot.vectors import Triple, inner, plus, put, vector_at
 
 POSITION, VELOCITY, BIAS, FOOTHOLDS = range(4)  # rows of the mean: the IMU's, in world axes; then one for each sole
 
 # Spectral densities, in SI units.
 _ACCELERATION, _BIAS_WALK, _FOOTHOLD_WALK, _KINEMATICS = 4e-4, 4e-4, 1e-9, 2e-9
 _UNKNOWN = 1.0  # m²
+_BELIEVABLE = 25.0  # m/s². What is beyond may be a blow or a glitch, so it counts as doubt and not as motion
 
 
 @subroutine
@@ -23,9 +26,10 @@ def begin(covariance: Array) -> None:
 
 @subroutine
 def predict(mean: Array, covariance: Array, acceleration: Triple, elapsed: float) -> None:
-    size = len(mean)
+    size, felt = len(mean), max(math.sqrt(inner(acceleration, acceleration)), _BELIEVABLE)
+    covariance[VELOCITY, VELOCITY] += min((elapsed * (felt - _BELIEVABLE)) ** 2, 1.0)
     for axis in range(3):
-        mean[VELOCITY, axis] += elapsed * (acceleration[axis] - mean[BIAS, axis])
+        mean[VELOCITY, axis] += elapsed * (acceleration[axis] * _BELIEVABLE / felt - mean[BIAS, axis])
         mean[POSITION, axis] += elapsed * mean[VELOCITY, axis]
     for row, source, factor in ((VELOCITY, BIAS, -elapsed), (POSITION, VELOCITY, elapsed)):
         for i in range(size):

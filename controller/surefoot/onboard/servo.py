@@ -2,11 +2,11 @@
 
 import logging
 import math
+import numbers
 from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector, checked, fits
@@ -14,6 +14,7 @@ from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.errors import ConfigError, StateError
 from surefoot.kernels import kernel
+from surefoot.model.inertias import least_inertias
 from surefoot.model.robot import Robot
 from surefoot.model.state import joint_values
 from surefoot.onboard.device import Device
@@ -24,21 +25,21 @@ ByJoint: TypeAlias = ArrayLike | Mapping[str, float]
 
 _BANDWIDTH = 40.0  # rad/s, of a joint's feedback on its own least inertia
 _FULL_TORQUE = 0.3  # rad of error at which the feedback alone should reach the torque limit
-_STABLE, _MOST_DAMPING = (
-    0.8,
-    0.5,
-)  # in one period: the most radians of oscillation, and the most of a speed to take away
+_STABLE, _MOST_DAMPING = 0.8, 0.5  # in one period: the most radians of oscillation, and share of a speed to take away
 _FREE_LEAK, _STANCE_LEAK = 10.0, 100.0  # 1/s, at which the reference gives way to the measured motion
 _UNSURE_LEAK = 40.0  # with no rotor in the model. Below twice the tasks' frequency, a far heavier joint would swing
 _STIFF_LEAK, _ADMITTANCE = 20.0, 25.0  # 1/s: the same for a stance leg of position servos; and its torque loop's rate
 # Body weights over which a limb becomes a stance limb. Below, a small error of torque would make its sole skate.
 _LIGHT, _BEARING = 0.06, 0.2
 _TAKING_OVER = 0.5  # s
-_PATIENCE = 0.1  # s of failed ticks
+_PATIENCE = 0.1  # s of failed ticks, or of one and the same state
+_MOVING = 1e-3  # rad/s: a state that is this fast cannot truly stay the same
+_WINDUP = 1.5  # torque limits: the most that a position servo's reference may pull with
+_BY_RESET = 3  # updates of the controller's terms that a `reset` and a `step` make
 _TOPPLED, _SUNK = 0.6, 0.3  # CoM heights: beyond the nearest held contact, and above the lowest
 
 # Rows of the table, by joint.
-_POSITION, _VELOCITY, _KP, _KD, _LOWER, _UPPER, _FASTEST, _LEAK, _STANCE, _MISMATCH = range(10)
+_POSITION, _VELOCITY, _KP, _KD, _LOWER, _UPPER, _FASTEST, _LEAK, _SLACK, _STANCE, _MISMATCH = range(11)
 
 
 class Command(NamedTuple):
@@ -69,18 +70,19 @@ class Servo(Device):
     ) -> None:
         super().__init__(controller)
         robot, model, period = controller.robot, controller.robot.model, controller.period
-        if not 0 <= latency <= 1:
-            raise ConfigError(f"Servo: latency is in seconds, from 0 to 1, not {latency}.")
+        if not (isinstance(latency, numbers.Real) and 0 <= float(latency) <= 1):
+            raise ConfigError(f"Servo: latency is in seconds, from 0 to 1, not {latency!r}.")
         if kp is None and kd is not None:
             raise ConfigError("Servo: kd is for position servos. Give their kp too, or neither.")
         self._stiff = kp is not None
-        self._table = table = np.zeros((10, len(robot.joint_names)))
+        self._table = table = np.zeros((11, len(robot.joint_names)))
         if kp is None:
             table[_KP], table[_KD] = _drive_gains(robot, period)
         else:
             table[_KP], table[_KD] = _gains(robot, kp, "kp"), _gains(robot, 0.0 if kd is None else kd, "kd")
             if not table[_KP].all():
                 raise ConfigError("Servo: kp must be positive for every joint.")
+            table[_SLACK] = _WINDUP * robot.effort_limits / table[_KP]
         table[_LOWER], table[_UPPER] = model.lowerPositionLimit[7:], model.upperPositionLimit[7:]
         table[_FASTEST] = model.velocityLimit[6:]
         table[_LEAK] = np.where(model.armature[6:] > 0, _FREE_LEAK, _UNSURE_LEAK)
@@ -110,7 +112,8 @@ class Servo(Device):
         parts = zip(Command._fields, hold or (), strict=False)
         self._hold = np.array([checked(part, shape, f"hold.{name}") for name, part in parts]) if hold else None
         self._last = np.zeros((0, *shape))
-        self._asked_again = 0.0
+        self._asked_again = self._frozen = 0.0
+        self._state = b""
         self._tick, self._elapsed, self._failing, self._reason = -1, 0.0, 0.0, ""
 
     def stop(self, reason: str = "It was told to stop.") -> None:
@@ -132,7 +135,10 @@ class Servo(Device):
                 raise StateError("Servo.command: the output's torques must be finite float64, one for each joint.")
             if not fits(output.accelerations, terms.v.shape):
                 raise StateError("Servo.command: the output's accelerations must be laid out as this robot's v.")
+            if not self._elapsed or terms.tick >= self._tick + _BY_RESET:
+                self._table[_POSITION], self._table[_VELOCITY] = terms.q[7:], terms.v[6:]
             self._tick, self._asked_again = terms.tick, 0.0
+            self._watch_sensors()
             self._failing = self._failing + controller.period if output.status == "failed" else 0.0
             if self._failing > _PATIENCE:
                 self._give_up(f"The controller has failed for {_PATIENCE:g} s. {output.reason}")
@@ -143,6 +149,14 @@ class Servo(Device):
             elif not self._failing:  # through a short failure, the last command stands
                 self._last = self._follow(output)
         return Command(*self._last.copy())
+
+    def _watch_sensors(self) -> None:
+        terms, last = self._controller.terms, self._state
+        self._state = terms.q.tobytes() + terms.v.tobytes()
+        frozen = self._state == last and np.abs(terms.v).max() > _MOVING
+        self._frozen = self._frozen + self._controller.period if frozen else 0.0
+        if self._frozen > _PATIENCE:
+            self._give_up(f"The sensors seem frozen: the state has not changed for {_PATIENCE:g} s, though it moves.")
 
     def _bear(self, output: Output) -> bool:
         """Work out what the contacts do to each joint. Returns whether the robot has fallen."""
@@ -161,8 +175,6 @@ class Servo(Device):
     def _follow(self, output: Output) -> Array:
         terms, table, period = self._controller.terms, self._table, self._controller.period
         command = np.empty((5, table.shape[1]))
-        if not self._elapsed:
-            table[_POSITION], table[_VELOCITY] = terms.q[7:], terms.v[6:]
         follow = _follow_stiffly if self._stiff else _follow_softly
         follow(terms.q, terms.v, output.accelerations, output.torques, period, self._lead, table, command)
         if self._hold is not None and self._elapsed < _TAKING_OVER:
@@ -204,7 +216,7 @@ def _drive_gains(robot: Robot, period: float) -> tuple[Array, Array]:
 
     A light link is driven more stiffly, since its rotor may well outweigh it and be missing from the model.
     """
-    inertias = 1 / np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))[6:]
+    inertias = least_inertias(robot)[6:]
     bandwidths = np.maximum(_BANDWIDTH, np.sqrt(robot.effort_limits / _FULL_TORQUE / inertias)).clip(
         max=_STABLE / period
     )
@@ -276,6 +288,7 @@ def _follow_stiffly(
         kp, leak = table[_KP, j], 1 - math.exp(-period * (_FREE_LEAK + table[_STANCE, j] * (_STIFF_LEAK - _FREE_LEAK)))
         velocity = table[_VELOCITY, j] + leak * (v[6 + j] - table[_VELOCITY, j])
         position = table[_POSITION, j] - period * _ADMITTANCE * table[_MISMATCH, j] / kp
+        position = min(max(position, q[7 + j] - table[_SLACK, j]), q[7 + j] + table[_SLACK, j])
         position = min(max(position, table[_LOWER, j]), table[_UPPER, j])
         command[0, j] = position + lead * velocity + (torques[j] + table[_KD, j] * velocity) / kp
         command[1, j], command[2, j], command[3, j], command[4, j] = 0.0, 0.0, kp, table[_KD, j]

@@ -13,6 +13,7 @@ from surefoot.model.description import limits, repair
 from surefoot.model.description.meshes import placed_points
 from surefoot.model.description.solids import contact_patch
 from surefoot.model.description.tree import brief_list
+from surefoot.model.inertias import least_inertias
 from surefoot.model.support import missing_ankle_joint
 from surefoot.motion.ik import PoseGoal, solve_posture
 from surefoot.motion.retiming import SupportedPath
@@ -192,11 +193,7 @@ def _limits(robot: Robot) -> Iterator[Finding]:
     if huge or len(set(efforts)) == 1:
         which = f"are far beyond a robot of this size for {brief_list(huge)}" if huge else f"are all {efforts[0]:g}"
         doubts.append(f"Torque limits {which}: placeholders? The real robot may be weaker. Set joints.NAME.effort.")
-    decay = (
-        robot.model.damping[6:]
-        * TIMESTEP
-        * np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))[6:]
-    )
+    decay = robot.model.damping[6:] * TIMESTEP / least_inertias(robot)[6:]
     if stiff := [name for name, share in zip(names, decay, strict=True) if share > 1]:
         doubts.append(
             f"Damping is too strong to simulate at 1 kHz for {brief_list(stiff)}. Set joints.NAME.rotor_inertia."

@@ -179,7 +179,7 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "half_sizes": [[robot.sole(name).half_length, robot.sole(name).half_width] for name in plan.soles],
         "cones": [[cone.half_length, cone.half_width, cone.friction] for cone in cones],
         "frames": frames,
-        "notes": list(plan.notes),
+        "notes": [*plan.notes, *scenario.config.world.notes],
         "fitted": dict(plan.fit.changes),
         "amplitudes": dict(plan.fit.shares),
         "cannot": plan.fit.obstacle,

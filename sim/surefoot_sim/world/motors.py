@@ -4,12 +4,12 @@ import copy
 import dataclasses
 
 import numpy as np
-import pinocchio as pin
 
 from surefoot import Robot
 from surefoot.arrays import Array
 from surefoot.config.world_schema import World
 from surefoot.model.description.tree import Description
+from surefoot.model.inertias import least_inertias
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.world.sensors import Sensors
 
@@ -36,7 +36,7 @@ def geared(scenario: Scenario) -> Scenario:
 
 def servo_gains(robot: Robot, world: World) -> tuple[Array, Array]:
     """The kp and kd that position servos are meant to have."""
-    inertias = 1 / np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))[6:]
+    inertias = least_inertias(robot)[6:]
     kp = np.minimum(robot.effort_limits / _FULL_TORQUE, inertias * (_FASTEST * world.physics_rate) ** 2)
     return kp, 2 * _DAMPING_RATIO * np.sqrt(kp * inertias)
 

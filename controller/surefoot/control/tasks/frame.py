@@ -127,6 +127,10 @@ class FrameTask(TargetedTask):
         pose = self._frame_terms(dynamics.terms)[0]
         FrameTask.set_target(self, pose[3], pose[:3])
 
+    def start_afresh(self, dynamics: Dynamics) -> None:
+        self._hovers, self._gains[SINKING, 2] = False, self._sinking
+        super().start_afresh(dynamics)
+
     def update(self, dynamics: Dynamics) -> None:
         terms = dynamics.terms
         pose, motion, jacobian = self._frame_terms(terms) if self._reference else terms.frames[self._frame]
