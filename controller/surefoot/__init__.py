@@ -19,6 +19,7 @@ from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot, Sole
 from surefoot.model.state import build_state
 from surefoot.motion.player import Player
+from surefoot.motion.walker import Walker
 from surefoot.onboard.estimator import Estimator, State
 from surefoot.onboard.integrator import Integrator, JointTargets
 from surefoot.onboard.servo import Command, Servo
@@ -56,6 +57,7 @@ __all__ = [
     "SurefootError",
     "Task",
     "TorqueLimit",
+    "Walker",
     "WrenchCone",
     "WrenchTask",
     "YawLaw",

@@ -1,10 +1,12 @@
 """The scenario file's contact phases and motions."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from surefoot.config.schema import NonNegative, Number, Pair, Positive, Schema, Triple
+
+_LISTED_GAIT = {"single_support": 0.7, "double_support": 0.25, "clearance": 0.05, "crouch": 0.02}
 
 
 class Phase(Schema):
@@ -91,16 +93,49 @@ class FootstepConfig(Schema):
     """Change of heading, to the left. [deg]"""
 
 
+class VelocityConfig(Schema):
+    at: NonNegative
+    """When it is asked for. It stands until the next. [s]"""
+    forward: Number = 0.0
+    """Along the robot's heading. Scales with the root of the robot's size. [m/s]"""
+    left: Number = 0.0
+    """Across it, likewise. [m/s]"""
+    turn: Number = 0.0
+    """To the left. Scales inversely. [rad/s]"""
+
+
 class WalkConfig(Schema):
-    footsteps: Annotated[list[FootstepConfig], Field(min_length=1)]
+    footsteps: list[FootstepConfig] = []
     """In order."""
-    single_support: Annotated[float, Field(ge=0.05, le=30)] = 0.7
-    """Time on one foot, for each step. [s]"""
-    double_support: Annotated[float, Field(ge=0.01, le=30)] = 0.25
-    """Time on both feet between steps. [s]"""
-    clearance: Positive = 0.05
-    """How high a swinging foot rises. Scales with the robot. [m]"""
-    crouch: Annotated[float, Field(ge=0, le=0.3)] = 0.02
-    """How far the centre of mass is lowered first, to give the legs reach. Scales with the robot. [m]"""
+    adapt: bool = False
+    """Whether the footsteps may move, come sooner or later, and have others put between them, to keep the balance."""
+    velocities: list[VelocityConfig] | None = None
+    """In place of `footsteps`: the robot chooses its own steps. With an empty list it stands, and steps if it must."""
+    single_support: Annotated[float, Field(ge=0.05, le=30)] | None = None
+    """Time on one foot, for each step. Default: 0.7, or the robot's own with `velocities`. [s]"""
+    double_support: Annotated[float, Field(ge=0.01, le=30)] | None = None
+    """Time on both feet between steps. Default: 0.25, or likewise. [s]"""
+    clearance: Positive | None = None
+    """How high a swinging foot rises. Scales with the robot. Default: 0.05, or likewise. [m]"""
+    crouch: Annotated[float, Field(ge=0, le=0.3)] | None = None
+    """How far the body is lowered, to give the legs reach. Scales with the robot. Default: 0.02, or likewise. [m]"""
     pause: Annotated[float, Field(ge=0.1, le=30)] = 1.0
-    """Rest before and after the walk. [s]"""
+    """Rest before and after the footsteps. [s]"""
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it is planned as it goes."""
+        return self.adapt or self.velocities is not None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _listed_defaults(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("velocities") is not None:
+            return data
+        return data | {key: value for key, value in _LISTED_GAIT.items() if data.get(key) is None}
+
+    @model_validator(mode="after")
+    def _one_route(self) -> Self:
+        if bool(self.footsteps) == (self.velocities is not None):
+            raise ValueError("give either 'footsteps', at least one, or 'velocities'.")
+        return self

@@ -29,6 +29,10 @@ class Ceilings(Schema):
     """Ticks on which rows gave way."""
     stray_touch_s: NonNegative | None = None
     """Time for which a sole touches something in mid-swing: an unplanned step. [s]"""
+    stubs: NonNegative | None = None
+    """Times that a swinging foot runs into something."""
+    velocity_error: NonNegative | None = None
+    """Worst error of a walk's velocity once it has settled, as a share of what `walk.velocities` asks for."""
     twist_error: NonNegative | None = None
     """RMS error of the torso's yaw while it twists, as a share of the twist's amplitude."""
     final_com_error_mm: NonNegative | None = None
@@ -77,7 +81,7 @@ class ScenarioConfig(Schema):
     gains: Gains = Gains()
     """A bundled name, a gains file's path, or a gains file's keys."""
     duration: Annotated[float, Field(gt=0, le=MAX_DURATION)] | None = None
-    """How long it runs at speed 1. Required, unless a `path` or a `walk` sets it. [s]"""
+    """How long it runs at speed 1. Required, unless a `path` or footsteps set it. [s]"""
     speed: Annotated[float, Field(ge=0.01, le=100)] = 1.0
     """Plays the motion this much faster: every time but a push's `duration` is divided by it."""
     seed: Annotated[int, Field(ge=0)] = 0
@@ -93,7 +97,7 @@ class ScenarioConfig(Schema):
     path: PathConfig | None = None
     """Key postures on one foot, joined and timed optimally. In place of `phases` and `motion`."""
     walk: WalkConfig | None = None
-    """A walk from footsteps. In place of `phases`; `motion` adds to it."""
+    """A walk from footsteps or velocities. In place of `phases`; `motion` adds to it."""
     world: World = World()
     """The simulated world."""
     criteria: Criteria = Criteria()

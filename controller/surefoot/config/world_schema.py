@@ -42,11 +42,13 @@ class Push(Schema):
     """Its impulse, in units of m·ω·d: ω = √(g / CoM height), d from the usable support's centre to its edge."""
     force: NonNegative | None = None
     """Its force, in place of `strength`. [N]"""
+    velocity: NonNegative | None = None
+    """Its impulse over the robot's mass, in place of either. Scales with the root of the robot's size. [m/s]"""
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
-        if (self.strength is None) == (self.force is None):
-            raise ValueError("give either 'strength' or 'force', and leave the other out or null.")
+        if [self.strength, self.force, self.velocity].count(None) != 2:
+            raise ValueError("give either 'strength' or 'force' or 'velocity', and leave the others out or null.")
         return self
 
 

@@ -1,7 +1,7 @@
 """The controller: a state in, torques out."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -284,8 +284,16 @@ class Controller(Assembly):
         Raises:
             StateError: if the state is not one. The controller is left as it was.
         """
+        return self.solve(self.sense(q, v, wrenches))
+
+    def sense(self, q: ArrayLike, v: ArrayLike, wrenches: Mapping[str, ArrayLike] | None) -> dict[str, Array]:
+        """The first half of `step`, for the library's planners that set targets from `terms`."""
         measured = {} if wrenches is None else checked_wrenches(self._robot, wrenches)
         self._terms.update(q, v)
+        return measured
+
+    def solve(self, measured: dict[str, Array]) -> Output:
+        """The second half, with what the first returned."""
         if self._grip:
             self._grip.update(self._terms, measured)
         active = tuple([contact.active for contact in self._contacts.values()])
@@ -335,12 +343,16 @@ class Controller(Assembly):
         rows = (qp.violations(x)[qp.equalities :] > -1e-6).nonzero()[0]
         return [qp.row_names[qp.equalities + row] for row in rows.tolist()]
 
-    # What follows is for the estimator and the servo.
+    # What follows is for the estimator, the servo and the simulator.
 
     @property
     def terms(self) -> Terms:
         """The live ones, at the last state."""
         return self._terms
+
+    def held(self) -> Container[str]:
+        """The contacts that the last tick held."""
+        return self._solving.held()
 
     @property
     def measured_wrenches(self) -> Mapping[str, Array]:

@@ -1,6 +1,6 @@
 """From a filled QP to a safe answer: the solver, then relaxation, then each lower priority."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,9 @@ class Solving:
         if self._formulation:
             self._formulation.name_rows()
         return self._qp
+
+    def held(self) -> Container[str]:
+        return self._formulation.tick.wrench_columns if self._formulation else ()
 
     def solve(self, formulation: Formulation, tasks: Members) -> tuple[Array | None, tuple[str, ...]]:
         """Fill the QP and solve it. Returns the answer or None, and the rows that gave way."""

@@ -1,6 +1,6 @@
 """Building Pinocchio's `q` and `v` from what a robot or a simulator reports."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -66,6 +66,15 @@ def checked_wrenches(robot: Robot, wrenches: Mapping[str, ArrayLike]) -> dict[st
                 f"wrenches: there is no contact '{name}'. {suggest(str(name), robot.contacts | robot.pads)}"
             )
     return {name: checked(wrench, (6,), f"wrenches['{name}']").copy() for name, wrench in wrenches.items()}
+
+
+def check_touching(known: frozenset[str], touching: Collection[str] | None) -> None:
+    """Raise `StateError` unless it is None, or some of the `known` contacts' names."""
+    if isinstance(touching, str):
+        raise StateError(f"touching must be a set of names, such as {{'{touching}'}}.")
+    if touching is not None and not known.issuperset(touching):
+        name = str(next(name for name in touching if name not in known))
+        raise StateError(f"touching: there is no contact '{name}'. {suggest(name, sorted(known))}")
 
 
 def unit_quaternion(quaternion: ArrayLike, order: str, what: str = "quaternion") -> list[float]:

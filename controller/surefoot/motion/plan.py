@@ -26,6 +26,8 @@ class Plan:
         soles: the robot's soles, then the pads that the scenario uses.
         references: for the frames that have one. Their poses are as if it stayed where it started.
         notes: what was changed for this robot, and what it cannot do.
+        gait: of the listed footsteps, if there are any.
+        walked: the tasks whose targets are planned as the robot goes, and not here.
         supports: for each sole, the rectangle that the motion counts on.
     """
 
@@ -50,10 +52,11 @@ class Plan:
         if self.path:
             self.start, duration = self.path.start, duration or self.path.duration
             phases = [(0.0, [self.path.path.support])]
-        self._gait = Gait(parts, config.walk) if config.walk else None
-        if self._gait:
+        self.gait = Gait(parts, config.walk) if config.walk and config.walk.footsteps else None
+        self.walked = ["com", "pelvis", "torso", *robot.contacts] if config.walk and config.walk.is_live else []
+        if self.gait:
             stated = duration and duration / fit.shares.get("pace", 1.0)
-            phases, duration = self._gait.walk.phases, stated or self._gait.walk.duration
+            phases, duration = self.gait.walk.phases, stated or self.gait.walk.duration
         assert duration  # the loader requires one of them
         scenario.check_length(duration)
         self.duration = duration / config.speed
@@ -65,10 +68,10 @@ class Plan:
     def poses(self, times: Array) -> Poses:
         if self.path:
             return self.path.poses(times * self._speed)
-        vectors = self._gait.vectors(times * self._speed) if self._gait else {}
+        vectors = self.gait.vectors(times * self._speed) if self.gait else {}
         for part, curve in self._curves.items():
             vectors[part] = vectors.get(part, 0.0) + curve(times * self._speed)
-        if self._parts.centring.any() and not self._gait:
+        if self._parts.centring.any() and not self.gait:
             centring = np.outer(minimum_jerk(times * self._speed / _CENTRING), [*self._parts.centring, 0, 0, 0])
             vectors["com"] = vectors.get("com", 0.0) + centring
         poses = self._parts.poses(vectors, len(times))

@@ -11,12 +11,13 @@ from surefoot.attributes import Assembly, FrozenList
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.control.standard import retune, standard_contact
-from surefoot.errors import StateError, suggest
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.state import check_touching
 from surefoot.motion.anchor import Anchor, stance_at
 from surefoot.motion.curves import minimum_jerk
 from surefoot.motion.known_loads import KnownLoads
+from surefoot.motion.live_walk import LiveWalk
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.schedule import ContactSchedule
@@ -42,7 +43,7 @@ class Playback(Assembly):
             options = {"active": name in self._plan.phases[0][1], "friction": config.world.believed_friction}
             self._controller.add_contact(standard_contact(robot, name, config.gains, **options))
         tasks = self._controller.tasks
-        self._tasks = [(tasks[name], span) for name, span in self._table.spans.items()]
+        self._tasks = [(tasks[name], span) for name, span in self._table.spans.items() if name not in plan.walked]
         for task, _ in self._tasks:
             task.enabled = True
         for name, reference in self._plan.references.items():
@@ -72,7 +73,7 @@ class Playback(Assembly):
     @property
     def notes(self) -> list[str]:
         """Where the motion differs from the scenario as written, in plain words."""
-        return FrozenList(self._plan.notes)
+        return FrozenList([*self._plan.notes, *(self._walk.notes if self._walk else ())])
 
     @property
     def time(self) -> float:
@@ -93,6 +94,7 @@ class Playback(Assembly):
         """Go back to the beginning. The next `step` anchors the motion again."""
         self._controller.reset(self._plan.start)
         self._anchor: Anchor | None = None
+        self._walk: LiveWalk | None = None
         self._ticks = self._lead_in = 0
         self._aimed = -1
 
@@ -122,25 +124,26 @@ class Playback(Assembly):
         self._loads = KnownLoads(self._controller, config.world.loads, anchor.turn) if config.world.loads else None
         self._held = set(anchor.phases[0][1])
         self._lift_offs: dict[str, tuple[float, Array]] = {}
+        if self._plan.walked:
+            self._controller.sense(dynamics.q, dynamics.v, None)
+            self._walk = LiveWalk(self._scenario, self._plan, self._controller, anchor.turn)
 
     def aim(self, q: ArrayLike, touching: Collection[str] | None = None) -> None:
         """Set this tick's targets and contacts.
 
-        `step` does it unless it has been done, so a target set between the two calls overrides the motion's.
+        `step` does it unless it has been done, so a target set between the two calls overrides the motion's. A walk
+        that adapts sets its own in `step`.
         """
-        if touching is not None and (isinstance(touching, str) or not self._known.issuperset(touching)):
-            raise self._not_contacts(touching)
+        check_touching(self._known, touching)
         if self._anchor is None:
             self.anchor(q)
         assert self._anchor
-        time, row, contacts = self.time, self._row, self._controller.contacts
+        time, row = self.time, self._row
         self._anchor.carry(self._table.row(self._ticks - self._lead_in), time, row)
-        self._schedule.update(time, self._arrived(q, time) if touching is None else touching)
-        for name, span in self._soles.items():
-            if contacts[name].active:
-                self._held.add(name)
-            elif span:
-                self._adapt(name, time, q, row[span])
+        if self._walk:
+            self._touching = touching
+        else:
+            self._switch_contacts(q, time, touching)
         if self._loads:
             self._loads.update((self._ticks - self._lead_in) * self._controller.period * self._scenario.config.speed)
         for task, span in self._tasks:
@@ -168,7 +171,12 @@ class Playback(Assembly):
         if self._aimed != self._ticks:
             self.aim(q, touching)
         self._aimed = -1
-        output = self._controller.step(q, v, wrenches)
+        if self._walk:
+            measured = self._controller.sense(q, v, wrenches)
+            self._walk.aim(self.time, self._touching)
+            output = self._controller.solve(measured)
+        else:
+            output = self._controller.step(q, v, wrenches)
         self._ticks += 1
         return output
 
@@ -181,11 +189,14 @@ class Playback(Assembly):
         if plan.fit.firm_pelvis:
             retune(self._controller.tasks, plan.robot, self._scenario.config.gains, firm_pelvis=True)
 
-    def _not_contacts(self, touching: Collection[str]) -> StateError:
-        if isinstance(touching, str):
-            return StateError(f"touching must be a set of names, such as {{'{touching}'}}.")
-        name = str(next(name for name in touching if name not in self._known))
-        return StateError(f"touching: there is no contact '{name}'. {suggest(name, sorted(self._known))}")
+    def _switch_contacts(self, q: ArrayLike, time: float, touching: Collection[str] | None) -> None:
+        self._schedule.update(time, self._arrived(q, time) if touching is None else touching)
+        contacts = self._controller.contacts
+        for name, span in self._soles.items():
+            if contacts[name].active:
+                self._held.add(name)
+            elif span:
+                self._adapt(name, time, q, self._row[span])
 
     def _arrived(self, q: ArrayLike, time: float) -> list[str]:
         """The soles that are taken to touch, when nothing senses it."""

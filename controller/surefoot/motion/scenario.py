@@ -15,6 +15,7 @@ from surefoot.arrays import Array
 from surefoot.config.bundled import locate
 from surefoot.config.document import Document
 from surefoot.config.gains_schema import Gains
+from surefoot.config.motion_schema import WalkConfig
 from surefoot.config.scenario_schema import MAX_DURATION, MAX_STEPS, ScenarioConfig
 from surefoot.config.schema import validate
 from surefoot.config.setting import Setting, settings_of
@@ -24,6 +25,7 @@ from surefoot.config.yaml_writer import dump_yaml
 from surefoot.control.standard import check_gains
 from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
+from surefoot.motion.stepping.legs import why_cannot_walk
 
 DEFAULT_ROBOT = "hrp4_class"
 # What is on unless a file says otherwise, and the value that turns it off.
@@ -162,12 +164,14 @@ class Scenario:
         config, robot, require = self.config, self.robot, self.document.require
         if config.duration:
             self.check_length(config.duration)
-        elif not (config.path or config.walk):
+        elif not (config.path or (config.walk and config.walk.footsteps)):
             raise self.document.error(("duration",), "this key is required. Add it.")
         for first, second in (("path", "phases"), ("path", "motion"), ("path", "walk"), ("walk", "phases")):
             if getattr(config, first) and getattr(config, second):
                 raise self.document.error((second,), f"'{first}' decides this already. Remove one of the two.")
         self.check_order(("phases",), [phase.at for phase in config.phases])
+        if config.walk and config.walk.is_live:
+            self._check_live_walk(config.walk)
         for index, phase in enumerate(config.phases):
             for position, name in enumerate(phase.contacts):
                 require(("phases", index, "contacts", position), name, robot.contacts | robot.pads, "contact or pad")
@@ -186,6 +190,18 @@ class Scenario:
                 robot.frame_id(frame)
             except ConfigError as error:
                 raise self.document.error(path, str(error)) from None
+
+    def _check_live_walk(self, walk: WalkConfig) -> None:
+        if reason := why_cannot_walk(self.robot):
+            raise self.document.error(("walk",), reason)
+        self.check_order(("walk", "velocities"), [velocity.at for velocity in walk.velocities or ()])
+        for part, track in self.config.motion.items():
+            if part not in ("posture", "left_arm", "right_arm") and (part == "torso" or not track.reference):
+                raise self.document.error(
+                    ("motion", part),
+                    "a walk that chooses its own steps takes only posture, left_arm, right_arm, and hands with a "
+                    "'reference'. Remove this part, or give it one.",
+                )
 
     def _check_reference(self, part: str, reference: str) -> None:
         path, free = ("motion", part, "reference"), ("torso", "left_hand", "right_hand", *self.robot.pads)

@@ -10,6 +10,7 @@ from scipy.signal import lfilter
 from surefoot.arrays import Array
 from surefoot.motion.curves import minimum_jerk
 from surefoot.motion.schedule import Phases
+from surefoot.motion.swing_shape import LEVEL, swing_shape
 
 _GRID = 0.005  # s
 
@@ -80,8 +81,14 @@ class Walk:
             if foot == name:
                 s = ((times - lift_off) / self._swing_time).clip(0, 1)
                 # It travels only once clear of the ground, and has arrived before it lands.
-                moved += np.outer(minimum_jerk((s - 0.08) / 0.8), stride)
-                moved[:, 2] += self._clearance * 64 * (s * (1 - s)) ** 3
+                shape = swing_shape(stride[2], self._clearance)
+                advance = np.outer(minimum_jerk((s - shape.leaves) / (shape.arrives - shape.leaves)), stride)
+                if shape is LEVEL:
+                    advance[:, 2] += self._clearance * 64 * (s * (1 - s)) ** 3
+                else:
+                    top, sunk = max(stride[2], 0.0) + self._clearance, minimum_jerk((s - shape.sinks) / (1 - shape.sinks))
+                    advance[:, 2] = top * minimum_jerk(s / shape.risen) - (top - stride[2]) * sunk
+                moved += advance
         return moved
 
     def heading(self, times: Array) -> Array:

@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 from surefoot.arrays import Array
-from surefoot_sim.results import signals
+from surefoot_sim.results import signals, walking
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
 
 METRICS_VERSION = 1
@@ -16,7 +16,7 @@ FIGURES = (
     "duration_s", "single_support_s", "foot_yaw_deg", "foot_slip_mm", "foot_tilt_deg", "stray_touch_s", "pad_slip_mm",
     "yaw_margin", "wrench_error", "torque_use", "com_rms_mm", "final_com_error_mm", "final_speed", "torso_rms_deg",
     "twist_error", "torso_pitch_deg", "foot_lift_mm", "foot_speed_m_s", "cop_reach_x", "cop_reach_y", "com_outside_mm",
-    "steps", "slips", "least_belief", "relaxed_ticks", "failed_ticks",
+    "steps", "stubs", "velocity_error", "slips", "least_belief", "relaxed_ticks", "failed_ticks",
 )  # fmt: skip
 _SWITCHING = 0.25  # s around a lift-off or touchdown in which a free sole may still touch
 _SOFT_SLIP = 2.5  # MuJoCo's contacts are soft, and creep under a load that would stick
@@ -45,6 +45,8 @@ def measure(log: Log) -> dict[str, Any]:
         **_stance(log),
         **_tracking(log),
         **_demands(log),
+        "stubs": sum(len(walking.stubs(log, foot)) for foot in log.feet),
+        "velocity_error": walking.velocity_error(log),
         **{f"{status}_ticks": int((log.status == STATUSES.index(status)).sum()) for status in STATUSES[1:]},
     }
     verdicts = checks(log, figures)

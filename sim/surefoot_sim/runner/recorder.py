@@ -10,10 +10,12 @@ from surefoot import Controller, Output
 from surefoot.arrays import Array
 from surefoot.model.description.tree import Description
 from surefoot.model.description.writer import build_model
+from surefoot.motion.live_walk import commands
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
 from surefoot_sim.results.signals import CORNERS
+from surefoot_sim.runner.live_targets import LiveTargets
 from surefoot_sim.scene.terrain import Terrain
 
 _CALM = 2.0  # rad/s
@@ -67,9 +69,14 @@ class Recorder:
         )
         for first in range(0, steps, _CHUNK):
             self._fill_targets(plan, slice(first, first + _CHUNK))
+        self._live = LiveTargets(controller, plan.walked, steps) if plan.walked else None
 
     def com(self, q: Array) -> Array:
         return pin.centerOfMass(self._model, self._data, q)
+
+    def sunk(self, step: int, q: Array) -> Array:
+        """From the centre of mass to its target."""
+        return self._controller.tasks["com"].error if self._live else self.log.com_target[step] - self.com(q)
 
     def _fill_targets(self, plan: Plan, rows: slice) -> None:
         log, poses = self.log, plan.poses(self.log.time[rows])
@@ -79,18 +86,17 @@ class Recorder:
             log.position_target[rows, column] = positions
             log.rotation_target[rows, column] = Rotation.from_matrix(np.array(rotations), assume_valid=True).as_quat()
 
-    def held(self) -> list[bool]:
-        """Which soles the next tick will hold."""
-        return [contact.active for contact in self._contacts]
-
-    def tick(self, step: int, held: list[bool], output: Output, microseconds: float) -> None:
+    def tick(self, step: int, output: Output, microseconds: float) -> None:
         log = self.log
-        log.status[step], log.tick_us[step], log.held[step] = STATUSES.index(output.status), microseconds, held
+        log.status[step], log.tick_us[step] = STATUSES.index(output.status), microseconds
+        log.held[step] = [name in self._controller.held() for name in self._soles]
         for sole, name in enumerate(self._soles):
             log.wrench_planned[step, sole] = output.wrenches[name]
             log.friction_believed[step, sole] = self._contacts[sole].friction
         for name in self._controller.slipping():
             log.slipping[step, self._soles.index(name)] = True
+        if self._live:
+            self._live.note(step)
         for row in output.relaxed_rows[:3]:
             entry = log.meta["relaxed_rows"].setdefault(row, {"first": float(log.time[step]), "ticks": 0})
             entry["ticks"] += 1
@@ -112,6 +118,8 @@ class Recorder:
             weighs = load.mass * load.acts(log.time * self._speed)[:, None]
             moment, mass = moment + weighs * log.position[:, self._frames.index(load.frame)], mass + weighs
             log.com = moment / mass
+        if self._live:
+            self._live.write(log, last_tick)
         return log
 
     def _carry_target(self, frame: int, reference: str) -> None:
@@ -180,6 +188,7 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "cones": [[cone.half_length, cone.half_width, cone.friction] for cone in cones],
         "frames": frames,
         "notes": [*plan.notes, *scenario.config.world.notes],
+        "commands": [[time, *velocity] for time, velocity in commands(scenario)] if plan.walked else [],
         "fitted": dict(plan.fit.changes),
         "amplitudes": dict(plan.fit.shares),
         "cannot": plan.fit.obstacle,

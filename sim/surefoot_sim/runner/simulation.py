@@ -79,6 +79,7 @@ class Simulation:
                 if self._done < 2:
                     raise
                 self.log.meta["ending"] = "interrupted"
+        self.log.meta["notes"] += self.player.notes[len(self.plan.notes) :]
         return self._recorder.finish(self._done)
 
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
@@ -116,10 +117,9 @@ class Simulation:
         """Returns what the motors are sent."""
         computer, meta = self._computer, self.log.meta
         computer.read(q, v, touch)
-        held = self._recorder.held()
         started = time.perf_counter()
         output = computer.step()
-        self._recorder.tick(step, held, output, 1e6 * (time.perf_counter() - started))
+        self._recorder.tick(step, output, 1e6 * (time.perf_counter() - started))
         if output.status == "failed" and self.failed_qp is None:
             self.failed_qp = self.player.controller.last_qp()
             meta["failure"] = output.reason
@@ -134,7 +134,6 @@ class Simulation:
         if not abs(v.item(0)) < 1e3:
             return "the engine's state blew up"
         if step % _CHECK_EVERY == 0:
-            planned = self.log.com_target[step]
-            if (planned - self._recorder.com(q)) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
+            if self._recorder.sunk(step, q) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
                 return "the centre of mass sank far below its target"
         return None

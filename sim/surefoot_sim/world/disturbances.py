@@ -52,6 +52,8 @@ def push_forces(scenario: Scenario, steps: int, com_height_at: Callable[[float],
 
 
 def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float, com_height: float) -> float:
+    if push.velocity is not None:
+        return push.velocity * math.sqrt(scenario.scale) * scenario.robot.mass / duration
     if push.strength is None:
         return push.force or 0.0
     robot = scenario.robot

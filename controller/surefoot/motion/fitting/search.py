@@ -38,6 +38,8 @@ def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
     config, robot = scenario.config, scenario.robot
     if not config.fit:
         return Plan(scenario, floor)
+    if config.walk and config.walk.is_live:  # it measures the legs itself
+        return Plan(scenario, floor, Fit(firm_pelvis="torso" not in robot.roles))
     # A speed above 1 is a way to strain the robot on purpose, so the fit takes no notice of it.
     scenario_to_fit = dataclasses.replace(scenario, config=config.model_copy(update={"speed": min(config.speed, 1.0)}))
     floor = scenario.floor if floor is None else floor
