@@ -360,6 +360,11 @@ class Controller(Assembly):
         return self._measured
 
     @property
+    def last_accelerations(self) -> Array | None:
+        """None unless the last tick had an answer."""
+        return None if self._solving.x is None else self._solving.x[: len(self._terms.v)]
+
+    @property
     def last_torques(self) -> Array | None:
         """None before the first tick."""
         return self._last_torques

@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from surefoot.arrays import Array
 from surefoot.config.motion_schema import WalkConfig
 from surefoot.model.description.repair import GRAVITY
+from surefoot.model.dynamics import Dynamics
 from surefoot.motion.curves import minimum_jerk
 from surefoot.motion.parts import Parts
 from surefoot.motion.stepping.legs import Foothold, Legs, why_cannot_walk
@@ -60,15 +61,17 @@ class Gait:
 
     def _stoop_within_reach(self, parts: Parts) -> CubicSpline:
         """By how much the centre of mass must stay below its path, for both legs to reach on stairs."""
-        legs, walk = Legs(parts.robot), self.walk
+        legs, walk, start = Legs(parts.robot), self.walk, Dynamics(parts.robot)
         times = np.arange(0, walk.duration + _GRID, _GRID)
         com = walk.com(times) + parts.start_com @ self._floor - [0, 0, self._crouch]
         headings, excess = walk.heading(times).tolist(), np.zeros(len(times))
         for index, name in enumerate(legs.names):
             feet = walk.foot(name, times) + self._feet[name]
+            *hip, above = (start.data.oMi[legs.hips[index]].translation - start.com).tolist()
             for row, ((x, y, z, yaw), at) in enumerate(zip(feet.tolist(), com.tolist(), strict=True)):
                 hold = Foothold(complex(x, y) + legs.centres[index] * cmath.rect(1, yaw), z, yaw)
-                excess[row] = max(excess[row], at[2] - legs.highest(index, hold, complex(*at[:2]), headings[row]))
+                top = legs.highest(index, hold, complex(*at[:2]) + complex(*hip) * cmath.rect(1, headings[row]))
+                excess[row] = max(excess[row], at[2] + above - top)
         width = _STOOPING / legs.omega / _GRID
         return CubicSpline(times, gaussian_filter1d(maximum_filter1d(excess, round(2 * width) + 1), width))
 

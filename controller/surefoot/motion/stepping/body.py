@@ -37,6 +37,7 @@ class Body:
         self._com_task, self._soles = tasks["com"], [tasks[name] for name in legs.names]
         self._trunk = [(tasks[n], robot.frame_pose(n).rotation.tolist()) for n in ("pelvis", "torso") if n in tasks]
         self.heading, self._turning = heading, 0.0
+        self._tipping_rate = 0j
         self.sense()
         self._aim, self._height, self._rising = self.com, float(controller.terms.com[2]), 0.0
         self.read_gains()
@@ -50,9 +51,18 @@ class Body:
         # The body's swing counts too: it is momentum about the sole that the legs have only borrowed.
         self._tipping = P.tipping * complex(pitch, -roll) / (legs.size * terms.mass)
         self._velocity = complex(x, y) / terms.mass + self._tipping
+        if (planned := self._controller.last_accelerations) is not None:
+            roll, pitch = (planned @ terms.centroidal + terms.v @ terms.centroidal_rate)[3:5].tolist()
+            share = min(1.0, self._controller.period / P.filt)
+            self._tipping_rate += share * (P.comp * complex(pitch, -roll) / (legs.size * terms.mass) - self._tipping_rate)
         x, y, self._z = terms.com.tolist()
         self.com = complex(x, y)
         self.capture = self.com + self._velocity / legs.omega
+
+    def highest(self, foot: int, hold: Foothold, com: complex) -> float:
+        """How high the centre of mass can be, above `com`, with a foot at `hold` and the pelvis as it now is."""
+        x, y, z = self._controller.terms.placements[self._legs.hips[foot], 9:].tolist()
+        return self._z - z + self._legs.highest(foot, hold, complex(x, y) + com - self.com)
 
     def balance(self, capture: complex, rate: complex, height: float, first: Foothold, second: Foothold) -> None:
         """Follow a capture point that moves at `rate`, with the pressure between two footholds, and rise to `height`."""
@@ -62,13 +72,13 @@ class Body:
         self._rising += period * lift
         self._height += period * self._rising
         velocity = omega * (capture - self._aim)
-        self._aim += period * velocity
+        self._aim += period * (velocity - self._tipping)
         feedback = self._kp * (self._aim - self.com) + self._kd * (velocity - self._velocity)
         # Asked for more than the soles can give, the QP would fling the body about. That is left to the reflex.
         stiffness = (GRAVITY + lift) / max(self._z - (first.height + second.height) / 2, legs.size / 4)
-        pressure = self.com - (omega * (rate - velocity) + feedback) / stiffness
+        pressure = self.com - (omega * (rate - velocity + P.tff * self._tipping) + feedback) / stiffness
         pressure = nearest_support(pressure, first, second, P.hull * legs.half + P.swing * (1 + 1j))
-        push, aim = stiffness * (self.com - pressure) - feedback - self._kd * self._tipping, self._aim
+        push, aim = stiffness * (self.com - pressure) - feedback - self._kd * self._tipping - self._tipping_rate, self._aim
         self._com_task.packed_target = np.array(
             [aim.real, aim.imag, self._height, velocity.real, velocity.imag, self._rising, push.real, push.imag, lift]
         )

@@ -9,9 +9,10 @@ import math
 
 from surefoot.motion.stepping.legs import Foothold, Legs, Step
 from surefoot.motion.stepping.pendulum import inside
+from surefoot.motion.swing_shape import LEVEL
 from surefoot.tune import P
 
-_NUDGES = (-0.3, -0.08, -0.02, 0.02, 0.08, 0.3)  # changes of the time that a tick tries, in 1/ω
+_NUDGES = (-0.5, -0.15, -0.03, 0.03, 0.15, 0.35, 0.6)  # changes of the time that a tick tries, in 1/ω
 
 
 class Landing:
@@ -65,16 +66,17 @@ class Landing:
         error = capture * growth - self._wanted
         error -= inside(error, legs.half * (P.stance * (growth - 1) + P.next))
         place = wanted = self._planned + error
+        time = max(left - (1 - LEVEL.arrives) * (self._elapsed + left), 0.0)
+        coasting, travel = foot + velocity * time / 2, time * min(P.acc * legs.acceleration * time / 6, P.vel * legs.speed / 1.6)
         for _ in range(2):
-            coasting, travel = foot + velocity * left / 2, left * min(legs.acceleration * left / 6, legs.speed / 1.6)
             if abs(place - coasting) > travel:
                 place = coasting + (place - coasting) * travel / abs(place - coasting)
             place = complex(place.real, max(place.imag, self._narrowest))
             if (stretch := self._stretch(place) / self._reach) > 1:
                 place = complex(place.real / stretch, min(place.imag, legs.width + (place.imag - legs.width) / stretch))
         late = legs.omega * (self._elapsed + left - self._due)
-        moved, missed = abs(place - self._planned) / legs.size, abs(place - wanted) / legs.size
-        return moved**2 + P.miss * missed**2 + P.time * late**2, place
+        moved, missed = abs(place - self._planned) / legs.size, (place - wanted) / legs.size
+        return moved**2 + P.miss * (P.missx * missed.real**2 + missed.imag**2) + P.time * late**2, place
 
     def _stretch(self, place: complex) -> float:
         legs = self._legs

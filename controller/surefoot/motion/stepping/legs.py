@@ -16,6 +16,7 @@ _ALONG = 0.8  # the least part of a joint's axis along y for it to pitch, or alo
 _STRETCH = 0.97  # of a leg's full length. Nearer to straight, the knee must move ever faster
 _LONGEST, _WIDEST = 0.82, 0.62  # leg lengths: a stride, and what the stance may widen by
 _SWING_TORQUE, _SWING_SPEED = 0.9, 0.9  # of the hip's limits
+_MOST_YAW = 0.8  # rad, of one hip
 _HARDEST = 7.0  # g, of a swinging foot
 
 
@@ -50,10 +51,11 @@ class Legs:
         sides: 1 for the left foot and -1 for the right.
         centres: of the usable supports, in the soles' frames.
         splays: each sole's yaw at `robot.home`.
+        hips: the index in the model of each leg's first joint that pitches.
         half: the usable support's half length and half width.
         width: between the supports' centres at `robot.home`.
         size, omega: the height of the centre of mass, and √(g / size).
-        stride, spread, twist: the most that a foot may land ahead of the other, beside it, and turned from it.
+        stride, spread, twist: the most that a foot may land ahead of the other, beside it, and turned out from it.
         acceleration, speed: the most for a swinging foot, forward and sideways.
         mass, inertia: what a swinging foot drags along, and the body's about the vertical, over the robot's mass.
     """
@@ -79,21 +81,17 @@ class Legs:
         feet = outline.imag * (1 + math.cos(turn)) + outline.real * abs(math.sin(turn)) + 0.025 * self.size
         return max(min(feet, self.width + outline.real * abs(math.sin(turn))), 0.8 * self.width)
 
-    def highest(self, foot: int, hold: Foothold, com: complex, heading: float) -> float:
-        """How high the centre of mass can be, above `com`, with that foot at `hold`."""
-        hip = complex(self._hip.real, self._hip.imag * (-1 if foot else 1))
-        away = abs(com + hip * cmath.rect(1, heading) - hold.place)
-        return hold.height + self._lift + math.sqrt(max(self._length**2 - away**2, 0.3 * self._length**2))
+    def highest(self, foot: int, hold: Foothold, hip: complex) -> float:
+        """How high a hip can be, above `hip`, with its foot at `hold`."""
+        ankle = self._ankle.conjugate() if foot else self._ankle
+        away = abs(hip - hold.place - ankle * cmath.rect(1, hold.yaw))
+        return hold.height + self._ankle_height + math.sqrt(max(self._length**2 - away**2, 0.3 * self._length**2))
 
     def _measure_leg(self, robot: Robot, place: Array) -> None:
         """Of the first leg. The other is taken to mirror it."""
         model, data = robot.model, robot.model.createData()
-        frame = robot.frame_id(self.names[0])
-        jacobian = pin.computeFrameJacobian(model, data, robot.home, frame, pin.LOCAL_WORLD_ALIGNED)
-        shared = {joint.name for joint in robot.description.chain(robot.sole(self.names[1]).link)}
-        own = [i for i, name in enumerate(robot.joint_names, 6) if jacobian[:, i].any() and name not in shared]
-        rolls, pitches, yaws = ([i for i in own if abs(jacobian[3 + axis, i]) > _ALONG] for axis in range(3))
-        bends = pitches if len(pitches) > 1 else own
+        jacobian, rolls, bends, yaws = _joints(robot, *self.names)
+        self.hips = [bends[0] - 4, _joints(robot, *self.names[::-1])[2][0] - 4]
 
         def leg(q: Array) -> Array:
             pin.forwardKinematics(model, data, q)
@@ -107,9 +105,8 @@ class Legs:
                 longest = max(longest, float(np.linalg.norm(leg(q))))
         at_home = leg(robot.home)
         self._length = length = max(_STRETCH * longest, float(np.linalg.norm(at_home)), 0.1 * self.size)
-        com = pin.centerOfMass(model, data, robot.home)
-        self._hip = complex(*(at_home - com + place)[:2])
-        self._lift = self.size - float(at_home[2])
+        ankle = data.oMi[bends[-1] - 4].translation - place
+        self._ankle, self._ankle_height = complex(*ankle[:2]), float(ankle[2])
 
         def room(joints: list[int], axis: int, way: float) -> float:
             """The least angle by which the leg can turn that way, hip first, with the sole and the pelvis level."""
@@ -118,7 +115,7 @@ class Legs:
 
         self.stride = _LONGEST * length
         self.spread = self.width + length * min(_WIDEST, 1.7 * math.sin(room(rolls, 0, self.sides[0])))
-        self.twist = min(room(yaws[:1], 2, 1), room(yaws[:1], 2, -1)) if yaws else 0.0
+        self.twist = 2 * min(room(yaws[:1], 2, self.sides[0]), _MOST_YAW) if yaws else 0.0
         inertias = np.diag(pin.crba(model, data, robot.home))
         hips = [bends[0], (rolls or bends)[0]]
         pulls = [_SWING_TORQUE * robot.effort_limits[i - 6] / inertias[i] * length for i in hips]
@@ -127,6 +124,18 @@ class Legs:
         self.mass = float(inertias[bends[0]]) / length**2 / robot.mass
         pin.ccrba(model, data, robot.home, np.zeros(model.nv))
         self.inertia = float(data.Ig.inertia[2, 2]) / robot.mass
+
+
+def _joints(robot: Robot, sole: str, other: str) -> tuple[Array, list[int], list[int], list[int]]:
+    """A sole's Jacobian at `robot.home`; and its own leg's columns that roll, that pitch and that yaw, hip first."""
+    model = robot.model
+    jacobian, shared = (
+        pin.computeFrameJacobian(model, model.createData(), robot.home, robot.frame_id(name), pin.LOCAL_WORLD_ALIGNED)
+        for name in (sole, other)
+    )
+    own = np.flatnonzero(jacobian.any(axis=0) & ~shared.any(axis=0)).tolist()
+    rolls, pitches, yaws = ([i for i in own if abs(jacobian[3 + axis, i]) > _ALONG] for axis in range(3))
+    return jacobian, rolls, pitches if len(pitches) > 1 else own, yaws
 
 
 def _range(robot: Robot, column: int) -> tuple[float, float]:

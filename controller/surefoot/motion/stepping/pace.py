@@ -56,7 +56,7 @@ def _within_reach(legs: Legs, pace: Pace) -> float:
     swift = pace.single * min(legs.acceleration * pace.single / _SWING_PEAK, legs.speed / 2.4) / 2
     stride = min(_STRIDE * legs.stride * (_BACKWARD if forward < 0 else 1.0), 0.8 * swift)
     sideways = 2 * left / min(_SPREAD * (legs.spread - legs.width), swift)
-    return 1 / max(1.0, math.hypot(forward / stride, sideways), abs(turn) / max(_TWIST * legs.twist, 1e-9))
+    return 1 / max(1.0, math.hypot(forward / stride, sideways), 2 * abs(turn) / max(_TWIST * legs.twist, 1e-9))
 
 
 def _within_cone(legs: Legs, cone: WrenchCone, pace: Pace, most: float) -> float:

@@ -24,12 +24,12 @@ class Route(Protocol):
 
 
 def _beside(legs: Legs, stance: Foothold, foot: int, move: Velocity) -> tuple[complex, float]:
-    """The place and yaw of a step that moves the body by `move`. Sideways, the leading foot goes for both."""
+    """The place and yaw of a step that moves the body by `move`. Sideways and round, one foot leads for both."""
     side = legs.sides[foot]
-    half = side * 0.5j * max(legs.width, legs.narrowest(move.turn))
-    shift = complex(move.forward, 2 * move.left * (move.left * side > 0)) * cmath.rect(1, move.turn / 2)
-    local = half + shift + half * cmath.rect(1, move.turn)
-    return stance.place + local * cmath.rect(1, stance.yaw), stance.yaw + move.turn
+    half = side * 0.5j * max(legs.width, legs.narrowest(2 * move.turn))
+    left, turn = (2 * value * (value * side > 0) for value in move[1:])
+    local = half + complex(move.forward, left) * cmath.rect(1, turn / 2 - move.turn / 2) + half * cmath.rect(1, turn)
+    return stance.place + local * cmath.rect(1, stance.yaw), stance.yaw + turn
 
 
 def _is_tidy(legs: Legs, feet: Sequence[Foothold], wanted: Sequence[Foothold] | None = None) -> bool:

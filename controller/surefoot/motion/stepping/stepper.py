@@ -52,6 +52,11 @@ class Stepper:
             self._stand()
         if self._flight:
             self._fly(*self._flight)
+        self._controller.limits["reflex"].weight = P.reflex if self._steps else 30.0
+        self._controller.tasks["com"].weight = [P.com, P.com, 13]
+        self._controller.tasks["pelvis"].weight = [0,0,0,P.pelvis,P.pelvis,P.pelvis]
+        for n in self._legs.names:
+            self._controller.tasks[n].weight = [P.foot * w for w in (1.5, 1.5, 2, 1, 1, 1)]
 
     def _stand(self) -> None:
         """On both feet, the capture point moves to where the next step needs it, or to the middle."""
@@ -61,7 +66,7 @@ class Stepper:
             self._plan(self._route.ahead(feet, self._slope))
             self._left = max(self._steps[0].double, _SETTING_OUT / legs.omega) if self._steps else self._left
         beyond = abs(body.capture - nearest_support(body.capture, feet[0], feet[1], P.hull * legs.half))
-        if beyond > (0.0 if self._steps else P.margin * legs.size) + 1e-9:
+        if beyond > (P.margin2 if self._steps else P.margin) * legs.size + 1e-9:
             self._catch()
         elif self._steps:
             self._lift_when_ready(self._steps[0])
@@ -122,6 +127,8 @@ class Stepper:
     def _fly(self, step: Step, landing: Landing, swing: Swing) -> None:
         legs, body, period, stance = self._legs, self._body, self._controller.period, self._feet[1 - step.foot]
         ground = self._ground(step, landing.place)
+        speed = self._controller.terms.frames[legs.names[step.foot]].motion[0].tolist()
+        swing.stay_near(foothold(self._controller, legs, step.foot, 0.0).place, complex(*speed[:2]))
         if swing.travel_time(landing.left) > P.quick:
             landing.choose(body.capture, swing.place.value, swing.place.rate, swing.soonest(ground))
         swing.advance(landing.place, ground, landing.left, period)
@@ -143,7 +150,7 @@ class Stepper:
         """The body rides as high as it should above the feet, but no higher than both legs reach with it at `com`."""
         legs, body, heading = self._legs, self._body, (feet[0].yaw + feet[1].yaw) / 2
         height = (feet[0].height + feet[1].height) / 2 + legs.size - self._crouch * bool(self._steps)
-        height = min(height, legs.highest(0, feet[0], com, heading), legs.highest(1, feet[1], com, heading))
+        height = min(height, body.highest(0, feet[0], com), body.highest(1, feet[1], com))
         body.balance(capture, rate, height, first, second)
         body.face(heading)
 
@@ -155,7 +162,8 @@ class Stepper:
         if touching is not None and self._legs.names[step.foot] in touching:
             return True
         size, height = self._legs.size, foothold(self._controller, self._legs, step.foot, 0.0).height
-        if landing.left < 0 and height - swing.height.value > _STOPPED * size:
+        stopped = abs(self._controller.terms.frames[self._legs.names[step.foot]].motion[0, 2]) < 0.01 * size * self._legs.omega
+        if landing.left < 0 and stopped and height - swing.height.value > _STOPPED * size * (1 if touching is None else 3):
             return True
         return touching is None and abs(height - self._ground(step, landing.place)) < _ARRIVED * size
 

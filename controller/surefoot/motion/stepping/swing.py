@@ -55,6 +55,13 @@ class Swing:
         """In how many seconds it can have come down."""
         return float((12 * max(self.height.value - ground, 0.0) / self._legs.acceleration) ** 0.5)
 
+    def stay_near(self, place: complex, velocity: complex) -> None:
+        """Keep the path within reach of the real foot, so that a slow leg is planned for as it is."""
+        gap = self.place.value - place
+        if (excess := 1 - P.leash * self._legs.size / max(abs(gap), 1e-9)) > 0:
+            self.place.value -= excess * gap
+            self.place.rate += excess * (velocity - self.place.rate)
+
     def advance(self, place: complex, ground: float, left: float, period: float) -> None:
         """Move on by one period, to land at `place` and the height `ground` in `left` seconds."""
         legs, shape, whole = self._legs, self.shape, self._elapsed + left
@@ -64,7 +71,7 @@ class Swing:
             self.yaw.toward(self._step.goal.yaw, self.travel_time(left), period)
         pace = legs.omega * legs.size
         if self.progress < shape.sinks:
-            top = max(self._start.height, ground) + self._clearance * min(1.0, whole / self._step.single)
+            top = max(self._start.height, ground) + self._clearance * min(1.0, whole / self._step.single) ** P.low
             self.height.toward(top, max(shape.risen * whole - self._elapsed, 0.15 * whole), period)
         elif left > 0:
             self.height.toward(ground, left, period, -P.land * pace)
