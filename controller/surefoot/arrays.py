@@ -1,6 +1,7 @@
 """Array types, and checked copying of users' numbers."""
 
 import math
+import numbers
 from typing import Annotated, TypeAlias, TypeGuard
 
 import numpy as np
@@ -41,3 +42,8 @@ def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def is_number(value: object) -> bool:
+    """Whether it is one real, finite number."""
+    return isinstance(value, numbers.Real) and math.isfinite(value)

@@ -87,12 +87,24 @@ def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
         task.weight, task.kp, task.kd = rows(gains.weight), rows(gains.kp), rows(gains.kd)
 
 
-def retune(tasks: Mapping[str, Task], robot: Robot, gains: Gains, firm_pelvis: bool) -> None:
+def retune(tasks: Mapping[str, Task], robot: Robot, gains: Gains, firm_pelvis: bool, stepping: bool = False) -> None:
     """Give the usual tasks new gains. A firm pelvis stands in for a torso, and takes its gains."""
     sections = task_sections(robot) | ({"pelvis": "torso"} if firm_pelvis else {})
     for name, section in sections.items():
         apply_gains(tasks[name], section, getattr(gains.tasks, section))
     tasks["pelvis"].weight[5] *= _TURNING_AS_ONE if firm_pelvis else 1.0
+    if stepping:
+        _favour_steps(tasks, robot)
+
+
+def _favour_steps(tasks: Mapping[str, Task], robot: Robot) -> None:
+    """A robot that can step gains more from a foot that lands on time than from a body that fights for the balance."""
+    tasks["com"].weight[:2] *= 0.4
+    tasks["pelvis"].weight[:] *= 2.25 if "torso" in robot.roles else 3.5
+    for name in robot.contacts:
+        tasks[name].weight[:] *= (1.33, 1.33, 1.5, 1.4, 1.4, 1.4)
+    legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
+    tasks["posture"].weight[[name in legs for name in robot.joint_names]] *= 0.35
 
 
 def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> Contact:

@@ -186,8 +186,10 @@ class Playback(Assembly):
     def _prepare(self, plan: Plan) -> None:
         self._plan, self._table = plan, TargetTable(plan, self._controller.period)
         self._row = self._table.row(0).copy()
-        if plan.fit.firm_pelvis:
-            retune(self._controller.tasks, plan.robot, self._scenario.config.gains, firm_pelvis=True)
+        if plan.fit.firm_pelvis or plan.walked:
+            retune(
+                self._controller.tasks, plan.robot, self._scenario.config.gains, plan.fit.firm_pelvis, bool(plan.walked)
+            )
 
     def _switch_contacts(self, q: ArrayLike, time: float, touching: Collection[str] | None) -> None:
         self._schedule.update(time, self._arrived(q, time) if touching is None else touching)

@@ -1,15 +1,12 @@
 """Walking where told, in any loop."""
 
 import logging
-import math
-import numbers
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array
+from surefoot.arrays import Array, is_number
 from surefoot.attributes import Assembly
 from surefoot.config.gains_schema import Gains
 from surefoot.control.controller import Controller
@@ -36,7 +33,9 @@ class Walker(Assembly):
         self.reset()
 
     @classmethod
-    def load(cls, robot: Robot | str | Path, *, period: float = 0.001, gains: str | Path | Gains = "default") -> "Walker":
+    def load(
+        cls, robot: Robot | str | Path, *, period: float = 0.001, gains: str | Path | Gains = "default"
+    ) -> "Walker":
         """With the usual controller.
 
         Args:
@@ -47,7 +46,7 @@ class Walker(Assembly):
         robot = robot if isinstance(robot, Robot) else Robot.load(robot)
         gains = load_gains(robot, gains)
         controller = Controller.load(robot, gains, period=period)
-        retune(controller.tasks, robot, gains, firm_pelvis="torso" not in robot.roles)
+        retune(controller.tasks, robot, gains, firm_pelvis=False, stepping=True)
         return cls(controller)
 
     @property
@@ -82,7 +81,7 @@ class Walker(Assembly):
     def set_velocity(self, forward: float = 0.0, left: float = 0.0, turn: float = 0.0) -> None:
         """In m/s along and across the robot's heading, and rad/s to its left. It is reached within a few steps."""
         for name, value in zip(Velocity._fields, (forward, left, turn), strict=True):
-            if not (isinstance(value, numbers.Real) and math.isfinite(value)):
+            if not is_number(value):
                 raise StateError(f"Walker.set_velocity: {name} must be a finite number, not {value!r}.")
         self._route.wanted = Velocity(float(forward), float(left), float(turn))
 

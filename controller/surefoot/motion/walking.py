@@ -86,7 +86,10 @@ class Walk:
                 if shape is LEVEL:
                     advance[:, 2] += self._clearance * 64 * (s * (1 - s)) ** 3
                 else:
-                    top, sunk = max(stride[2], 0.0) + self._clearance, minimum_jerk((s - shape.sinks) / (1 - shape.sinks))
+                    top, sunk = (
+                        max(stride[2], 0.0) + self._clearance,
+                        minimum_jerk((s - shape.sinks) / (1 - shape.sinks)),
+                    )
                     advance[:, 2] = top * minimum_jerk(s / shape.risen) - (top - stride[2]) * sunk
                 moved += advance
         return moved

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import numbers
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, checked
+from surefoot.arrays import Array, checked, is_number
 from surefoot.control.controller import Controller
 from surefoot.errors import ConfigError, StateError
 from surefoot.model.description.repair import GRAVITY
@@ -111,7 +110,7 @@ class Estimator(Device):
         sample = np.concatenate([attitude, *inertial, positions, velocities])
         torques = self._controller.last_torques if torques is None else joint_values(robot, torques, "torques")
         measured = {} if wrenches is None else checked_wrenches(robot, wrenches)
-        if time is not None and not (isinstance(time, numbers.Real) and math.isfinite(time)):
+        if time is not None and not is_number(time):
             raise StateError(f"time must be a finite number of seconds, not {time!r}.")
         last, reading = self._state, sample.tobytes()
         if time is not None and time < self._time and self._skipped > _CLOCK_PATIENCE:

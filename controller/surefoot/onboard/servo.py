@@ -2,14 +2,13 @@
 
 import logging
 import math
-import numbers
 from collections.abc import Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, Matrix, Vector, checked, fits
+from surefoot.arrays import Array, Matrix, Vector, checked, fits, is_number
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.errors import ConfigError, StateError
@@ -70,7 +69,7 @@ class Servo(Device):
     ) -> None:
         super().__init__(controller)
         robot, model, period = controller.robot, controller.robot.model, controller.period
-        if not (isinstance(latency, numbers.Real) and 0 <= float(latency) <= 1):
+        if not (is_number(latency) and 0 <= latency <= 1):
             raise ConfigError(f"Servo: latency is in seconds, from 0 to 1, not {latency!r}.")
         if kp is None and kd is not None:
             raise ConfigError("Servo: kd is for position servos. Give their kp too, or neither.")

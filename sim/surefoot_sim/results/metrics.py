@@ -46,7 +46,7 @@ def measure(log: Log) -> dict[str, Any]:
         **_tracking(log),
         **_demands(log),
         "stubs": sum(len(walking.stubs(log, foot)) for foot in log.feet),
-        "velocity_error": walking.velocity_error(log),
+        "velocity_error": max((stretch.error for stretch in walking.stretches(log)), default=0.0),
         **{f"{status}_ticks": int((log.status == STATUSES.index(status)).sum()) for status in STATUSES[1:]},
     }
     verdicts = checks(log, figures)

@@ -18,12 +18,16 @@ _DRAGGED = 0.12  # in ω × CoM heights: a sole that is faster is not merely lif
 
 
 class Stretch(NamedTuple):
-    """Of a walk, from `start` to `stop` in s. The velocities are forward, left and turn, in m/s and rad/s."""
+    """Of a walk, from `start` to `stop` in s. The velocities are forward, left and turn, in m/s and rad/s.
+
+    `error` is a share of what was asked. In it, a turn counts at half the CoM's height from its axis.
+    """
 
     start: float
     stop: float
     asked: Array
     walked: Array
+    error: float
 
 
 def _omega(log: Log) -> float:
@@ -33,7 +37,8 @@ def _omega(log: Log) -> float:
 def velocity_between(log: Log, first: int, last: int) -> Array:
     """The mean between two rows: the centre of mass's along the feet's heading, and that heading's."""
     rows = slice(first, last + 1)
-    ahead = sum(Rotation.from_quat(log.rotation[rows, foot]).apply([1.0, 0, 0]) for foot in log.feet) @ [1, 1j, 0]
+    toes = [Rotation.from_quat(log.rotation[rows, foot]).apply([1.0, 0, 0]) for foot in log.feet]
+    ahead = np.sum(toes, axis=0) @ [1, 1j, 0]
     moved = (np.diff(log.com[rows] @ [1, 1j, 0]) * (ahead.conj() / np.abs(ahead))[1:]).sum()
     turned = np.angle(ahead[1:] / ahead[:-1]).sum()
     return np.array([moved.real, moved.imag, turned]) / ((last - first) * log.timestep)
@@ -47,15 +52,10 @@ def stretches(log: Log) -> list[Stretch]:
         rows = landings[(times > start + _SETTLING / _omega(log)) & (times < stop)][::-2]
         if len(rows) > 1 and any(asked):
             walked = velocity_between(log, rows[-1], rows[0])
-            found.append(Stretch(float(log.time[rows[-1]]), float(log.time[rows[0]]), np.array(asked), walked))
+            scale = np.array([1, 1, log.meta["com_height"] / 2])
+            error = float(np.linalg.norm(scale * (walked - asked)) / np.linalg.norm(scale * asked))
+            found.append(Stretch(float(log.time[rows[-1]]), float(log.time[rows[0]]), np.array(asked), walked, error))
     return found
-
-
-def velocity_error(log: Log) -> float:
-    """The worst of any stretch, as a share of what was asked. A turn counts at half the CoM's height from its axis."""
-    scale = np.array([1, 1, log.meta["com_height"] / 2])
-    errors = [np.linalg.norm(scale * (s.walked - s.asked)) / np.linalg.norm(scale * s.asked) for s in stretches(log)]
-    return float(max(errors, default=0.0))
 
 
 def stubs(log: Log, foot: int) -> list[int]:

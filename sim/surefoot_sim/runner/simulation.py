@@ -133,7 +133,7 @@ class Simulation:
             return f"{touch.grounded_link} touched the terrain"
         if not abs(v.item(0)) < 1e3:
             return "the engine's state blew up"
-        if step % _CHECK_EVERY == 0:
-            if self._recorder.sunk(step, q) @ self._up > _FALLEN_DROP * self.scenario.robot.com_height:
-                return "the centre of mass sank far below its target"
+        drop = self._recorder.sunk(step, q) @ self._up if step % _CHECK_EVERY == 0 else 0.0
+        if drop > _FALLEN_DROP * self.scenario.robot.com_height:
+            return "the centre of mass sank far below its target"
         return None

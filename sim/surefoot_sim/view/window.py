@@ -133,7 +133,13 @@ class Window:
             moved = {key: size for key, size in sizes.items() if size != self._start_sizes[key]}
             self._sizes, self._gains, self.changed = sizes, with_gain_sizes(self._start_gains, moved), True
             controller = self._player.controller
-            retune(controller.tasks, self._robot, self._gains, self._player.plan.fit.firm_pelvis)
+            retune(
+                controller.tasks,
+                self._robot,
+                self._gains,
+                self._player.plan.fit.firm_pelvis,
+                bool(self._player.plan.walked),
+            )
             controller.yaw_law = YawLaw(**self._gains.yaw_law.model_dump())
         if (clicks := self._call("readUserDebugParameter", self._save_button)) != self._clicks:
             self._clicks = clicks

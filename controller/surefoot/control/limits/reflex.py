@@ -36,6 +36,9 @@ class MomentumReflex(BuiltInLimit):
         settings: any keys of the gains file's `reflex` section. Here `usable_support` is off unless given.
     """
 
+    resting = False
+    """Set by a walker, while it steps."""
+
     def __init__(self, com: ComTask, **settings: Any) -> None:
         gains, robot = from_arguments(ReflexGains, "MomentumReflex", {"usable_support": False} | settings), com.robot
         super().__init__(robot, "reflex", 2, weight=gains.weight, scale=robot.com_height)
@@ -54,7 +57,7 @@ class MomentumReflex(BuiltInLimit):
 
     def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
         terms, com = tick.terms, self._com
-        if not (tick.contacts and com.enabled):
+        if self.resting or not (tick.contacts and com.enabled):
             rows.open()
             return
         for index, contact in enumerate(tick.contacts):

@@ -36,10 +36,8 @@ _fits: dict[bytes, Fit] = {}  # a batch plays the same motion again and again
 def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
     """The scenario's plan, changed as little as lets the robot follow it. `floor` is as for `Plan`."""
     config, robot = scenario.config, scenario.robot
-    if not config.fit:
+    if not config.fit or (config.walk and config.walk.is_live):  # such a walk measures the legs itself
         return Plan(scenario, floor)
-    if config.walk and config.walk.is_live:  # it measures the legs itself
-        return Plan(scenario, floor, Fit(firm_pelvis="torso" not in robot.roles))
     # A speed above 1 is a way to strain the robot on purpose, so the fit takes no notice of it.
     scenario_to_fit = dataclasses.replace(scenario, config=config.model_copy(update={"speed": min(config.speed, 1.0)}))
     floor = scenario.floor if floor is None else floor

@@ -10,7 +10,12 @@ from surefoot.model.description.repair import GRAVITY
 from surefoot.motion.stepping.legs import Foothold, Legs
 from surefoot.motion.stepping.pendulum import nearest_support
 from surefoot.motion.stepping.swing import Swing
-from surefoot.tune import P
+
+SUPPORT = 0.9  # of a sole's half sizes, on which the pressure is counted on
+_SWINGING = 0.025  # CoM heights beyond that, which the body's swing makes up for
+_RISING, _TURNING = 3.0, 2.0  # in ω: how quickly the height and the heading follow their goals
+_LIFT = -0.4 * GRAVITY, 0.2 * GRAVITY
+_SMOOTHING = 0.01  # s
 
 
 def foothold(controller: Controller, legs: Legs, foot: int, near: float) -> Foothold:
@@ -49,12 +54,12 @@ class Body:
         terms, legs = self._controller.terms, self._legs
         x, y, _, roll, pitch, _ = (terms.v @ terms.centroidal).tolist()
         # The body's swing counts too: it is momentum about the sole that the legs have only borrowed.
-        self._tipping = P.tipping * complex(pitch, -roll) / (legs.size * terms.mass)
+        self._tipping = complex(pitch, -roll) / (legs.size * terms.mass)
         self._velocity = complex(x, y) / terms.mass + self._tipping
         if (planned := self._controller.last_accelerations) is not None:
             roll, pitch = (planned @ terms.centroidal + terms.v @ terms.centroidal_rate)[3:5].tolist()
-            share = min(1.0, self._controller.period / P.filt)
-            self._tipping_rate += share * (P.comp * complex(pitch, -roll) / (legs.size * terms.mass) - self._tipping_rate)
+            share = min(1.0, self._controller.period / _SMOOTHING)
+            self._tipping_rate += share * (complex(pitch, -roll) / (legs.size * terms.mass) - self._tipping_rate)
         x, y, self._z = terms.com.tolist()
         self.com = complex(x, y)
         self.capture = self.com + self._velocity / legs.omega
@@ -65,27 +70,31 @@ class Body:
         return self._z - z + self._legs.highest(foot, hold, complex(x, y) + com - self.com)
 
     def balance(self, capture: complex, rate: complex, height: float, first: Foothold, second: Foothold) -> None:
-        """Follow a capture point that moves at `rate`, with the pressure between two footholds, and rise to `height`."""
+        """Follow a capture point and its `rate`, with the pressure between two footholds, and rise to `height`."""
         legs, period = self._legs, self._controller.period
-        omega, quick = legs.omega, P.rate * legs.omega
-        lift = min(max(quick * (quick * (height - self._height) - 2 * self._rising), -P.fall * GRAVITY), P.fall * GRAVITY / 2)
+        omega, quick = legs.omega, _RISING * legs.omega
+        lift = min(max(quick * (quick * (height - self._height) - 2 * self._rising), _LIFT[0]), _LIFT[1])
         self._rising += period * lift
         self._height += period * self._rising
         velocity = omega * (capture - self._aim)
         self._aim += period * (velocity - self._tipping)
         feedback = self._kp * (self._aim - self.com) + self._kd * (velocity - self._velocity)
-        # Asked for more than the soles can give, the QP would fling the body about. That is left to the reflex.
+        # Asked for more than the soles can give, the QP would fling the body about, and spoil the step.
         stiffness = (GRAVITY + lift) / max(self._z - (first.height + second.height) / 2, legs.size / 4)
-        pressure = self.com - (omega * (rate - velocity + P.tff * self._tipping) + feedback) / stiffness
-        pressure = nearest_support(pressure, first, second, P.hull * legs.half + P.swing * (1 + 1j))
-        push, aim = stiffness * (self.com - pressure) - feedback - self._kd * self._tipping - self._tipping_rate, self._aim
+        pressure = self.com - (omega * (rate - velocity) + feedback) / stiffness
+        pressure = nearest_support(pressure, first, second, SUPPORT * legs.half + _SWINGING * legs.size * (1 + 1j))
+        # The task drives c̈ and damps ċ, so the limbs' swing is taken out of both. Then it is the pressure that is set.
+        push, aim = (
+            stiffness * (self.com - pressure) - feedback - self._kd * self._tipping - self._tipping_rate,
+            self._aim,
+        )
         self._com_task.packed_target = np.array(
             [aim.real, aim.imag, self._height, velocity.real, velocity.imag, self._rising, push.real, push.imag, lift]
         )
 
     def face(self, heading: float) -> None:
         """Turn the trunk toward a heading."""
-        quick, period = P.lead * self._legs.omega, self._controller.period
+        quick, period = _TURNING * self._legs.omega, self._controller.period
         acceleration = quick * (quick * (heading - self.heading) - 2 * self._turning)
         self._turning += period * acceleration
         self.heading += period * self._turning

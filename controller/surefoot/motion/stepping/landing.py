@@ -10,9 +10,14 @@ import math
 from surefoot.motion.stepping.legs import Foothold, Legs, Step
 from surefoot.motion.stepping.pendulum import inside
 from surefoot.motion.swing_shape import LEVEL
-from surefoot.tune import P
 
 _NUDGES = (-0.5, -0.15, -0.03, 0.03, 0.15, 0.35, 0.6)  # changes of the time that a tick tries, in 1/ω
+_QUICKEST, _LATEST = 0.7, 1.0  # in 1/ω: the shortest swing, and how much longer than planned one may be
+_STANCE_ROOM, _LANDING_ROOM = 0.7, 0.1  # of each sole: what its ankle is counted on to mend, before a step is moved
+# Costs, beside 1 for a step moved by a CoM height. A capture point that is missed sideways is the harder to catch.
+_MISSED_AHEAD, _MISSED_BESIDE, _RETIMED = 30.0, 100.0, 0.08
+_MEAN_SPEED = 0.6  # of a swinging foot's greatest
+_DASH = 0.175  # of its greatest acceleration times the time squared: how far it gets, where 1/4 would leave no reserve
 
 
 class Landing:
@@ -50,8 +55,8 @@ class Landing:
         """
         omega = self._legs.omega
         state = self._local(capture - self._origin), self._local(foot - self._origin), self._local(velocity)
-        soonest = min(max(soonest, P.quickest / omega - self._elapsed), self.left)
-        latest = max(self._due + P.latest / omega - self._elapsed, soonest)
+        soonest = min(max(soonest, _QUICKEST / omega - self._elapsed), self.left)
+        latest = max(self._due + _LATEST / omega - self._elapsed, soonest)
         cost, place = self._price(self.left, *state)
         for _ in range(nudges if cost > 1e-6 else 0):
             for left in [min(max(self.left + nudge / omega, soonest), latest) for nudge in _NUDGES]:
@@ -64,10 +69,13 @@ class Landing:
     def _price(self, left: float, capture: complex, foot: complex, velocity: complex) -> tuple[float, complex]:
         legs, growth = self._legs, math.exp(self._legs.omega * left)
         error = capture * growth - self._wanted
-        error -= inside(error, legs.half * (P.stance * (growth - 1) + P.next))
+        error -= inside(error, legs.half * (_STANCE_ROOM * (growth - 1) + _LANDING_ROOM))
         place = wanted = self._planned + error
         time = max(left - (1 - LEVEL.arrives) * (self._elapsed + left), 0.0)
-        coasting, travel = foot + velocity * time / 2, time * min(P.acc * legs.acceleration * time / 6, P.vel * legs.speed / 1.6)
+        coasting, travel = (
+            foot + velocity * time / 2,
+            time * min(_DASH * legs.acceleration * time, _MEAN_SPEED * legs.speed),
+        )
         for _ in range(2):
             if abs(place - coasting) > travel:
                 place = coasting + (place - coasting) * travel / abs(place - coasting)
@@ -76,7 +84,7 @@ class Landing:
                 place = complex(place.real / stretch, min(place.imag, legs.width + (place.imag - legs.width) / stretch))
         late = legs.omega * (self._elapsed + left - self._due)
         moved, missed = abs(place - self._planned) / legs.size, (place - wanted) / legs.size
-        return moved**2 + P.miss * (P.missx * missed.real**2 + missed.imag**2) + P.time * late**2, place
+        return moved**2 + _MISSED_AHEAD * missed.real**2 + _MISSED_BESIDE * missed.imag**2 + _RETIMED * late**2, place
 
     def _stretch(self, place: complex) -> float:
         legs = self._legs

@@ -62,7 +62,9 @@ def _within_reach(legs: Legs, pace: Pace) -> float:
 def _within_cone(legs: Legs, cone: WrenchCone, pace: Pace, most: float) -> float:
     """Each row's use is taken to grow evenly with the speed, from that of stepping in place."""
     idle, full = (_cone_use(legs, cone, pace, share) for share in (0.0, most))
-    shares = [most * (1 - low) / (high - low) if low < 1 else 0.0 for low, high in zip(idle, full, strict=True) if high > 1]
+    shares = [
+        most * (1 - low) / (high - low) if low < 1 else 0.0 for low, high in zip(idle, full, strict=True) if high > 1
+    ]
     return min(shares, default=most)
 
 

@@ -17,7 +17,7 @@ _RETURN = 0.06  # CoM heights a step, at which a robot that was pushed off its f
 
 class Route(Protocol):
     def ahead(self, feet: Sequence[Foothold], slope: complex, forced: int | None = None) -> list[Step]:
-        """The next few steps; none to stand. `slope` is the floor's gradient, and `forced` a foot that must go first."""
+        """The next few steps; none to stand. `slope` is the floor's gradient, `forced` a foot that must go first."""
 
     def begin(self, step: Step) -> None:
         """The first of those steps has lifted off."""
@@ -28,7 +28,7 @@ def _beside(legs: Legs, stance: Foothold, foot: int, move: Velocity) -> tuple[co
     side = legs.sides[foot]
     half = side * 0.5j * max(legs.width, legs.narrowest(2 * move.turn))
     left, turn = (2 * value * (value * side > 0) for value in move[1:])
-    local = half + complex(move.forward, left) * cmath.rect(1, turn / 2 - move.turn / 2) + half * cmath.rect(1, turn)
+    local = half + complex(move.forward, left) * cmath.rect(1, turn / 2) + half * cmath.rect(1, turn)
     return stance.place + local * cmath.rect(1, stance.yaw), stance.yaw + turn
 
 

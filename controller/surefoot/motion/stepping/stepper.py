@@ -4,19 +4,26 @@ import math
 from collections.abc import Collection
 
 from surefoot.control.controller import Controller
-from surefoot.motion.stepping.body import Body, foothold
+from surefoot.control.limits import MomentumReflex
+from surefoot.motion.stepping.body import SUPPORT, Body, foothold
 from surefoot.motion.stepping.landing import Landing
 from surefoot.motion.stepping.legs import Foothold, Legs, Step
 from surefoot.motion.stepping.pendulum import capture_at_touchdown, nearest_support
 from surefoot.motion.stepping.routes import Route
 from surefoot.motion.stepping.style import Style
 from surefoot.motion.stepping.swing import Glide, Swing
-from surefoot.tune import P
 
-_SETTING_OUT = 1.6  # in 1/ω: the first shift of weight, and the last
-_LONGEST_WAIT = 1.5  # in 1/ω
+_SETTING_OUT, _SETTLING, _LONGEST_WAIT = 1.6, 0.6, 1.5  # in 1/ω: the first shift of weight, the last, and a late one
+_BEYOND_STANDING, _BEYOND_WALKING = (
+    0.025,
+    0.015,
+)  # CoM heights outside the support, within which the body swings instead
+_OFF_PLAN = 0.02  # CoM heights, besides half the sole's half width
+_COMMITTED = 0.04  # s before a foot is over its place, from which that stands
 _SAME_SLOPE = 0.03
 _ARRIVED, _STOPPED = 0.002, 0.012  # CoM heights: a sole above its place, and above its target, that touches
+_STILL = 0.01  # in ω × CoM heights
+_DOUBT = 3  # times as far above its target, a sole touches although it feels nothing
 
 
 class Stepper:
@@ -29,12 +36,13 @@ class Stepper:
         self._controller, self._legs, self._route = controller, legs, route
         self._clearance, self._crouch = style.clearance, style.crouch
         self._contacts = [controller.contacts[name] for name in legs.names]
+        self._reflexes = [limit for limit in controller.limits.values() if isinstance(limit, MomentumReflex)]
         first = foothold(controller, legs, 0, 0.0)
         self._feet = [first, foothold(controller, legs, 1, first.yaw)]
         self._body = body = Body(controller, legs, (first.yaw + self._feet[1].yaw) / 2)
         self._slope = 0j
-        self._feel_slope(0)
-        self._steps: list[Step] = []
+        self._feel_slope()
+        self._plan([])
         self._flight: tuple[Step, Landing, Swing] | None = None
         self._capture, self._left = Glide(body.capture), _SETTING_OUT / legs.omega
 
@@ -46,27 +54,22 @@ class Stepper:
     def aim(self, touching: Collection[str] | None) -> None:
         """Set the coming tick's targets and contacts."""
         self._body.sense()
+        self._feet[:] = [foothold(self._controller, self._legs, i, foot.yaw) for i, foot in enumerate(self._feet)]
         if self._flight and self._has_landed(touching):
             self._land()
         if not self._flight:
             self._stand()
         if self._flight:
             self._fly(*self._flight)
-        self._controller.limits["reflex"].weight = P.reflex if self._steps else 30.0
-        self._controller.tasks["com"].weight = [P.com, P.com, 13]
-        self._controller.tasks["pelvis"].weight = [0,0,0,P.pelvis,P.pelvis,P.pelvis]
-        for n in self._legs.names:
-            self._controller.tasks[n].weight = [P.foot * w for w in (1.5, 1.5, 2, 1, 1, 1)]
 
     def _stand(self) -> None:
         """On both feet, the capture point moves to where the next step needs it, or to the middle."""
         legs, body, feet, period = self._legs, self._body, self._feet, self._controller.period
         if not self._steps:
-            self._measure_feet()
             self._plan(self._route.ahead(feet, self._slope))
             self._left = max(self._steps[0].double, _SETTING_OUT / legs.omega) if self._steps else self._left
-        beyond = abs(body.capture - nearest_support(body.capture, feet[0], feet[1], P.hull * legs.half))
-        if beyond > (P.margin2 if self._steps else P.margin) * legs.size + 1e-9:
+        beyond = abs(body.capture - nearest_support(body.capture, feet[0], feet[1], SUPPORT * legs.half))
+        if beyond > (_BEYOND_WALKING if self._steps else _BEYOND_STANDING) * legs.size:
             self._catch()
         elif self._steps:
             self._lift_when_ready(self._steps[0])
@@ -84,7 +87,9 @@ class Stepper:
         self._carry(self._capture.value, self._capture.rate, feet[0], feet[1], feet, body.com)
 
     def _plan(self, steps: list[Step]) -> None:
-        self._steps = steps
+        self._steps, self._planned_from = steps, list(self._feet)
+        for reflex in self._reflexes:
+            reflex.resting = bool(steps)  # it would outweigh the swinging foot
         if steps:
             self._landed = capture_at_touchdown(self._feet, steps, self._legs.omega)
 
@@ -96,16 +101,16 @@ class Stepper:
     def _lift_when_ready(self, step: Step) -> None:
         contact, ramp = self._contacts[step.foot], step.double / 2
         if not contact.active:
+            self._feel_slope()
             self._lift(step, self._landing(step)[1])
         elif self._left <= ramp and not contact.releasing:
             # Two feet mend an error better than one, so a robot that is well off its plan waits.
-            off = abs(self._body.capture - self._capture.value) > P.wait * self._legs.size + self._legs.half.imag / 2
+            off = abs(self._body.capture - self._capture.value) > _OFF_PLAN * self._legs.size + self._legs.half.imag / 2
             if not off or self._left < -_LONGEST_WAIT / self._legs.omega:
                 contact.release(max(self._left, ramp / 2))
 
     def _catch(self) -> None:
         """The soles cannot hold the robot: step at once, with whichever foot does better."""
-        self._measure_feet()
         costs = []
         for foot in (0, 1):
             self._plan(self._route.ahead(self._feet, self._slope, foot))
@@ -119,7 +124,6 @@ class Stepper:
         self._contacts[1 - step.foot].engage(0.0)
         self._route.begin(step)
         self._body.read_gains()
-        self._measure_feet()
         start = self._feet[step.foot]
         rise = self._ground(step, start.place) - start.height
         self._flight = step, landing, Swing(self._legs, start, step, rise, self._clearance)
@@ -128,8 +132,8 @@ class Stepper:
         legs, body, period, stance = self._legs, self._body, self._controller.period, self._feet[1 - step.foot]
         ground = self._ground(step, landing.place)
         speed = self._controller.terms.frames[legs.names[step.foot]].motion[0].tolist()
-        swing.stay_near(foothold(self._controller, legs, step.foot, 0.0).place, complex(*speed[:2]))
-        if swing.travel_time(landing.left) > P.quick:
+        swing.stay_near(self._feet[step.foot].place, complex(*speed[:2]))
+        if swing.travel_time(landing.left) > _COMMITTED:
             landing.choose(body.capture, swing.place.value, swing.place.rate, swing.soonest(ground))
         swing.advance(landing.place, ground, landing.left, period)
         body.swing(step.foot, swing, self._slope)
@@ -140,7 +144,9 @@ class Stepper:
         # Where the centre of mass will be at touchdown, if the capture point keeps to this path.
         com = stance.place + (body.com - stance.place) / growth + ahead * (growth - 1 / growth) / 2
         feet = list(self._feet)
-        feet[step.foot] = Foothold(landing.place, min(ground, swing.height.value) if landing.left < 0 else ground, step.goal.yaw)
+        feet[step.foot] = Foothold(
+            landing.place, min(ground, swing.height.value) if landing.left < 0 else ground, step.goal.yaw
+        )
         self._carry(self._capture.value, self._capture.rate, stance, stance, feet, com)
         landing.advance(period)
 
@@ -161,32 +167,28 @@ class Stepper:
             return False
         if touching is not None and self._legs.names[step.foot] in touching:
             return True
-        size, height = self._legs.size, foothold(self._controller, self._legs, step.foot, 0.0).height
-        stopped = abs(self._controller.terms.frames[self._legs.names[step.foot]].motion[0, 2]) < 0.01 * size * self._legs.omega
-        if landing.left < 0 and stopped and height - swing.height.value > _STOPPED * size * (1 if touching is None else 3):
+        size, height = self._legs.size, self._feet[step.foot].height
+        sinking = self._controller.terms.frames[self._legs.names[step.foot]].motion[0, 2]
+        held_up = height - swing.height.value > _STOPPED * size * (1 if touching is None else _DOUBT)
+        if landing.left < 0 and held_up and abs(sinking) < _STILL * size * self._legs.omega:
             return True
         return touching is None and abs(height - self._ground(step, landing.place)) < _ARRIVED * size
 
     def _land(self) -> None:
         assert self._flight
         (step, landing, _), self._flight = self._flight, None
-        self._feet[step.foot] = step.goal
-        self._measure_feet()
         as_planned = abs(landing.place - step.goal.place) < _STOPPED * self._legs.size
-        if as_planned:
-            self._feel_slope(1 - step.foot)
         self._contacts[step.foot].engage(step.double / 2 if as_planned else step.double / 8)
         self._plan(self._route.ahead(self._feet, self._slope))
-        self._left = step.double if self._steps else max(step.double, 0.6 / self._legs.omega)
+        self._left = step.double if self._steps else max(step.double, _SETTLING / self._legs.omega)
 
     def _ground(self, step: Step, place: complex) -> float:
-        return step.goal.height + ((place - step.goal.place) * self._slope.conjugate()).real
+        settled = self._feet[1 - step.foot].height - self._planned_from[1 - step.foot].height
+        return step.goal.height + settled + ((place - step.goal.place) * self._slope.conjugate()).real
 
-    def _measure_feet(self) -> None:
-        self._feet[:] = [foothold(self._controller, self._legs, index, foot.yaw) for index, foot in enumerate(self._feet)]
-
-    def _feel_slope(self, foot: int) -> None:
-        x, y, z = self._controller.terms.frames[self._legs.names[foot]].pose[:3, 2].tolist()
-        slope = -complex(x, y) / max(z, 0.5)
-        if abs(slope - self._slope) > _SAME_SLOPE:
+    def _feel_slope(self) -> None:
+        """Take the floor's gradient from the soles, if they agree. One alone may be rocking, or lie across an edge."""
+        normals = [self._controller.terms.frames[name].pose[:3, 2].tolist() for name in self._legs.names]
+        first, second = (-complex(x, y) / max(z, 0.5) for x, y, z in normals)
+        if abs(first - second) < _SAME_SLOPE < abs((slope := (first + second) / 2) - self._slope):
             self._slope = slope if abs(slope) > _SAME_SLOPE else 0j

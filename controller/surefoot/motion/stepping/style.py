@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from surefoot.motion.stepping.legs import Legs
-from surefoot.tune import P
 
 
 class Style(NamedTuple):
@@ -17,4 +16,4 @@ class Style(NamedTuple):
 
 def own_style(legs: Legs) -> Style:
     """In the pendulum's own time and size, so that robots of any height walk alike."""
-    return Style(P.single / legs.omega, P.double / legs.omega, P.clear * legs.size, P.crouch * legs.size)
+    return Style(1.3 / legs.omega, 0.4 / legs.omega, 0.05 * legs.size, 0.04 * legs.size)

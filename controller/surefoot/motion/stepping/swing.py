@@ -1,14 +1,17 @@
 """A swinging foot's path, toward a place and a time that may change on every tick."""
 
+import math
 from typing import Generic, TypeVar
 
 from surefoot.motion.stepping.legs import Foothold, Legs, Step
-from surefoot.motion.swing_shape import swing_shape
-from surefoot.tune import P
+from surefoot.motion.swing_shape import LEVEL, swing_shape
 
 Value = TypeVar("Value", float, complex)
 
 _SEARCH_SPEED, _SEARCH_DEPTH = 0.12, 0.15  # in ω × CoM heights, and CoM heights: how a late foot goes on down
+_LANDING_SPEED = 0.05  # in ω × CoM heights
+_LEASH, _HURRY = 0.03, 0.06  # CoM heights: the path's lead on the real foot; and a change of place that is a dash
+_DASH_ONSET, _DASH_END = 0.008, 0.03  # s: in which its acceleration builds up, and before the end, when it eases off
 
 
 class Glide(Generic[Value]):
@@ -32,6 +35,15 @@ class Glide(Generic[Value]):
         self.value += s * (v + s * (a + s * (third + s * (fourth + s * fifth))))
         self.rate = (v + s * (2 * a + s * (3 * third + s * (4 * fourth + s * 5 * fifth)))) / left
         self.acceleration = (2 * a + s * (6 * third + s * (12 * fourth + s * 20 * fifth))) / left**2
+
+
+def _dash(glide: Glide[complex], goal: complex, left: float, period: float) -> None:
+    """Like `Glide.toward`, but with the least peak of acceleration: one even push, then one even braking."""
+    gap, coast = 2 * (goal - glide.value) - glide.rate * left, glide.rate * left
+    x, y = (g + math.copysign(math.hypot(g, c), g) for g, c in ((gap.real, coast.real), (gap.imag, coast.imag)))
+    glide.acceleration += min(1.0, period / _DASH_ONSET) * (complex(x, y) / left**2 - glide.acceleration)
+    glide.value += period * (glide.rate + period / 2 * glide.acceleration)
+    glide.rate += period * glide.acceleration
 
 
 class Swing:
@@ -58,7 +70,7 @@ class Swing:
     def stay_near(self, place: complex, velocity: complex) -> None:
         """Keep the path within reach of the real foot, so that a slow leg is planned for as it is."""
         gap = self.place.value - place
-        if (excess := 1 - P.leash * self._legs.size / max(abs(gap), 1e-9)) > 0:
+        if (excess := 1 - _LEASH * self._legs.size / max(abs(gap), 1e-9)) > 0:
             self.place.value -= excess * gap
             self.place.rate += excess * (velocity - self.place.rate)
 
@@ -66,15 +78,20 @@ class Swing:
         """Move on by one period, to land at `place` and the height `ground` in `left` seconds."""
         legs, shape, whole = self._legs, self.shape, self._elapsed + left
         self.progress = self._elapsed / whole
-        if self.progress >= shape.leaves * min(1.0, whole / self._step.single) ** 4:
-            self.place.toward(place, self.travel_time(left), period)
+        haste = min(1.0, whole / self._step.single)  # a shorter swing sets off sooner, and stays lower
+        hurried = abs(place - self._step.goal.place) > _HURRY * legs.size and shape is LEVEL
+        if hurried or self.progress >= shape.leaves * haste**4:
+            if hurried and self.travel_time(left) > _DASH_END:
+                _dash(self.place, place, self.travel_time(left), period)
+            else:
+                self.place.toward(place, self.travel_time(left), period)
             self.yaw.toward(self._step.goal.yaw, self.travel_time(left), period)
         pace = legs.omega * legs.size
         if self.progress < shape.sinks:
-            top = max(self._start.height, ground) + self._clearance * min(1.0, whole / self._step.single) ** P.low
+            top = max(self._start.height, ground) + self._clearance * haste**0.6
             self.height.toward(top, max(shape.risen * whole - self._elapsed, 0.15 * whole), period)
         elif left > 0:
-            self.height.toward(ground, left, period, -P.land * pace)
+            self.height.toward(ground, left, period, -_LANDING_SPEED * pace)
         else:
             deep = self.height.value < ground - _SEARCH_DEPTH * legs.size
             self.height.toward(ground, 0.0, period, 0.0 if deep else -_SEARCH_SPEED * pace)

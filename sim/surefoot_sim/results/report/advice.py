@@ -131,7 +131,20 @@ def for_pushes(log: Log) -> Advice:
     recovery = ("reflex.weight", "reflex.gain", "reflex.rate", "reflex.reach", "tasks.com.weight", "tasks.com.kp")
     if changes := _restored(log, *recovery):
         return Advice("Recovery needs the body to swing, and then to come back, as it does with:", changes)
-    return Advice("They are more than it can take without a step. Weaken them:", {"world.pushes": OWN})
+    walk = _setting(log, "walk")
+    if walk and walk["footsteps"] and not walk.get("adapt"):
+        return Advice("They are more than it can take on the listed footsteps. Let those move:", {"walk.adapt": True})
+    how = "" if walk else " without a step"
+    return Advice(f"They are more than it can take{how}. Weaken them:", {"world.pushes": OWN})
+
+
+def for_stub(log: Log, foot: int) -> Advice:
+    if not (walk := _setting(log, "walk")):
+        return Advice("No gain makes up for it. Lead the foot clear:", {f"motion.{log.meta['soles'][foot]}": OWN})
+    higher = {"walk.clearance": round(2 * (walk["clearance"] or 0.04), 3)}
+    if not walk["footsteps"]:
+        return Advice("Lift the feet higher:", higher)
+    return Advice("Lift the feet higher, or give the step its true height, as 'up':", higher | {"walk.footsteps": OWN})
 
 
 def for_lag(log: Log, section: str) -> Advice:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from surefoot.config.yaml_writer import inline_yaml
-from surefoot_sim.results import signals
+from surefoot_sim.results import signals, walking
 from surefoot_sim.results.log import STATUSES, Log
 from surefoot_sim.results.report import advice
 from surefoot_sim.results.report.advice import Advice
@@ -50,10 +50,12 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
         return []  # its note says why, and no gain would make up for it
     if metrics["fell"] and (unshifted := list(_unshifted(log))):
         return unshifted
+    stubs = sorted(_stubs(log), key=lambda diagnosis: diagnosis.time)
     errors, unreached = task_errors(log), list(out_of_reach(log))
     limits = [*_conflict(log), *_joints(log, errors), *_cone_rows(log, errors)]
     found = [*_drift(log), *_collision(log), *_failure(log)]
     pushes = [] if metrics["passed"] else list(_pushes(log, errors))
+    found += _off_pace(log)
     if log.push.any():
         limits = [diagnosis for diagnosis in limits if diagnosis.time < log.time[log.push.any(axis=1).argmax()]]
     elif not unreached:
@@ -61,7 +63,9 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
     found = sorted([*limits, *pushes, *found], key=lambda diagnosis: diagnosis.time)
     if metrics["fell"] and (lost := errors["com"].values > _LOST * errors["com"].tolerated).any():
         found = [diagnosis for diagnosis in found if diagnosis.time <= log.time[lost.argmax()]][:3] or found[:1]
-    return sorted([*found[:_MOST], *unreached, *_damping(log)], key=lambda diagnosis: diagnosis.time)
+    if stubs and not log.push[log.time <= stubs[0].time].any():
+        found = [diagnosis for diagnosis in found if diagnosis.time < stubs[0].time - _AFTERMATH]  # the rest follows
+    return sorted([*found[:_MOST], *stubs[:_MOST], *unreached, *_damping(log)], key=lambda diagnosis: diagnosis.time)
 
 
 def _episode(log: Log, mask: Any, errors: dict[str, TaskError]) -> tuple[float, str] | None:
@@ -123,11 +127,30 @@ def _drift(log: Log) -> Iterator[Diagnosis]:
                 yield Diagnosis(time, finding, advice.for_drift(log, foot, kind))
 
 
+def _stubs(log: Log) -> Iterator[Diagnosis]:
+    for foot in log.feet:
+        for row in walking.stubs(log, foot):
+            held, time = np.flatnonzero(log.held[:row, foot]), float(log.time[row])
+            since = f", {time - log.time[held[-1]]:.2f} s after lift-off" if len(held) else ""
+            x, y, z = log.position[row, foot]
+            finding = f"{log.meta['soles'][foot]} stubbed at {time:.2f} s{since}, at ({x:.2f}, {y:.2f}, {z:.2f}) m."
+            yield Diagnosis(time, finding, advice.for_stub(log, foot))
+
+
 def _conflict(log: Log) -> Iterator[Diagnosis]:
     if relaxed := sorted(log.meta["relaxed_rows"].items(), key=lambda item: item[1]["first"]):
         time, rows = relaxed[0][1]["first"], ", ".join(name for name, _ in relaxed[:3])
         finding = f"Hard rows conflicted from {time:.2f} s. First to give way: {rows}."
         yield Diagnosis(time, finding, advice.for_conflict(log, relaxed[0][0]))
+
+
+def _off_pace(log: Log) -> Iterator[Diagnosis]:
+    limit = log.meta["scenario"]["criteria"]["max"].get("velocity_error")
+    for stretch in walking.stretches(log):
+        if limit is not None and stretch.error > limit:
+            asked, walked = (", ".join(f"{value:.2f}" for value in part) for part in (stretch.asked, stretch.walked))
+            finding = f"From {stretch.start:.2f} s, (forward, left, turn) was ({walked}) where ({asked}) was asked."
+            yield Diagnosis(stretch.start, finding, Advice("Ask for less:", {"walk.velocities": advice.OWN}))
 
 
 def _failure(log: Log) -> Iterator[Diagnosis]:
