@@ -24,6 +24,7 @@ bench: install
 	-$(MAKE) .venv-peers/placo/.installed
 	-$(MAKE) .venv-peers/tsid/.installed
 	$(BIN)/python benchmarks/tick.py
+	$(BIN)/python benchmarks/worst_tick.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/step_cost.py
 

@@ -1,10 +1,12 @@
-"""The whole tick, state in to torques out: Surefoot beside TSID, PlaCo and its own baselines.
+"""The loop that users run, from readings and moving targets to torques: beside TSID, PlaCo and baselines.
 
 `make bench` installs the peers and runs this. Passes are interleaved, on one thread and one core.
 """
 
 import argparse
 import contextlib
+import functools
+import itertools
 import json
 import os
 import platform
@@ -15,29 +17,36 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pinocchio as pin
 from corner_forces import with_corner_forces
-from peers.protocol import REPLY, Tick, time_pass
+from onboard_stack import Stack
+from peers.protocol import REPLY, Moment, moments, time_pass
 from study import print_markdown
 from threadpoolctl import threadpool_limits
 from tick_cases import ROBOTS, Case
 
-from surefoot import Controller
+from surefoot import Controller, build_state
 from surefoot.qp.solvers.reduced import ReducedSolver
 
-Pass = Callable[[list[int]], tuple[list[float], list[Any]]]
+Pass = Callable[..., tuple[list[float], list[Any]]]
 PEERS = {"TSID": "tsid", "PlaCo": "placo"}
 _TURN, _LEAD_IN = 100, 3  # ticks in a turn, and untimed ones before it that refill the caches
 
 
-def _torques(controller: Controller) -> Tick:
-    step = controller.step
+def _loop(controller: Controller) -> Callable[[Moment], Any]:
+    robot, tasks = controller.robot, controller.tasks
 
-    def tick(q: Any, v: Any) -> Any:
-        output = step(q, v)
+    def loop(now: Moment) -> Any:
+        q, v = build_state(
+            robot, now.positions, now.velocities, position=now.position, quaternion=now.quaternion,
+            quaternion_order="xyzw", linear_velocity=now.linear, linear_axes="world",
+            angular_velocity=now.angular, angular_axes="world",
+        )  # fmt: skip
+        for name, arguments in now.targets.items():
+            tasks[name].set_target(*arguments)
+        output = controller.step(q, v)
         return None if output.status == "failed" else output.torques
 
-    return tick
+    return loop
 
 
 def _without_reuse(controller: Controller) -> Controller:
@@ -46,23 +55,20 @@ def _without_reuse(controller: Controller) -> Controller:
     return controller
 
 
-def ours(case: Case) -> dict[str, Pass]:
-    model, data = case.robot.model, case.robot.model.createData()
-    ticks = {
-        "Surefoot": _torques(case.controller()),
-        "as shipped": _torques(case.controller(shipped=True)),
-        "Pinocchio": lambda q, v: pin.computeAllTerms(model, data, q, v),
-        "corner forces": _torques(with_corner_forces(case.controller())),
-        "OSQP": _torques(case.controller(solver="osqp")),
-        "DAQP, no reuse": _torques(_without_reuse(case.controller())),
-        "OSQP, no reuse": _torques(_without_reuse(case.controller(solver="osqp"))),
-        "qpsolvers:daqp": _torques(case.controller(solver="qpsolvers:daqp")),
-    }
+def ours(case: Case, recorded: list[Moment], baselines: bool) -> dict[str, Pass]:
+    controllers = {"Surefoot": case.controller(), "as shipped": case.controller(shipped=True)}
+    if baselines:
+        controllers |= {
+            "corner forces": with_corner_forces(case.controller()),
+            "OSQP": case.controller(solver="osqp"),
+            "DAQP, no reuse": _without_reuse(case.controller()),
+            "qpsolvers:daqp": case.controller(solver="qpsolvers:daqp"),
+        }
 
-    def timed(tick: Tick) -> Pass:
-        return lambda order: time_pass(tick, [case.states[index] for index in order])
+    def timed(loop: Callable[[Moment], Any]) -> Pass:
+        return lambda order: time_pass(loop, [recorded[index] for index in order])
 
-    return {name: timed(tick) for name, tick in ticks.items()}
+    return {name: timed(_loop(controller)) for name, controller in controllers.items()}
 
 
 @contextlib.contextmanager
@@ -77,9 +83,9 @@ def peer(python: Path, name: str, case_file: Path) -> Iterator[Pass]:
         env=environment,
     ) as process:
 
-        def one_pass(order: list[int]) -> tuple[list[float], list[Any]]:
+        def one_pass(order: list[int], bare: bool = False) -> tuple[list[float], list[Any]]:
             assert process.stdin and process.stdout
-            print(json.dumps(order), file=process.stdin, flush=True)
+            print(json.dumps([order, bare]), file=process.stdin, flush=True)
             times, torques = json.loads(
                 next(line for line in process.stdout if line.startswith(REPLY)).removeprefix(REPLY)
             )
@@ -114,7 +120,7 @@ def _interleave(contenders: dict[str, Pass], order: list[int]) -> dict[str, Any]
 
 def race(case: Case, contenders: dict[str, Pass], rounds: int) -> tuple[dict[str, dict[str, Any]], dict[str, Any]]:
     """Each contender's times by group of ticks, and its torques for the states in their order."""
-    in_order = list(range(len(case.states)))
+    in_order = list(range(len(case.targets)))
     shuffled = np.random.default_rng(0).permutation(case.groups["active"]).tolist()
     times: dict[str, dict[str, Any]] = {
         group: {name: [] for name in contenders} for group in (*case.groups, "shuffled")
@@ -132,13 +138,23 @@ def race(case: Case, contenders: dict[str, Pass], rounds: int) -> tuple[dict[str
     return times, torques
 
 
+def _beside_bare_ticks(case: Case, robot: str, peers: dict[str, Pass]) -> list[str]:
+    """Medians of the whole stack on a walk's ticks with as many feet down, and of the faster peer's tick alone."""
+    stack = Stack(robot)
+    bare = {name: functools.partial(one_pass, bare=True) for name, one_pass in peers.items()}
+    times = _interleave({"stack": lambda order: (stack.time(len(order)), []), **bare}, list(range(len(case.targets))))
+    parts = times["stack"][times["stack"][:, 0] == len(case.contacts), 1:]
+    whole, rival = np.median(parts.sum(axis=1)), min(np.median(times[name]) for name in peers)
+    return [*(f"{value:.0f}" for value in (*np.median(parts, axis=0), whole, rival)), f"{whole / rival:.2f}"]
+
+
 def _torque_gap(case: Case, torques: dict[str, Any], name: str) -> str:
     gaps = [
         np.abs(np.array(theirs) - mine) / case.robot.effort_limits
         for mine, theirs in zip(torques["Surefoot"], torques[name], strict=True)
         if theirs is not None
     ]
-    failures = len(case.states) - len(gaps)
+    failures = len(case.targets) - len(gaps)
     return f"{np.median(np.max(gaps, axis=1)):.1e} / {np.max(gaps):.1e}" + (f", {failures} failed" if failures else "")
 
 
@@ -148,28 +164,36 @@ def processor() -> str:
     return next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.processor())
 
 
+def _percentiles(times: list[float]) -> Any:
+    return np.percentile(times, [50, 99, 99.9, 100])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="holds an environment for each peer")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--quick", action="store_true", help="leave out Talos and the baselines")
     arguments = parser.parse_args()
     pythons = installed_peers(arguments.peers)
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    print(f"{processor()}, Python {platform.python_version()}. Times are median / p99, in µs.\n")
-    against_peers, baselines, gaps = [], [], []
-    for (label, robot), feet in ((pair, feet) for pair in ROBOTS.items() for feet in (1, 2)):
+    print(f"{processor()}, Python {platform.python_version()}. Times are median / p99 / p99.9 / greatest, in µs.\n")
+    against_peers, baselines, gaps, stacks = [], [], [], []
+    for (label, robot), feet in itertools.product([*ROBOTS.items()][: 1 if arguments.quick else None], (1, 2)):
         case, title = Case.record(robot, feet), f"{label}, {'one foot' if feet == 1 else 'two feet'}"
         with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack, threadpool_limits(1):
-            (case_file := Path(folder, "case.json")).write_text(json.dumps(case.for_peers(Path(folder))))
-            own = ours(case)
+            described = case.for_peers(Path(folder))
+            (case_file := Path(folder, "case.json")).write_text(json.dumps(described))
+            own = ours(case, moments(described), not arguments.quick)
             peers = {
                 name: stack.enter_context(peer(python, PEERS[name], case_file)) for name, python in pythons.items()
             }
             times, torques = race(case, own | peers, arguments.rounds)
+            if peers:
+                stacks.append([title, *_beside_bare_ticks(case, robot, peers)])
         for group, measured in times.items():
-            figures = {name: np.percentile(values, [50, 99]) for name, values in measured.items() if values}
-            cells = {name: "{:.0f} / {:.0f}".format(*pair) for name, pair in figures.items()}
+            figures = {name: _percentiles(values) for name, values in measured.items() if values}
+            cells = {name: " / ".join(f"{value:.0f}" for value in four) for name, four in figures.items()}
             rival = min(peers, key=lambda name: figures[name][0], default=None)
             ratio = "{:.2f} / {:.2f}".format(*figures["Surefoot"] / figures[rival]) if rival else ""
             shipped = f"{figures['as shipped'][0] / figures[rival][0]:.2f}" if rival and group in case.groups else ""
@@ -177,10 +201,11 @@ def main() -> None:
                 [title, group, *(cells.get(name, "") for name in ("Surefoot", *PEERS)), ratio, shipped]
             )
             if group in case.groups:
-                baselines.append([title, group, *(cells[name] for name in own)])
-        compared = ["OSQP", "qpsolvers:daqp", "corner forces", *peers]
+                baselines.append([title, group, *("{:.0f} / {:.0f}".format(*figures[name]) for name in own)])
+        compared = [*list(own)[2:], *peers]
         gaps.append([title, *(_torque_gap(case, torques, name) for name in compared)])
     print_markdown(["case", "ticks", "Surefoot", *PEERS, "ratio to the faster peer", "as shipped"], against_peers)
+    print_markdown(["case", "estimator", "walker and tick", "servo", "all", "a peer's tick alone", "ratio"], stacks)
     print_markdown(["case", "ticks", *own], baselines)
     print("Largest torque difference from Surefoot on a tick, as a share of the joint's limit: median / worst.\n")
     print_markdown(["case", *compared], gaps)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pinocchio as pin
 from study import scenario
 
@@ -14,26 +13,36 @@ from surefoot import Controller, Robot
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
 from surefoot.model.description.writer import write_urdf
+from surefoot.motion.targets import TargetTable
 from surefoot_sim.results.log import Log
 from surefoot_sim.runner.simulation import Simulation
 
 ROBOTS = {"hrp4_class": "hrp4_class", "Talos": str(Path(__file__).parents[1] / "tests/robots/talos.yaml")}
 _LIKE_PEERS = {"balance_first": False, "collision": {"avoid": False}, "grip": {"learn": False}, "observer": {"rate": 0}}
-_SETTLED = 2400  # the step from which the targets stand still
+_SETTLED = 2400  # the step from which ticks are timed
+_SWAY = {"frequency": 0.5, "start": 1.4}
+_MOVES = {
+    "com": {"xyz": [0.004, 0.003, 0.008]},
+    "pelvis": {"rpy_deg": [1, 1, 2]},
+    "torso": {"rpy_deg": [1, 2, 3]},
+    "left_arm": {"rpy_deg": [4, 6, 0]},
+    "right_foot": {"xyz": [0.02, 0, 0.01]},
+}
 
 
 @dataclass
 class Case:
-    """Four seconds of standing, in which two pushes each drive the pressure to an edge of the sole.
+    """Four seconds of swaying, in which two pushes each drive the pressure to an edge of the sole.
 
     Attributes:
+        targets: for each tick, by task: the arguments of `set_target`.
         groups: indices of the ticks with no active row (`quiet`) and with an active cone row (`active`).
     """
 
     robot: Robot
     contacts: list[str]
     log: Log
-    states: list[tuple[Array, Array]]
+    targets: list[dict[str, list[Array]]]
     groups: dict[str, list[int]]
 
     @classmethod
@@ -42,42 +51,30 @@ class Case:
             {"at": 2.6, "direction_deg": 0, "strength": 0.85},
             {"at": 4.6, "direction_deg": 135, "strength": 0.85},
         ]
-        changes: dict[str, Any] = {
-            "robot": robot,
-            "duration": 6.4,
-            "world.pushes": pushes,
-            "criteria.max.final_speed": None,
-        }
-        if feet == 2:
-            changes |= {"phases": [], "motion": {}}
+        changes: dict[str, Any] = {"robot": robot, "duration": 6.4, "world.pushes": pushes, "fit": False}
+        changes |= {"phases": [], "motion": {}} if feet == 2 else {}
+        contacts = ["left_foot", "right_foot"][:feet]
+        changes |= {f"motion.{part}.oscillations": [_SWAY | by] for part, by in _MOVES.items() if part not in contacts}
         simulation = Simulation(scenario("push", changes))
-        log = simulation.run()
+        log, table = simulation.run(), TargetTable(simulation.plan, 0.001)
         assert log.meta["ending"] == "finished"
-        states = list(zip(log.q[_SETTLED:], log.v[_SETTLED:], strict=True))
-        case = cls(
-            simulation.scenario.robot, ["left_foot", "right_foot"][:feet], log, states, {"quiet": [], "active": []}
-        )
+        spans = {name: span for name, span in table.spans.items() if name not in contacts}
+        rows = map(table.row, range(_SETTLED, len(log.time)))
+        targets = [{name: _arguments(name, row[span]) for name, span in spans.items()} for row in rows]
+        case = cls(simulation.scenario.robot, contacts, log, targets, {"quiet": [], "active": []})
         controller = case.controller()
-        for index, state in enumerate(states):
+        for index, state in enumerate(zip(log.q[_SETTLED:], log.v[_SETTLED:], strict=True)):
+            for name, arguments in targets[index].items():
+                controller.tasks[name].set_target(*arguments)
             controller.step(*state)
-            rows = controller.active_rows()
-            if not rows or any("/cone/" in row for row in rows):
-                case.groups["active" if rows else "quiet"].append(index)
+            active = controller.active_rows()
+            if not active or any("/cone/" in row for row in active):
+                case.groups["active" if active else "quiet"].append(index)
         return case
 
-    def _target(self, name: str) -> pin.SE3:
-        frame = self.log.meta["frames"].index(name)
-        pose = np.concatenate([self.log.position_target[-1, frame], self.log.rotation_target[-1, frame]]).astype(float)
-        pose[3:] /= np.linalg.norm(pose[3:])
-        return pin.XYZQUATToSE3(pose)
-
     def controller(self, shipped: bool = False, **gains: Any) -> Controller:
-        """With the recording's targets. Unless `shipped`, it lacks the safeguards that the peers lack."""
+        """Unless `shipped`, it lacks the safeguards that the peers lack."""
         controller = Controller.load(self.robot, Gains.model_validate(gains if shipped else _LIKE_PEERS | gains))
-        controller.tasks["com"].set_target(self.log.com_target[-1])
-        controller.tasks["posture"].set_target(self.log.joint_target[-1])
-        for name in self.log.meta["frames"]:
-            controller.tasks[name].set_target(self._target(name).translation, self._target(name).rotation)
         for name in self.robot.contacts.keys() - self.contacts:
             controller.contacts[name].release(0)
         return controller
@@ -99,7 +96,7 @@ class Case:
             | {
                 "name": f"sole_{name}" if name in robot.contacts else robot.roles[name],
                 "position": name in robot.contacts,
-                "pose": self._target(name).homogeneous.tolist(),
+                "task": name,
             }
             for name in self.log.meta["frames"]
             if name not in self.contacts
@@ -115,8 +112,7 @@ class Case:
             "horizon": gains.limits.horizon,
             "tasks": {name: task(name) for name in ("com", "posture", "angular_momentum")},
             "frames": frames,
-            "com": self.log.com_target[-1].tolist(),
-            "posture": self.log.joint_target[-1].tolist(),
+            "targets": [{name: [a.tolist() for a in parts] for name, parts in each.items()} for each in self.targets],
             "q": self.log.q[_SETTLED:].tolist(),
             "v": self.log.v[_SETTLED:].tolist(),
         }
@@ -142,3 +138,9 @@ class Case:
                 ET.SubElement(joint, tag, attributes)
         tree.write(path := folder / "robot.urdf")
         return path
+
+
+def _arguments(task: str, packed: Array) -> list[Array]:
+    if task in ("com", "posture"):
+        return list(packed.reshape(3, -1))
+    return [packed[:3], packed[3:12].reshape(3, 3), packed[12:18], packed[18:]]

@@ -15,6 +15,10 @@ Vector: TypeAlias = Annotated[NDArray[np.float64], "float64[::1]"]
 Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64[:, ::1]"]
 Matrices: TypeAlias = Annotated[NDArray[np.float64], "float64[:, :, ::1]"]
 Indices: TypeAlias = Annotated[NDArray[np.int64], "int64[::1]"]
+IndexTable: TypeAlias = Annotated[NDArray[np.int64], "int64[:, ::1]"]
+# A caller's floats, however they lie in memory.
+GivenVector: TypeAlias = Annotated[NDArray[np.float64], "Array(float64, 1, 'A', readonly=True)"]
+GivenMatrix: TypeAlias = Annotated[NDArray[np.float64], "Array(float64, 2, 'A', readonly=True)"]
 
 _FLOAT = np.dtype(np.float64)
 

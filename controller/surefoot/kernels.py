@@ -12,12 +12,13 @@ import numba
 from surefoot.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning. Without Numba's runtime a
 # kernel cannot allocate, and neither its arguments nor its views are reference-counted, which halves a call.
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SCALARS = {float: "float64", int: "int64", bool: "boolean"}
-_waiting: list[Any] = []
+_waiting: tuple[list[Any], list[Any]] = [], []  # the tick's, and those of `onboard`
 
 
 def kernel(function: Function) -> Function:
@@ -27,8 +28,23 @@ def kernel(function: Function) -> Function:
         dispatcher.enable_caching()
     except RuntimeError:  # neither the install nor the home folder can be written
         _warn_of_no_cache()
-    _waiting.append(dispatcher)
+    _waiting[".onboard." in function.__module__].append(dispatcher)
     return cast(Function, dispatcher)
+
+
+def bound(function: Callable[..., Result], *arguments: Any) -> Callable[..., Result]:
+    """A kernel with its first arguments given, whose types are checked now and not on each call.
+
+    That check is half of what a small kernel costs. So any further arguments must be of just the annotated types.
+    The result holds views, and must be left out of a copy.
+    """
+    (signature, compiled), *_ = cast(Any, function).overloads.items()
+    for kind, argument in zip(signature, arguments, strict=False):
+        if isinstance(kind, numba.types.Array) and not (
+            (argument.ndim, argument.dtype.kind) == (kind.ndim, kind.dtype.name[0]) and argument.flags.c_contiguous
+        ):
+            raise TypeError(f"{function.__name__} takes {kind}, not {numba.typeof(argument)}.")
+    return functools.partial(compiled.entry_point, *arguments)
 
 
 @functools.cache
@@ -42,7 +58,7 @@ def _warn_of_no_cache() -> None:
 
 def subroutine(function: Function) -> Function:
     """Mark a function that only kernels call."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @subroutine
@@ -81,9 +97,11 @@ def compile_kernels(onboard: bool = False) -> None:
     Args:
         onboard: the estimator's and the servo's too. They take as long again, and many programs need none.
     """
+    if not _waiting[0] and not (onboard and _waiting[1]):
+        return
     # In the order of definition, so that a kernel finds those it calls ready.
-    for dispatcher in [each for each in _waiting if onboard or ".onboard." not in each.py_func.__module__]:
-        _waiting.remove(dispatcher)
+    for dispatcher in _waiting[0] + _waiting[1] * onboard:
+        _waiting[dispatcher in _waiting[1]].remove(dispatcher)
         hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
         del hints["return"]
         types = (_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import numbers
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from surefoot.cone import WrenchCone
 from surefoot.config.gains_schema import ConeGains, ContactGains
 from surefoot.config.schema import from_arguments
 from surefoot.errors import ConfigError
-from surefoot.kernels import kernel, subroutine
+from surefoot.kernels import bound, kernel, subroutine
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.qp.problem import Rows
@@ -21,7 +22,7 @@ from surefoot.qp.problem import Rows
 _CONE_ROWS = {"full": 16, "zmp": 8, "none": 0}
 _LIGHTEST = 0.05  # of an even share
 _GRAZING = 0.002  # body weights, at which ramps start and end. At zero all 16 rows would be active at once
-_DAMPING, _LEAST, _EVEN_SHARE, _FORCE = range(4)  # what the kernel is told. The last is the last tick's load
+_DAMPING, _LEAST, _EVEN_SHARE, _FORCE, _CAP = range(5)  # what the kernel is told. _FORCE is the last tick's load
 
 
 class Contact(Sealed):
@@ -54,7 +55,7 @@ class Contact(Sealed):
         levers = np.array([0.3, 0.3, 1.0, *(0.2 * np.array([sole.half_width, sole.half_length, sole.half_length]))])
         self._regulariser = (gains.regularisation / (robot.mass * robot.com_height * levers)) ** 2
         even_share = robot.weight / max(2, len(robot.contacts))
-        self._settings = np.array([gains.damping, least, even_share, even_share])
+        self._settings = np.array([gains.damping, least, even_share, even_share, self._most])
         self._starts_active = bool(active)
         self._ramp: _Ramp | None
         self.start_afresh()
@@ -129,6 +130,7 @@ class Contact(Sealed):
     def _follow(self, ramp: "_Ramp") -> None:
         self._ramp = None if ramp.finished else ramp
         self._active = not (ramp.finished and ramp.end == self._grazing)
+        self._settings[_CAP] = self._cap()
 
     def _cap(self) -> float:
         return self._ramp.bound if self._ramp else self._most
@@ -174,23 +176,20 @@ class Contact(Sealed):
         self.limit_friction(math.inf)
         self._last_wrench: Array | None = None
         self._active, self._settings[_FORCE] = self._starts_active, self._settings[_EVEN_SHARE]
-        self._ramp = None
+        self._ramp, self._settings[_CAP] = None, self._most
 
     def advance(self, period: float, wrench: Array | None) -> None:
         """Let one control period pass, in which the contact bore `wrench`, if that is known."""
-        vars(self)["_last_wrench"] = wrench  # on each tick, so not through `Sealed`
+        self.__dict__["_last_wrench"] = wrench  # on each tick, so not through `Sealed`
         if wrench is not None:
             self._settings[_FORCE] = wrench[2]
         if ramp := self._ramp:
             self._follow(_Ramp(ramp.start, ramp.end, ramp.asked, ramp.duration, ramp.elapsed + period))
 
-    def write_rows(self, terms: Terms, still: Rows, force: Rows, first_column: int, hessian: Array) -> None:
-        """Hold the sole still, bound its normal force, and add its wrench's regulariser to the cost."""
-        pose, motion, jacobian = terms.frames[self._name]
-        _contact_rows(
-            pose, motion, jacobian, self._settings, self._cap(),
-            self._regulariser, first_column, hessian, still.matrix, still.lower, still.upper, force.lower, force.upper,
-        )  # fmt: skip
+    def row_writer(self, terms: Terms, still: Rows, force: Rows, column: int, hessian: Array) -> Callable[[], None]:
+        """What holds the sole still, bounds its normal force, and adds its wrench's regulariser to the cost."""
+        frame = terms.frames[self._name]
+        return bound(_contact_rows, *frame, self._settings, self._regulariser, column, hessian, *still, *force[1:])
 
 
 class _Ramp(NamedTuple):
@@ -241,11 +240,11 @@ def _still_rows(
 
 @kernel
 def _contact_rows(
-    pose: Matrix, motion: Matrix, jacobian: Matrix, settings: Vector, cap: float, weights: Vector, first: int,
+    pose: Matrix, motion: Matrix, jacobian: Matrix, settings: Vector, weights: Vector, first: int,
     hessian: Matrix, matrix: Matrix, lower: Vector, upper: Vector, least_force: Vector, most_force: Vector,
 ) -> None:  # fmt: skip
     _still_rows(pose, jacobian, motion, settings[_DAMPING], matrix, lower, upper)
-    least_force[0], most_force[0] = min(settings[_LEAST], 0.9 * cap), cap
+    least_force[0], most_force[0] = min(settings[_LEAST], 0.9 * settings[_CAP]), settings[_CAP]
     # All but the normal force get dearer as the load falls, so that contacts share them in proportion to their
     # loads. Shared evenly, they would take a lightly loaded foot to the edge of its cone.
     lightness = settings[_EVEN_SHARE] / max(settings[_FORCE], _LIGHTEST * settings[_EVEN_SHARE])

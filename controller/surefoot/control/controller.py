@@ -1,5 +1,6 @@
 """The controller: a state in, torques out."""
 
+import itertools
 import math
 from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
@@ -34,6 +35,7 @@ from surefoot.qp.problem import QP
 from surefoot.qp.solvers import Solver, make_solver
 
 _FALLBACK_DECAY = 0.1  # share of a joint's speed that the fallback torque removes in one period
+_FEW_CONTACTS = 6
 
 
 class Controller(Assembly):
@@ -50,6 +52,7 @@ class Controller(Assembly):
         balance_first: bound the pull of frame and posture tasks, so that a `ComTask` prevails over them.
         learn_grip: lower the contacts' friction when one slips, and raise it again once they hold.
         observer_rate: how fast steady forces that the model lacks are learned and compensated, in 1/s. 0 is off.
+        budget: how many rows a tick may take up or let go, before it gives the best safe answer so far.
     """
 
     def __init__(
@@ -65,11 +68,14 @@ class Controller(Assembly):
         balance_first: bool = False,
         learn_grip: bool = False,
         observer_rate: float = 0.0,
+        budget: int = Gains().budget,
     ) -> None:
         if not 0 < period < math.inf:
             raise ConfigError(f"Controller: period must be a positive time in seconds, not {period}.")
         self._robot, self._period, self._terms = robot, float(period), Terms(robot)
-        self._solving = Solving(solver)
+        self._solving = Solving(solver, budget)
+        self.budget = budget
+        self._formulations: dict[tuple[bool, ...], Formulation] = {}
         self._restraint = Restraint(robot.model.nv, self._period) if balance_first else None
         self._fallback_damping = _FALLBACK_DECAY / self._period * least_inertias(robot)[6:]
         self._tasks: Roster[Task] = Roster(Task, self._terms)  # type: ignore[type-abstract]
@@ -84,9 +90,9 @@ class Controller(Assembly):
         usual_limits = (TorqueLimit(robot), JointPositionLimit(robot), JointVelocityLimit(robot))
         for limit in usual_limits if limits is None else limits:
             self._limits.add(limit)
-        self.yaw_law = yaw_law
         for contact in (Contact(robot, name) for name in robot.contacts) if contacts is None else contacts:
-            self.add_contact(contact)
+            self._take_contact(contact)
+        self.yaw_law = yaw_law
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_formulations": {}}  # they are made of views, so a copy lays out its own
@@ -116,6 +122,7 @@ class Controller(Assembly):
             balance_first=gains.balance_first,
             learn_grip=gains.grip.learn,
             observer_rate=gains.observer.rate,
+            budget=gains.budget,
         )
 
     @property
@@ -148,6 +155,15 @@ class Controller(Assembly):
     @solver.setter
     def solver(self, solver: str | Solver) -> None:
         self._solving.use(solver)
+
+    @property
+    def budget(self) -> int:
+        """It may be assigned."""
+        return self._solving.budget
+
+    @budget.setter
+    def budget(self, budget: int) -> None:
+        self._solving.budget = from_arguments(Gains, "Controller", {"budget": budget}).budget
 
     @property
     def balance_first(self) -> bool:
@@ -196,9 +212,12 @@ class Controller(Assembly):
     def add_task(self, task: Task) -> None:
         """Add a task to the cost, under its name."""
         self._tasks.add(task)
+        self._retask()
 
     def remove_task(self, name: str) -> Task:
-        return self._tasks.remove(name)
+        task = self._tasks.remove(name)
+        self._retask()
+        return task
 
     def add_limit(self, limit: Limit) -> None:
         """Add a limit's rows to the QP, under its name."""
@@ -216,13 +235,16 @@ class Controller(Assembly):
 
     def add_contact(self, contact: Contact) -> None:
         """Add a contact, or replace the one of the same name."""
+        self._take_contact(contact)
+        self._restructure()
+
+    def _take_contact(self, contact: Contact) -> None:
         if not isinstance(contact, Contact):
             raise ConfigError(f"Expected a surefoot.Contact, not {contact!r}.")
         self._robot.sole(contact.name)
         self._contacts[contact.name] = contact
         if self._grip:
             self._grip.watch(contact)
-        self._restructure()
 
     def hold(self, q: ArrayLike) -> None:
         """Make every task hold the configuration `q`: for a robot that does not start at `robot.home`."""
@@ -297,24 +319,29 @@ class Controller(Assembly):
         if self._grip:
             self._grip.update(self._terms, measured)
         active = tuple([contact.active for contact in self._contacts.values()])
-        formulation = self._formulations.get(active) or self._formulation(active)
+        formulation, solving, v = (
+            self._formulations.get(active) or self._lay_out_late(active),
+            self._solving,
+            self._terms.v,
+        )
         if self._observer:
             self._observer.correct(self._terms)
-        x, relaxed_rows = self._solving.solve(formulation, self._tasks.members)
+        relaxed_rows = solving.solve(formulation, self._tasks.members)
         if self._observer:
-            self._observer.expect(x, formulation.tick)
-        planned = self._advance(formulation, x)
-        if x is None:
-            efforts, v = formulation.efforts(), self._terms.v
+            self._observer.expect(solving.x, formulation.tick)
+        if solving.x is None:
+            efforts = formulation.efforts()
             damping = np.clip(-self._fallback_damping * v[6:], -efforts, efforts)
-            output = Output(damping, np.zeros_like(v), planned, "failed", ()).explained(self._solving.reason)
+            output = Output(damping, np.zeros_like(v), formulation.advance(None), "failed", ())
         else:
+            x = solving.x.copy()
             status: Status = "relaxed" if relaxed_rows else "ok"
-            output = Output(formulation.torques(x), x[: len(self._terms.v)], planned, status, relaxed_rows)
+            output = Output(formulation.torques(), x[: len(v)], formulation.advance(x), status, relaxed_rows)
         if self._restraint:
             self._restraint.advance(output.accelerations)
-        vars(self).update(_measured=measured, _last_torques=output.torques.copy())  # `Sealed` would cost two calls
-        return output
+        own = self.__dict__  # `Sealed` would cost two calls
+        own["_measured"], own["_last_torques"] = measured, output.torques.copy()
+        return output.explained(solving.reason) if solving.reason else output
 
     def out_of_reach(self) -> list[str]:
         """The tasks that balance first held back on the last tick."""
@@ -380,35 +407,35 @@ class Controller(Assembly):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        """Lay out now what a tick is likely to need: the present contacts, and each one switched."""
-        self._formulations: dict[tuple[bool, ...], Formulation] = {}
+        """Lay out now each set of contacts that a tick may need. Of very many: those now, and each one switched."""
         present = [contact.active for contact in self._contacts.values()]
-        for switched in range(-1, len(present)):
-            self._formulation(tuple(active != (index == switched) for index, active in enumerate(present)))
-
-    def _formulation(self, active: tuple[bool, ...]) -> Formulation:
-        if active not in self._formulations:
-            contacts = [contact for contact, held in zip(self._contacts.values(), active, strict=True) if held]
-            yaw_weight = self._yaw_law.weight if self._yaw_law else 0.0
-            restraint = self._restraint.state if self._restraint else np.zeros(0)
-            self._formulations[active] = Formulation(
-                self._terms, contacts, self._limits.members, self._yaw_bands, yaw_weight, restraint, self._period
+        sets: Iterable[tuple[bool, ...]] = itertools.product((True, False), repeat=len(present))
+        if len(present) > _FEW_CONTACTS:
+            sets = (
+                tuple(on != (index == other) for index, on in enumerate(present)) for other in range(-1, len(present))
             )
+        self._formulations = {active: self._formulate(active) for active in sets}
+        self._solving.prepare(self._formulations.values())
+
+    def _lay_out_late(self, active: tuple[bool, ...]) -> Formulation:
+        """For a copy's first tick, or one of very many contacts."""
+        if not self._formulations:
+            self._lay_out()
+        if active not in self._formulations:
+            self._formulations[active] = self._formulate(active)
+            self._solving.add(self._formulations[active])
         return self._formulations[active]
 
-    def _advance(self, formulation: Formulation, x: Array | None) -> dict[str, Array]:
-        """Move ramps and yaw bands on by one period. Returns each contact's wrench."""
-        wrenches, columns, kept = {}, formulation.tick.wrench_columns, self._solving.x  # `x` goes to the caller
-        for name, contact in self._contacts.items():
-            band = self._yaw_bands.get(name)
-            if name in columns and x is not None and kept is not None:
-                wrench = wrenches[name] = x[columns[name]]
-                contact.advance(self._period, kept[columns[name]])
-                if band:
-                    band.observe(wrench, contact.cone)
-            else:
-                wrenches[name] = np.zeros(6)
-                contact.advance(self._period, None)
-                if band:
-                    band.reset()
-        return wrenches
+    def _formulate(self, active: tuple[bool, ...]) -> Formulation:
+        everyone, yaw_weight = self._contacts.values(), self._yaw_law.weight if self._yaw_law else 0.0
+        restraint = self._restraint.state if self._restraint else np.zeros(0)
+        formulation = Formulation(
+            self._terms, everyone, list(itertools.compress(everyone, active)),
+            self._limits.members, self._yaw_bands, yaw_weight, restraint, self._period,
+        )  # fmt: skip
+        formulation.take_tasks(self._tasks.members)
+        return formulation
+
+    def _retask(self) -> None:
+        for formulation in self._formulations.values():
+            formulation.take_tasks(self._tasks.members)

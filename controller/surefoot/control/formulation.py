@@ -17,7 +17,8 @@
 Everything constant is laid out once. A tick overwrites only what the state changes.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from surefoot.control.tasks import Task
 from surefoot.control.tick import Tick
 from surefoot.control.yaw_law import YawBand
 from surefoot.errors import ConfigError
-from surefoot.kernels import dot, kernel
+from surefoot.kernels import bound, copy, dot, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
@@ -42,21 +43,35 @@ _CONE_INSET = 1e-6  # body weights: more than a solver's tolerance, so that no w
 _COUPLING_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
 
 
+class _Bearer(NamedTuple):
+    """A contact. If it holds: its columns, a live view of its wrench, and what moves its yaw band."""
+
+    name: str
+    contact: Contact
+    band: YawBand | None
+    columns: slice | None
+    wrench: Array | None
+    observe: Callable[[], None] | None
+
+
 class Formulation:
     """Lays out the QP, and refills it on every tick.
 
     Args:
+        everyone: all the controller's contacts. `contacts` are those that hold.
         limits: each with the `Dynamics` that it is shown.
 
     Attributes:
         qp: the problem.
         tiers: for each row, when it may give way.
+        x: where the answer is put.
         tick: what tasks and limits are shown.
     """
 
     def __init__(
         self,
         terms: Terms,
+        everyone: Iterable[Contact],
         contacts: Sequence[Contact],
         limits: Sequence[tuple[Limit, Dynamics]],
         yaw_bands: Mapping[str, YawBand],
@@ -70,39 +85,46 @@ class Formulation:
         columns = {contact.name: slice(nv + 6 * i, nv + 6 * i + 6) for i, contact in enumerate(contacts)}
         torques = np.zeros((nv - 6, len(qp.gradient))), np.zeros(nv - 6)
         held = np.array([terms.model.frames[self._robot.frame_id(name)].parentJoint for name in columns], np.int64)
-        sizes = np.zeros((len(contacts), 2))
-        self.tick = Tick(terms, period, contacts, held, sizes, columns, restraint, qp.hessian, qp.gradient, *torques)
-        self._damping = self._robot.model.damping
+        cones, self.x = np.zeros((len(contacts), 3)), np.zeros(len(qp.gradient))
+        self.tick = Tick(terms, period, contacts, held, cones, columns, restraint, qp.hessian, qp.gradient, *torques)
         self._regulariser = np.zeros(len(qp.gradient))  # the cost's diagonal, before any task
         self._regulariser[:nv] = _ACCELERATION_REGULARISER
 
         self._mimic_rows = [(coupling, self._lay_out_coupling(*coupling[:3])) for coupling in self._robot.couplings]
-        self._cones: dict[str, WrenchCone] = {}
-        self._contact_rows = [(contact, *self._lay_out_contact(contact)) for contact in contacts]
-        pulled = [contact.name for contact in contacts if contact.name in yaw_bands]
-        self._yaw_rows = [(yaw_bands[name], self._lay_out_yaw_law(name, yaw_weight)) for name in pulled]
-        self._limit_rows = [(limit, dynamics, *self._lay_out_limit(limit)) for limit, dynamics in limits]
+        self._cones: dict[Contact, WrenchCone] = {}
+        self._contact_rows = [(contact, self._lay_out_contact(contact)) for contact in contacts]
+        self._reset_cost = bound(_reset_cost, self._regulariser, qp.hessian, qp.gradient)
+        dynamics = terms.mass_matrix, terms.bias, self._robot.model.damping, terms.v, len(contacts)
+        self._other_rows = [bound(_motion_rows, *dynamics, qp.matrix, qp.lower, qp.upper, *torques)]
+        for name in (name for name in columns if name in yaw_bands):
+            self._other_rows.append(yaw_bands[name].row_writer(self._lay_out_yaw_law(name, yaw_weight)))
+        self._limit_rows = [(limit, *self._lay_out_limit(limit, own)) for limit, own in limits]
+        self._bearers = [self._lay_out_bearer(contact, yaw_bands.get(contact.name)) for contact in everyone]
+        self._torques = bound(_torques, *torques, self.x)
         self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit) and limit.is_stated]
         varying = {name for limit, _ in limits if not limit.constant_matrix for name in limit.row_names()}
         qp.narrow(row for row, name in enumerate(qp.row_names) if row >= qp.equalities and name not in varying)
+
+    def take_tasks(self, tasks: Iterable[tuple[Task, Dynamics]]) -> None:
+        """These make the cost from now on."""
+        self._costs = [(task, task.cost_writer(self.tick, dynamics)) for task, dynamics in tasks]
 
     def _lay_out_coupling(self, follower: int, leader: int, multiplier: float) -> Rows:
         row = self.qp.rows(f"mimic/{self._robot.joint_names[follower]}")
         row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
         return row
 
-    def _lay_out_contact(self, contact: Contact) -> tuple[Rows, Rows, int]:
-        """Returns the rows that hold it still, its normal force's, and its first column."""
+    def _lay_out_contact(self, contact: Contact) -> Callable[[], None]:
         qp, name, first = self.qp, contact.name, self.tick.wrench_columns[contact.name].start
         self._lay_out_cone(contact)
         ramped, greatest = qp.rows(f"{name}/normal_force"), qp.rows(f"{name}/max_force")
         ramped.matrix[0, first + 2] = greatest.matrix[0, first + 2] = 1
         greatest.upper[0] = contact.greatest_force
-        return qp.rows(f"{name}/still/x", 6), ramped, first
+        return contact.row_writer(self.tick.terms, qp.rows(f"{name}/still/x", 6), ramped, first, qp.hessian)
 
     def _lay_out_cone(self, contact: Contact) -> None:
-        cone = self._cones[contact.name] = contact.cone
-        self.tick.sole_sizes[self.tick.contacts.index(contact)] = cone.half_length, cone.half_width
+        cone = self._cones[contact] = contact.cone
+        self.tick.cones[self.tick.contacts.index(contact)] = cone.half_length, cone.half_width, cone.friction
         if count := contact.cone_rows:
             rows = self.qp.rows(f"{contact.name}/cone/{cone.row_names[0]}", count)
             rows.matrix[:, self.tick.wrench_columns[contact.name]] = cone.matrix[:count]
@@ -114,11 +136,17 @@ class Formulation:
         self._price(self._soften([f"{name}/yaw_law"]), (weight / (self._robot.mass * self._robot.com_height**2)) ** 2)
         return row
 
-    def _lay_out_limit(self, limit: Limit) -> tuple[Rows, range | None]:
+    def _lay_out_limit(self, limit: Limit, dynamics: Dynamics) -> tuple[Callable[[], object], Rows, range | None]:
         names = limit.row_names()
         rows = self.qp.rows(names[0], len(names))
         limit.lay_out(rows)
-        return rows, None if limit.weight is None else self._soften(names)
+        return limit.row_writer(self.tick, dynamics, rows), rows, None if limit.weight is None else self._soften(names)
+
+    def _lay_out_bearer(self, contact: Contact, band: YawBand | None) -> _Bearer:
+        if not (columns := self.tick.wrench_columns.get(contact.name)):
+            return _Bearer(contact.name, contact, band, None, None, None)
+        wrench, cone = self.x[columns], self.tick.cones[self.tick.contacts.index(contact)]
+        return _Bearer(contact.name, contact, band, columns, wrench, band.observer(wrench, cone) if band else None)
 
     def _soften(self, rows: list[str]) -> range:
         """Give consecutive rows their slacks. Returns those slacks' columns."""
@@ -127,41 +155,56 @@ class Formulation:
         self._regulariser[first : first + len(rows)] = 1.0
         return range(first, first + len(rows))
 
-    def update(self, tasks: Iterable[tuple[Task, Dynamics]]) -> bool:
+    def update(self) -> bool:
         """Fill the QP for the state that the terms hold. Returns whether any of the tasks has a priority."""
-        tick, qp = self.tick, self.qp
-        terms, ranked = tick.terms, 0
-        _reset_cost(self._regulariser, qp.hessian, qp.gradient)
-        for task, dynamics in tasks:
+        terms, ranked = self.tick.terms, 0
+        self._reset_cost()
+        for task, write_cost in self._costs:
             if task.enabled:
-                task.write_cost(tick, dynamics)
+                write_cost()
                 ranked |= task.priority
-        for contact, still, force, first_column in self._contact_rows:
-            contact.write_rows(terms, still, force, first_column, qp.hessian)
-            if contact.cone is not self._cones[contact.name]:
+        for contact, write in self._contact_rows:
+            write()
+            if contact.cone is not self._cones[contact]:
                 self._lay_out_cone(contact)
-        _motion_rows(
-            terms.mass_matrix, terms.bias, self._damping, terms.v, len(tick.contacts),
-            qp.matrix, qp.lower, qp.upper, tick.torque_matrix, tick.torque_offset,
-        )  # fmt: skip
+        for write in self._other_rows:
+            write()
         for (follower, leader, multiplier, offset), row in self._mimic_rows:
             error = terms.q[7 + follower] - multiplier * terms.q[7 + leader] - offset
             rate = terms.v[6 + follower] - multiplier * terms.v[6 + leader]
             row.lower[0] = row.upper[0] = -_COUPLING_RATE * (_COUPLING_RATE * error + 2 * rate)
-        for band, row in self._yaw_rows:
-            band.bound(row)
-        for limit, dynamics, rows, slacks in self._limit_rows:
+        for limit, write_rows, rows, slacks in self._limit_rows:
             if limit.enabled and (slacks is None or self._price(slacks, limit.slack_cost())):
-                limit.write_rows(tick, dynamics, rows)
+                write_rows()
             else:
                 rows.open()
         return ranked != 0
 
+    def advance(self, answer: Array | None) -> dict[str, Array]:
+        """Move ramps and yaw bands on by one period. Returns each contact's wrench, as a view of a copy of `x`."""
+        wrenches, period = {}, self.tick.period
+        for name, contact, band, columns, wrench, observe in self._bearers:
+            if columns and answer is not None:
+                wrenches[name] = answer[columns]
+                contact.advance(period, wrench)
+                if observe:
+                    observe()
+            else:
+                wrenches[name] = np.zeros(6)
+                contact.advance(period, None)
+                if band:
+                    band.reset()
+        return wrenches
+
     def drop_tasks(self) -> None:
         """Take the tasks out of the cost again."""
-        _reset_cost(self._regulariser, self.qp.hessian, self.qp.gradient)
-        for contact, still, force, first_column in self._contact_rows:
-            contact.write_rows(self.tick.terms, still, force, first_column, self.qp.hessian)
+        self._reset_cost()
+        for _, write in self._contact_rows:
+            write()
+
+    def names_of(self, rows: list[int]) -> tuple[str, ...]:
+        self.name_rows()
+        return tuple([self.qp.row_names[row] for row in rows])
 
     def name_rows(self) -> None:
         """Bring up to date the names that change from tick to tick. No tick needs them unless it is in trouble."""
@@ -184,10 +227,10 @@ class Formulation:
             efforts = limit.tighten(efforts) if limit.enabled else efforts
         return efforts
 
-    def torques(self, x: Array) -> Array:
-        """The joint torques of an answer, clipped so that rounding takes none beyond its bound."""
+    def torques(self) -> Array:
+        """The joint torques of `x`, clipped so that rounding takes none beyond its bound."""
         torques = np.empty(len(self.tick.torque_offset))
-        _torques(self.tick.torque_matrix, self.tick.torque_offset, x, self.efforts(), torques)
+        self._torques(self.efforts(), torques)
         return torques
 
 
@@ -243,8 +286,7 @@ def _motion_rows(
     nv = len(v)
     for i in range(nv):
         row = matrix[i] if i < 6 else torque_matrix[i - 6]
-        for j in range(nv):
-            row[j] = mass_matrix[i, j]
+        copy(mass_matrix[i], row)
         for k in range(6 * contacts):
             row[nv + k] = -matrix[6 + k, i]
         if i < 6:

@@ -70,7 +70,7 @@ class Observer:
         if x is None:
             self._settings[_READY] = 0.0
         else:
-            _expect(x, tick.sole_sizes, tick.restraint, self._settings, self._table)
+            _expect(x, tick.cones, tick.restraint, self._settings, self._table)
 
 
 @kernel

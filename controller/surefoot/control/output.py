@@ -24,7 +24,7 @@ class Output(_Fields):
         wrenches: by contact: by the ground on the foot, at the sole's centre, in its frame. Zero if free.
         status: `ok`; `relaxed` if rows had to give way; `failed` if the torques only damp the joints.
         relaxed_rows: the rows that gave way, furthest first.
-        reason: why a tick failed, in a sentence; otherwise empty. It is not one of the tuple's five items.
+        reason: why a tick failed or was cut short, in a sentence; otherwise empty. It is not an item of the tuple.
     """
 
     @property

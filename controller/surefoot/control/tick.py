@@ -16,7 +16,7 @@ class Tick:
         period: in s.
         contacts: those that hold.
         held_joints: the index in the model of the joint that carries each.
-        sole_sizes: (contacts, 2): the half length and half width of each one's cone.
+        cones: (contacts, 3): the half length, half width and friction of each one's cone.
         wrench_columns: where each one's wrench lies in x.
         restraint: a `Restraint`'s state; empty unless balance comes first.
         torque_matrix, torque_offset: τ = torque_matrix x + torque_offset. Ready for limits, not yet for tasks.
@@ -26,7 +26,7 @@ class Tick:
     period: float
     contacts: Sequence[Contact]
     held_joints: Indices
-    sole_sizes: Array
+    cones: Array
     wrench_columns: dict[str, slice]
     restraint: Array
     hessian: Array

@@ -1,18 +1,20 @@
 """The optional pull of each contact's yaw torque toward τ_safe."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from surefoot.arrays import Vector
+from surefoot.arrays import Array, Vector
 from surefoot.attributes import Sealed
-from surefoot.cone import WrenchCone, yaw_bounds
+from surefoot.cone import yaw_bounds
 from surefoot.config.gains_schema import YawLawGains
 from surefoot.config.schema import from_arguments
-from surefoot.kernels import kernel
+from surefoot.kernels import bound, kernel
 from surefoot.qp.problem import Rows
 
 _RELEASE_STEP = 0.15  # how far beyond its running mean τz is free, as a share of the admissible half band
+_FREE = np.array([-np.inf, np.inf, 0.0])
 
 
 class YawLaw(Sealed):
@@ -44,30 +46,32 @@ class YawBand:
 
     def __init__(self, gains: YawLawGains, period: float) -> None:
         self._settings = np.array([gains.dead_band, gains.target == "tau_safe", min(1.0, period / gains.release_time)])
+        self._state = np.zeros(3)  # the band's ends, and the running mean
         self.reset()
 
     def reset(self) -> None:
         """Forget the past: there is no pull until a wrench has been seen."""
-        self._lower, self._upper, self._mean = -np.inf, np.inf, 0.0
+        self._state[:] = _FREE
 
-    def observe(self, wrench: Vector, cone: WrenchCone) -> None:
-        self._lower, self._upper, self._mean = _move_band(
-            wrench, cone.half_length, cone.half_width, cone.friction, self._settings, self._mean
-        )
+    def observer(self, wrench: Array, cone: Array) -> Callable[[], None]:
+        """What moves the band on, for live views of the wrench and of the cone's sizes and friction."""
+        return bound(_move_band, wrench, cone, self._settings, self._state)
 
-    def bound(self, row: Rows) -> None:
-        row.lower[0], row.upper[0] = self._lower, self._upper
+    def row_writer(self, row: Rows) -> Callable[[], None]:
+        return bound(_write_band, self._state, row.lower, row.upper)
 
 
 @kernel
-def _move_band(
-    wrench: Vector, half_length: float, half_width: float, friction: float, settings: Vector, mean: float
-) -> tuple[float, float, float]:
+def _write_band(state: Vector, lower: Vector, upper: Vector) -> None:
+    lower[0], upper[0] = state[0], state[1]
+
+
+@kernel
+def _move_band(wrench: Vector, cone: Vector, settings: Vector, state: Vector) -> None:
     dead_band, toward_safe, smoothing = settings
-    tau_min, tau_max = yaw_bounds(wrench, half_length, half_width, friction)
+    tau_min, tau_max = yaw_bounds(wrench, cone[0], cone[1], cone[2])
     target, half_band = toward_safe * (tau_min + tau_max) / 2, max(0.0, tau_max - tau_min) / 2
-    mean += smoothing * (wrench[5] - target - mean)
+    state[2] = mean = state[2] + smoothing * (wrench[5] - target - state[2])
     step = min(dead_band, _RELEASE_STEP) * half_band
-    lower = target + min(-dead_band * half_band, mean - step)
-    upper = target + max(dead_band * half_band, mean + step)
-    return lower, upper, mean
+    state[0] = target + min(-dead_band * half_band, mean - step)
+    state[1] = target + max(dead_band * half_band, mean + step)

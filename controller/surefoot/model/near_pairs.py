@@ -1,11 +1,12 @@
 """Finding the capsules that are about to meet, and their distances' Jacobians."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from surefoot.arrays import Array, Indices, Matrix, Vector
-from surefoot.kernels import cross, dot, kernel, subroutine
+from surefoot.kernels import bound, cross, dot, kernel, subroutine
 from surefoot.model.body_shapes import body_shapes
 from surefoot.model.braking import approach_speed, braking_distance
 from surefoot.model.frames import column_parents
@@ -52,37 +53,42 @@ class NearPairs:
             pair[:] = *map(self._names.index, links), len(floors), -np.inf
             floors += np.minimum(most, margin).ravel().tolist()
         self._floors, self._near = np.array(floors, float), np.full((MOST_PAIRS, 6), -1.0)
+        self._linked = self._pairs[:, :_FLOORS].astype(int).tolist()
+        self._spans = self._links[:, _FIRST : _END + 1].astype(int).tolist()
 
-    def find(
+    def finder(
         self, terms: Terms, held_joints: Indices, horizon: float, spare: float, matrix: Array, lower: Array
-    ) -> int:
-        """Write a row `matrix q̈ ≥ lower` for each pair that must soon brake, and lift the other bounds.
+    ) -> Callable[[], int]:
+        """What writes a row `matrix q̈ ≥ lower` for each pair that must soon brake, and lifts the other bounds.
+
+        It returns how many rows were written. Each starts with its distance's Jacobian.
 
         Args:
             held_joints: two links that these carry need no row, since neither can move.
             horizon: in s, as for a joint's position.
             spare: a pair that may approach faster than it does by this much, in m/s, is not yet near.
-
-        Returns:
-            How many rows were written. Each starts with its distance's Jacobian.
         """
-        count = _find_near(
-            terms.placements, terms.link_twists, held_joints, self._links, self._capsules, self._pairs,
+        shapes = self._links, self._capsules, self._pairs
+        search = bound(
+            _find_near, terms.placements, terms.link_twists, held_joints, *shapes,
             self._floors, horizon, spare, self._size, self._near, lower,
         )  # fmt: skip
-        if count:
-            _write_near(
-                terms.twists, terms.twist_rates, terms.link_twists, terms.v, self._parents,
-                self._links, self._capsules, self._pairs, self._near, matrix, lower,
-            )  # fmt: skip
-        return count
+        motion = terms.twists, terms.link_twists, terms.link_drifts, self._parents
+        write = bound(_write_near, *motion, *shapes, self._near, matrix, lower)
+
+        def find() -> int:
+            if count := search():
+                write()
+            return count
+
+        return find
 
     def names(self) -> list[str]:
         """Of the pairs that were last found: `LINK/LINK/N`, N counting the pairs of those links' capsules."""
         names = []
-        for near in self._found().astype(int):
-            a, b = self._pairs[near[_PAIR], :2].astype(int)
-            first_a, (first_b, end_b) = int(self._links[a, _FIRST]), self._links[b, _FIRST : _END + 1].astype(int)
+        for near in self._found()[:, :_GAP].astype(int).tolist():
+            a, b = self._linked[near[_PAIR]]
+            first_a, (first_b, end_b) = self._spans[a][0], self._spans[b]
             index = (near[_CAPSULE_A] - first_a) * (end_b - first_b) + near[_CAPSULE_B] - first_b
             names.append(f"{self._names[a]}/{self._names[b]}/{index}")
         return names
@@ -163,17 +169,17 @@ def _parting_speed(twist_a: Array, twist_b: Array, a: Array, b: Array, room: flo
 
 
 @subroutine
-def _keep(near: Array, count: int, pair: int, a: int, b: int, gap: float, room: float, bound: float) -> int:
+def _keep(near: Array, count: int, pair: int, a: int, b: int, gap: float, room: float, least: float) -> int:
     """Add to the near pairs, in place of the least urgent if they are full. Returns their number."""
     row = count
     if count == len(near):
         row = 0
         for other in range(count):
             row = other if near[other, _BOUND] < near[row, _BOUND] else row
-        if near[row, _BOUND] > bound:
+        if near[row, _BOUND] > least:
             return count
     near[row, _PAIR], near[row, _CAPSULE_A], near[row, _CAPSULE_B] = pair, a, b
-    near[row, _GAP], near[row, _ROOM], near[row, _BOUND] = gap, room, bound
+    near[row, _GAP], near[row, _ROOM], near[row, _BOUND] = gap, room, least
     return min(count + 1, len(near))
 
 
@@ -226,14 +232,13 @@ def _find_near(
 
 @subroutine
 def _add_side(
-    twists: Array, twist_rates: Array, twist: Array, v: Array, parents: Indices, joint: int,
+    twists: Array, twist: Array, link_drift: Array, parents: Indices, joint: int,
     capsule: Array, share: float, x: float, y: float, z: float, line: Array,
 ) -> float:  # fmt: skip
     """Add to `line` the Jacobian of a point of a capsule along (x, y, z). Returns its drift that way."""
-    column, drift = joint + 4, 0.0
+    column, drift = joint + 4, _speed_along(link_drift, capsule, share, x, y, z)
     while column >= 0:
         line[column] += _speed_along(twists[column], capsule, share, x, y, z)
-        drift += _speed_along(twist_rates[column], capsule, share, x, y, z) * v[column]
         column = parents[column]
     wx, wy, wz = twist[3], twist[4], twist[5]  # and (ω × ṗ) · n = ṗ · (n × ω)
     return drift + _speed_along(twist, capsule, share, y * wz - z * wy, z * wx - x * wz, x * wy - y * wx)
@@ -241,7 +246,7 @@ def _add_side(
 
 @kernel
 def _write_near(
-    twists: Matrix, twist_rates: Matrix, link_twists: Matrix, v: Vector, parents: Indices,
+    twists: Matrix, link_twists: Matrix, link_drifts: Matrix, parents: Indices,
     links: Matrix, capsules: Matrix, pairs: Matrix, near: Matrix, matrix: Matrix, lower: Vector,
 ) -> None:  # fmt: skip
     """The nearest points are taken to stay where they are on their links; the row's feedback covers the rest."""
@@ -255,6 +260,6 @@ def _write_near(
         for side, capsule, share, sign in ((_A, a, s, 1.0), (_B, b, t, -1.0)):
             joint, unit = int(links[int(pair[side]), _JOINT]), sign / math.sqrt(x * x + y * y + z * z)
             lower[row] -= _add_side(
-                twists, twist_rates, link_twists[joint], v, parents, joint,
+                twists, link_twists[joint], link_drifts[joint], parents, joint,
                 capsule, share, unit * x, unit * y, unit * z, line,
             )  # fmt: skip

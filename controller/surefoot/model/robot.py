@@ -1,6 +1,8 @@
 """A robot: its Pinocchio model, soles, limits and standing posture."""
 
+import operator
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -66,6 +68,7 @@ class Robot(Sealed):
         self._joint_names = FrozenList(list(self._model.names)[2:])
         if not self._joint_names:
             raise document.error(("urdf",), "the robot has no joint left to drive.")
+        self._pick_joints = operator.itemgetter(*self._joint_names)
         self._effort_limits: Array = self._model.effortLimit[6:].copy()
         self._contacts = {name: self._add_sole(name, sole) for name, sole in config.contacts.items()}
         self._pads = {name: self._add_sole(name, sole) for name, sole in config.pads.items()}
@@ -105,6 +108,11 @@ class Robot(Sealed):
     def joint_names(self) -> list[str]:
         """The actuated joints, in the order of torques and of `q[7:]` and `v[6:]`."""
         return self._joint_names
+
+    @property
+    def pick_joints(self) -> Callable[[Any], Any]:
+        """Takes their values from a mapping, for the library's own use."""
+        return self._pick_joints
 
     @property
     def home(self) -> Array:

@@ -1,18 +1,24 @@
 """Building Pinocchio's `q` and `v` from what a robot or a simulator reports."""
 
+import math
+import struct
 from collections.abc import Collection, Mapping
 from typing import Literal, TypeAlias
 
 import numpy as np
-import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, checked
+from surefoot.arrays import Array, GivenVector, Vector, checked
 from surefoot.errors import StateError, suggest
+from surefoot.kernels import compile_kernels, dot, finite, kernel, subroutine
 from surefoot.model.robot import Robot
-from surefoot.model.terms import quaternion_norm
+from surefoot.model.terms import QUATERNION_TOLERANCE, quaternion_norm
+from surefoot.vectors import compose, crossed, plus, put, rotation_of, times, transposed_times, vector_at
 
 Axes: TypeAlias = Literal["world", "body"]
+ORDERS = {"xyzw": 0, "wxyz": 1}  # where x is
+_AXES = {"world": True, "body": False}
+_ORIGIN, _NO_TURN = np.zeros(3), np.array([0.0, 0.0, 0.0, 1.0])
 
 
 def build_state(
@@ -42,18 +48,65 @@ def build_state(
         offset: the measured frame's position and quaternion in the root link, if it is another frame: an IMU's,
             or the inertial frame that PyBullet reports.
     """
-    measured = _pose(position, quaternion, quaternion_order, "")
-    twist = []
+    compile_kernels()
+    joints, place, turn = len(robot.joint_names), *((_ORIGIN, _NO_TURN) if offset is None else offset)
+    q, v = np.empty(7 + joints), np.empty(6 + joints)
+    try:
+        struct.pack_into(f"{joints}d", q, 7 * 8, *robot.pick_joints(joint_positions))
+        struct.pack_into(f"{joints}d", v, 6 * 8, *robot.pick_joints(joint_velocities))
+        pose = np.asarray(position, float), np.asarray(quaternion, float)
+        twist = np.asarray(linear_velocity, float), np.asarray(angular_velocity, float)
+        conventions = ORDERS[quaternion_order], _AXES[linear_axes], _AXES[angular_axes], offset is not None
+        if _base_state(*pose, *twist, np.asarray(place, float), np.asarray(turn, float), *conventions, q, v):
+            return q, v
+    except (TypeError, ValueError, LookupError, struct.error):
+        pass  # the checks below say what is wrong
+    poses = [checked(position, (3,), "position"), np.array(unit_quaternion(quaternion, quaternion_order))]
     for what, value, axes in (("linear", linear_velocity, linear_axes), ("angular", angular_velocity, angular_axes)):
-        _choose(f"{what}_axes", axes, ("world", "body"))
-        vector = checked(value, (3,), f"{what}_velocity")
-        twist.append(vector @ measured.rotation if axes == "world" else vector)
-    in_root = pin.SE3.Identity() if offset is None else _pose(*offset, quaternion_order, "offset ")
-    q = np.concatenate(
-        [pin.SE3ToXYZQUAT(measured * in_root.inverse()), _in_order(robot, joint_positions, "joint_positions")]
+        _choose(f"{what}_axes", axes, tuple(_AXES))
+        poses.append(checked(value, (3,), f"{what}_velocity"))
+    turn = _NO_TURN if offset is None else unit_quaternion(turn, quaternion_order, "offset quaternion")
+    poses += [checked(place, (3,), "offset position"), np.array(turn)]
+    q[7:], v[6:] = (
+        _in_order(robot, joint_positions, "joint_positions"),
+        _in_order(robot, joint_velocities, "joint_velocities"),
     )
-    v = np.concatenate([in_root.act(pin.Motion(*twist)).vector, _in_order(robot, joint_velocities, "joint_velocities")])
+    _base_state(*poses, 0, _AXES[linear_axes], _AXES[angular_axes], True, q, v)
     return q, v
+
+
+@subroutine
+def take_quaternion(given: Array, first: int, unit: Array) -> bool:
+    """Copy one whose x is at `first` as a unit (x, y, z, w). Returns whether it was nearly one."""
+    if len(given) != 4:
+        return False
+    norm = math.sqrt(dot(given, given, 4))
+    for i in range(4):
+        unit[i] = given[(first + i) % 4] / norm
+    return abs(norm - 1) <= QUATERNION_TOLERANCE
+
+
+@kernel
+def _base_state(
+    position: GivenVector, quaternion: GivenVector, linear: GivenVector, angular: GivenVector,
+    place: GivenVector, turn: GivenVector, first: int, linear_in_world: bool, angular_in_world: bool, shifted: bool,
+    q: Vector, v: Vector,
+) -> bool:  # fmt: skip
+    """Fill in the base. `place` and `turn` are the measured frame's in the root. Returns whether all is sound."""
+    if (len(position), len(linear), len(angular), len(place)) != (3, 3, 3, 3):
+        return False
+    if not (take_quaternion(quaternion, first, q[3:]) and take_quaternion(turn, first * shifted, v)):
+        return False
+    measured, in_root, lever = rotation_of(q[3:]), rotation_of(v), vector_at(place, 0)
+    put(v, 0, plus((0.0, 0.0, 0.0), vector_at(v, 0), -1.0))  # v is borrowed for that turn, and now holds its inverse
+    compose(q[3:], v, q[3:])
+    put(q, 0, plus(vector_at(position, 0), times(rotation_of(q[3:]), lever), -1.0))
+    speed, spin = vector_at(linear, 0), vector_at(angular, 0)
+    spin = times(in_root, transposed_times(measured, spin) if angular_in_world else spin)
+    speed = times(in_root, transposed_times(measured, speed) if linear_in_world else speed)
+    put(v, 0, plus(speed, crossed(lever, spin)))
+    put(v, 3, spin)
+    return finite(q) and finite(v)
 
 
 def checked_wrenches(robot: Robot, wrenches: Mapping[str, ArrayLike]) -> dict[str, Array]:
@@ -95,11 +148,6 @@ def joint_values(robot: Robot, values: ArrayLike | Mapping[str, float], what: st
 def _choose(what: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise StateError(f"{what} must be one of {choices}, not {value!r}.")
-
-
-def _pose(position: ArrayLike, quaternion: ArrayLike, order: str, prefix: str) -> pin.SE3:
-    unit = unit_quaternion(quaternion, order, f"{prefix}quaternion")
-    return pin.XYZQUATToSE3(np.concatenate([checked(position, (3,), f"{prefix}position"), unit]))
 
 
 def _in_order(robot: Robot, by_name: Mapping[str, float], what: str) -> Array:

@@ -8,7 +8,7 @@ import pinocchio as pin
 
 from surefoot.arrays import Array, Matrices, Matrix, Vector
 from surefoot.kernels import kernel, subroutine
-from surefoot.model.frames import Frames
+from surefoot.model.frames import Block
 from surefoot.model.robot import Robot
 from surefoot.model.terms import as_table
 
@@ -43,8 +43,11 @@ class Limbs:
         self._model = model = self._robot.model
         self._data = data = model.createData()
         placements = as_table(data.oMi[0].rotation, data.oMi[1].rotation, model.njoints)
-        self._frames = Frames(self._robot, (placements, data.J.T, np.zeros((model.nv, 6)), self.v))
-        self.poses, self.motions, self.jacobians = self._frames.stacked(self._names)
+        sources = placements, data.J.T, np.zeros((model.njoints, 6)), self.v
+        self._frames = frames = Block(self._robot, sources, len(self._names))
+        for name in self._names:
+            frames.add(name)
+        self.poses, self.motions, self.jacobians = frames.poses, frames.motions, frames.jacobians
         self._rates, self._work, self._damping = np.zeros(model.nv), np.zeros((6, 7)), model.damping.copy()
         self.update()
 

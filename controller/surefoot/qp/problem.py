@@ -79,6 +79,10 @@ class QP:
         span = slice(start, start + count)
         return Rows(self.matrix[span], self.lower[span], self.upper[span])
 
+    def arrays(self) -> tuple[Array, Array, Array, Indices, Array, Array, int]:
+        """As kernels take them."""
+        return self.hessian, self.gradient, self.matrix, self.spans, self.lower, self.upper, self.equalities
+
     def narrow(self, rows: Iterable[int]) -> None:
         """Promise that these rows' entries will not change, so that their zeros can be skipped."""
         for row in rows:

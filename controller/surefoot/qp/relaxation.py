@@ -1,67 +1,91 @@
-"""Finding the best answer when the hard rows conflict."""
+"""A QP, and the ever softer ones that stand in for it when its hard rows conflict."""
 
 import numpy as np
 
-from surefoot.arrays import Array, Indices
+from surefoot.arrays import Array, IndexTable, Indices, Matrix, Vector
+from surefoot.kernels import bound, kernel
+from surefoot.qp.active_set import OPTIMAL, UNFINISHED, descend
 from surefoot.qp.problem import QP, Tier, admits
-from surefoot.qp.solvers import Solver
+from surefoot.qp.working_set import COUNT, ITERATIONS, MARK, POINT, ROW, SIZES, SLOT, WANTED, Workspace
 
 # Cost of a unit of violation. Each tier is dearer than the one before, and all are dearer than tasks.
 _WEIGHTS = {Tier.JOINT_LIMITS: 30.0, Tier.NORMAL_FORCES: 60.0, Tier.KINEMATICS: 200.0}
 _FORCE_COST = 10.0  # of one body weight. Nearly free forces beside such dear slacks would be lost to rounding
 _NOTICEABLE = 1e-3  # of the largest violation
+RUNGS = 1 + len(_WEIGHTS)
 
 
-def solve_checked(solver: Solver, qp: QP) -> tuple[Array | None, str]:
-    """The solver's answer, if it gives one that satisfies every row. Otherwise None, and what the solver did."""
-    try:
-        answer = solver.solve(qp)
-        if answer is None:
-            return None, "found no answer, or reached its cap on iterations"
-        x = np.array(answer, dtype=np.float64)
-    except Exception as error:  # whatever a solver does, the robot must get torques
-        return None, f"raised {type(error).__name__}: {error}"
-    if x.shape != qp.gradient.shape:
-        return None, f"gave an answer of shape {x.shape}, for {len(qp.gradient)} unknowns"
-    if admits(qp.matrix, qp.spans, qp.lower, qp.upper, x):
-        return x, ""
-    if not np.isfinite(x).all():
-        return None, "gave an answer that is not finite"
-    with np.errstate(all="ignore"):
-        return None, f"gave an answer that breaks row {qp.row_names[int(qp.violations(x).argmax())]}"
-
-
-def solve_relaxed(solver: Solver, qp: QP, tiers: Array, weight: float) -> tuple[Array | None, tuple[str, ...]]:
-    """Soften one more tier at a time until there is an answer.
+def softened(tiers: Array, tier: Tier, weight: float) -> tuple[Array, float]:
+    """With `tier` and those before it soft: for each row, the excess that costs ½, or 0; and the cost's ridge.
 
     Args:
         weight: the robot's, in N. It puts forces on the scale of accelerations.
-
-    Returns:
-        The answer or None, and the rows that gave way, furthest first.
     """
-    for tier in _WEIGHTS:
-        soft = np.flatnonzero((tiers <= tier) & qp.bounded())
-        if tier not in tiers[soft]:
-            continue
-        costs = np.array([_WEIGHTS[t] / (weight / 10 if t == Tier.NORMAL_FORCES else 1) for t in tiers[soft]])
-        answer, _ = solve_checked(solver, _with_slacks(qp, soft, costs, (_FORCE_COST / weight) ** 2))
-        if answer is not None:
-            x, slacks = np.split(answer, [len(qp.gradient)])
-            given = np.abs(slacks) * costs
-            order = [i for i in np.argsort(-given) if given[i] > _NOTICEABLE * given.max()]
-            return x, () if qp.admits(x) else tuple(qp.row_names[soft[i]] for i in order)
-    return None, ()
+    softness = np.zeros(len(tiers))
+    for each in range(1, tier + 1):
+        softness[tiers == each] = (weight / 10 if each == Tier.NORMAL_FORCES else 1) / _WEIGHTS[Tier(each)]
+    return softness, (_FORCE_COST / weight) ** 2
 
 
-def _with_slacks(qp: QP, soft: Indices, costs: Array, ridge: float) -> QP:
-    n, count = len(qp.gradient), len(soft)
-    names = qp.variable_names + [f"slack/{qp.row_names[row]}" for row in soft]
-    relaxed = QP.zeros(names, qp.row_names, qp.equalities)
-    relaxed.hessian[:n, :n], relaxed.gradient[:n] = qp.hessian, qp.gradient
-    relaxed.matrix[:, :n], relaxed.lower[:], relaxed.upper[:] = qp.matrix, qp.lower, qp.upper
-    relaxed.hessian[:n, :n] += ridge * np.eye(n)
-    columns = n + np.arange(count)
-    relaxed.hessian[columns, columns] = costs**2
-    relaxed.matrix[soft, columns] = 1.0
-    return relaxed
+class Ladder:
+    """Rung 0 is the QP as stated, and each further one softens another tier. All are laid out now.
+
+    Args:
+        sides: (RUNGS, rows): each rung's active set, which is kept there from tick to tick.
+        x: where the answer goes.
+
+    Attributes:
+        solve: solves rung 0 within a budget, and returns `descend`'s verdict.
+    """
+
+    def __init__(self, qp: QP, tiers: Array, weight: float, work: Workspace, sides: Indices, x: Array) -> None:
+        self._qp, self._sides, self._x, self._work = qp, sides, x, work
+        costs = [(np.zeros(len(tiers)), 0.0), *(softened(tiers, tier, weight) for tier in _WEIGHTS)]
+        self.solve, *softer = (
+            bound(descend, *qp.arrays(), *cost, own, x, *work.buffers) for cost, own in zip(costs, sides, strict=True)
+        )
+        self._softer = [(tier, solve) for tier, solve in zip(_WEIGHTS, softer, strict=True) if tier in tiers]
+
+    @property
+    def iterations(self) -> int:
+        """Of the last rung that was tried."""
+        return int(self._work.books[SIZES, ITERATIONS])
+
+    def relax(self, budget: int, warm: int) -> tuple[int, int]:
+        """Soften one more tier at a time until there is an answer. Returns the last verdict, and its rung.
+
+        Args:
+            warm: the last rung that the tick before tried. Those beyond start where the one before them ended.
+        """
+        verdict, last = UNFINISHED, 0
+        for rung, solve in self._softer:
+            if rung > warm:
+                self._sides[rung] = self._sides[last]
+            verdict, last = solve(budget), rung
+            if verdict in (OPTIMAL, UNFINISHED):
+                break
+            budget -= self.iterations
+        return verdict, last
+
+    def gave_way(self) -> list[int]:
+        """The rows that the last rung's answer breaks, furthest first."""
+        qp, books = self._qp, self._work.books
+        if admits(qp.matrix, qp.spans, qp.lower, qp.upper, self._x):
+            return []
+        return list(books[MARK, : _rank_slacks(self._work.vectors, books)].tolist())
+
+
+@kernel
+def _rank_slacks(vectors: Matrix, books: IndexTable) -> int:
+    """List in the marks the rows whose slacks are noticeable, dearest first. Returns how many."""
+    rows, listed = books[MARK], 0
+    given: Vector = vectors[WANTED]
+    for k in range(books[SIZES, COUNT]):
+        if books[SLOT, k] >= 0:
+            slack, at = abs(vectors[POINT, books[SLOT, k]]), listed
+            while at > 0 and given[at - 1] < slack:
+                given[at], rows[at], at = given[at - 1], rows[at - 1], at - 1
+            given[at], rows[at], listed = slack, books[ROW, k], listed + 1
+    while listed > 0 and given[listed - 1] <= _NOTICEABLE * given[0]:
+        listed -= 1
+    return listed

@@ -28,14 +28,14 @@ _FALLEN_DROP = 0.45  # CoM heights below its target. This catches robots with no
 
 
 class Simulation:
-    """One run of a scenario.
+    """One run of a scenario. `clock` times its ticks, in s.
 
     Attributes:
         failed_qp: the first QP that had no answer, if any.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        scenario = geared(scenario)
+    def __init__(self, scenario: Scenario, clock: Callable[[], float] = time.perf_counter) -> None:
+        self._clock, scenario = clock, geared(scenario)
         config, robot, world = scenario.config, scenario.robot, scenario.config.world
         self.scenario, self.player = scenario, Player(scenario, world.steps_per_tick / world.physics_rate)
         self.plan = plan = self.player.plan
@@ -117,9 +117,9 @@ class Simulation:
         """Returns what the motors are sent."""
         computer, meta = self._computer, self.log.meta
         computer.read(q, v, touch)
-        started = time.perf_counter()
+        started = self._clock()
         output = computer.step()
-        self._recorder.tick(step, output, 1e6 * (time.perf_counter() - started))
+        self._recorder.tick(step, output, 1e6 * (self._clock() - started))
         if output.status == "failed" and self.failed_qp is None:
             self.failed_qp = self.player.controller.last_qp()
             meta["failure"] = output.reason

@@ -1,5 +1,7 @@
 """Joint position limits, as acceleration bounds that leave room to brake."""
 
+from collections.abc import Callable
+
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Vector
@@ -8,7 +10,7 @@ from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import JointLimit
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError
-from surefoot.kernels import kernel
+from surefoot.kernels import bound, kernel
 from surefoot.model.braking import approach_speed
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -45,9 +47,9 @@ class JointPositionLimit(JointLimit):
         gains = from_arguments(LimitGains, "JointPositionLimit", {"braking": braking, "horizon": horizon})
         self._braking, self._horizon = gains.braking, gains.horizon
 
-    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
+    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
         terms, horizon = tick.terms, max(self._horizon, 2 * tick.period)
-        _position_bounds(terms.q, terms.v, self._lower, self._upper, self._braking, horizon, rows.lower, rows.upper)
+        return bound(_position_bounds, terms.q, terms.v, self._lower, self._upper, self._braking, horizon, *rows[1:])
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Joint speed limits."""
 
+from collections.abc import Callable
+
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Vector
@@ -7,7 +9,7 @@ from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import JointLimit
 from surefoot.control.tick import Tick
-from surefoot.kernels import kernel
+from surefoot.kernels import bound, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows
@@ -28,9 +30,9 @@ class JointVelocityLimit(JointLimit):
         self._speed = self._per_joint("speed", speed, robot.model.velocityLimit[6:])
         self._horizon = from_arguments(LimitGains, "JointVelocityLimit", {"horizon": horizon}).horizon
 
-    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
+    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
         horizon = max(self._horizon, 2 * tick.period)
-        _speed_bounds(tick.terms.v, self._speed, horizon, rows.lower, rows.upper)
+        return bound(_speed_bounds, tick.terms.v, self._speed, horizon, rows.lower, rows.upper)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -102,8 +103,11 @@ class Limit(Part, ABC):
     def lay_out(self, rows: Rows) -> None:
         """Fill in what never changes."""
 
-    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
-        """Fill the rows for this tick."""
+    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+        """What fills the rows on each tick of one formulation."""
+        return lambda: self._write_rows(tick, dynamics, rows)
+
+    def _write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
         on, offset = self.__on, self._bounds[_DRIFT]
         if on not in ("accelerations", "torques", *tick.wrench_columns):
             rows.open()

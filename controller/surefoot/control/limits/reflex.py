@@ -1,6 +1,7 @@
 """Swinging the body when the soles alone cannot stop a fall."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import BuiltInLimit
 from surefoot.control.tasks import ComTask
 from surefoot.control.tick import Tick
-from surefoot.kernels import kernel
+from surefoot.kernels import bound, kernel
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.support import usable_support
@@ -55,28 +56,28 @@ class MomentumReflex(BuiltInLimit):
     def row_names(self) -> list[str]:
         return [f"{self.name}/{axis}" for axis in "xy"]
 
-    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
-        terms, com = tick.terms, self._com
-        if self.resting or not (tick.contacts and com.enabled):
-            rows.open()
-            return
+    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+        terms, com, steps = tick.terms, self._com, []
         for index, contact in enumerate(tick.contacts):
-            cone, name = contact.cone, contact.name
-            usable = self._usable.get(name, _ANYWHERE)
-            _widen_support(
-                terms.frames[name].pose, cone.half_length, cone.half_width, usable, index == 0, self._support
-            )
-        _reflex_rows(
-            terms.com, terms.centroidal, terms.centroidal_rate, terms.v, terms.mass,
-            com.target_table(), self._support, self._settings, *rows,
-        )  # fmt: skip
+            pose, usable = terms.frames[contact.name].pose, self._usable.get(contact.name, _ANYWHERE)
+            steps.append(bound(_widen_support, pose, tick.cones[index], usable, index == 0, self._support))
+        state = terms.com, terms.centroidal, terms.momentum, terms.mass_matrix
+        steps.append(bound(_reflex_rows, *state, com.target_table(), self._support, self._settings, *rows))
+
+        def write() -> None:
+            if self.resting or not (tick.contacts and com.enabled):
+                rows.open()
+                return
+            for step in steps:
+                step()
+
+        return write
 
 
 @kernel
-def _widen_support(
-    pose: Matrix, half_length: float, half_width: float, usable: Vector, first: bool, support: Matrix
-) -> None:
+def _widen_support(pose: Matrix, cone: Vector, usable: Vector, first: bool, support: Matrix) -> None:
     """The first sole sets the axes; each adds its extent along them."""
+    half_length, half_width = cone[0], cone[1]
     if first:
         heading = math.atan2(pose[1, 0], pose[0, 0])
         support[0, 0], support[0, 1] = math.cos(heading), math.sin(heading)
@@ -94,19 +95,20 @@ def _widen_support(
 
 @kernel
 def _reflex_rows(
-    com: Vector, columns: Matrix, rate_columns: Matrix, v: Vector, mass: float, target: Matrix, support: Matrix,
+    com: Vector, columns: Matrix, momentum: Matrix, mass_matrix: Matrix, target: Matrix, support: Matrix,
     settings: Vector, matrix: Matrix, lower: Vector, upper: Vector,
 ) -> None:  # fmt: skip
     height, gain, rate, reach = settings
-    omega = math.sqrt(GRAVITY / height)
+    omega, mass = math.sqrt(GRAVITY / height), mass_matrix[0, 0]
     for row in range(2):
         x, y, near, far = support[row]
-        speed = tipping = drift = 0.0
-        for i in range(len(v)):
-            matrix[row, i] = (x * columns[i, 0] + y * columns[i, 1]) / mass
-            speed += matrix[row, i] * v[i]
-            drift += (x * rate_columns[i, 0] + y * rate_columns[i, 1]) * v[i] / mass
-            tipping += (x * columns[i, 4] - y * columns[i, 3]) * v[i] / (mass * height)
+        for i in range(len(columns)):
+            matrix[row, i] = x / mass * columns[i, 0] + y / mass * columns[i, 1]
+        speed, drift = (
+            (x * momentum[0, 0] + y * momentum[0, 1]) / mass,
+            (x * momentum[1, 0] + y * momentum[1, 1]) / mass,
+        )
+        tipping = (x * momentum[0, 4] - y * momentum[0, 3]) / (mass * height)
         position = x * com[0] + y * com[1]
         capture = position + (speed + tipping) / omega
         planned = x * (target[0, 0] + target[1, 0] / omega) + y * (target[0, 1] + target[1, 1] / omega)

@@ -1,6 +1,8 @@
 """Keeping the robot's links apart."""
 
 import copy
+import functools
+from collections.abc import Callable
 
 from surefoot.config.gains_schema import CollisionGains, LimitGains
 from surefoot.config.schema import from_arguments
@@ -12,6 +14,11 @@ from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows
 
 _SPARE_SPEED = 0.2  # CoM heights a second: how early a row appears
+
+
+@functools.cache
+def _unused(name: str) -> tuple[str, ...]:
+    return tuple(f"{name}/unused/{row}" for row in range(MOST_PAIRS))
 
 
 class SelfCollisionLimit(BuiltInLimit):
@@ -40,12 +47,12 @@ class SelfCollisionLimit(BuiltInLimit):
         return dict(zip(self.present_row_names(), self._pairs.distances().tolist(), strict=False))
 
     def row_names(self) -> list[str]:
-        return [f"{self.name}/unused/{row}" for row in range(MOST_PAIRS)]
+        return list(_unused(self.name))
 
     def present_row_names(self) -> list[str]:
         used = [f"{self.name}/{pair}" for pair in self._pairs.names()]
         return used + self.row_names()[len(used) :]
 
-    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
+    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
         horizon = max(self._horizon, 2 * tick.period)
-        self._pairs.find(tick.terms, tick.held_joints, horizon, self._spare, rows.matrix, rows.lower)
+        return self._pairs.finder(tick.terms, tick.held_joints, horizon, self._spare, rows.matrix, rows.lower)

@@ -1,12 +1,14 @@
 """Torque limits."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.control.limits.built_in import JointLimit
 from surefoot.control.tick import Tick
-from surefoot.kernels import kernel
+from surefoot.kernels import bound, copy, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows, Tier
@@ -35,16 +37,16 @@ class TorqueLimit(JointLimit):
     def row_tier(self) -> Tier:
         return Tier.NEVER
 
-    def write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
-        _torque_rows(tick.torque_matrix, tick.torque_offset, self.tighten(self.robot.effort_limits), *rows)
+    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+        write, robot = bound(_torque_rows, tick.torque_matrix, tick.torque_offset, *rows), self.robot
+        return lambda: write(self.tighten(robot.effort_limits))
 
 
 @kernel
 def _torque_rows(
-    torque_matrix: Matrix, offset: Vector, effort: Vector, matrix: Matrix, lower: Vector, upper: Vector
+    torque_matrix: Matrix, offset: Vector, matrix: Matrix, lower: Vector, upper: Vector, effort: Vector
 ) -> None:
     for joint in range(len(effort)):
-        for column in range(matrix.shape[1]):
-            matrix[joint, column] = torque_matrix[joint, column]
+        copy(torque_matrix[joint], matrix[joint])
         lower[joint] = -effort[joint] - offset[joint]
         upper[joint] = effort[joint] - offset[joint]

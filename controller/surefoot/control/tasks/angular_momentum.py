@@ -3,10 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from surefoot.arrays import Matrix
 from surefoot.control.tasks.centroidal import centroidal_terms
-from surefoot.control.tasks.targeted import TargetedTask
+from surefoot.control.tasks.targeted import KernelCall, TargetedTask
+from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 
 
 class AngularMomentumTask(TargetedTask):
@@ -33,13 +36,16 @@ class AngularMomentumTask(TargetedTask):
 
     def set_target(self, momentum: ArrayLike, rate: ArrayLike | None = None) -> None:
         """In world axes: N·m·s and N·m."""
-        self._store_target(momentum=momentum, rate=rate)
+        if not self._store_quickly(momentum, rate, None):
+            self._store_target(momentum=momentum, rate=rate)
 
     def hold(self, dynamics: Dynamics) -> None:
         self._target[:] = 0.0
 
-    def update(self, dynamics: Dynamics) -> None:
-        terms = dynamics.terms
-        centroidal_terms(
-            terms.centroidal, terms.centroidal_rate, terms.v, 3, 1.0, self._target, self._jacobian, self._terms
-        )
+    def _terms_call(self, terms: Terms) -> KernelCall:
+        return _momentum_terms, (terms.centroidal, terms.momentum, self._target, self._jacobian, self._terms)
+
+
+@kernel
+def _momentum_terms(columns: Matrix, momentum: Matrix, target: Matrix, jacobian: Matrix, terms: Matrix) -> None:
+    centroidal_terms(columns, momentum, 3, 1.0, target, jacobian, terms)

@@ -1,20 +1,22 @@
 """The frame pose task."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, Matrix, Vector, checked, fits
+from surefoot.arrays import Array, GivenMatrix, GivenVector, Matrix, Vector, checked, fits
+from surefoot.attributes import is_ours
 from surefoot.config.gains_schema import Axes
 from surefoot.control.restraint import DEEPEST_STEP, HOVER, ORIENTATION, POSITION, SOLE_SINKING
 from surefoot.control.tasks.rotation_error import is_rotation, rotation_error, tilt_error
-from surefoot.control.tasks.targeted import TargetedTask, unpack
+from surefoot.control.tasks.targeted import KernelCall, TargetedTask, unpack
+from surefoot.control.tasks.task import Task
 from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, SINKING, STRAINED, VELOCITY_ERROR, WEIGHT
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError, StateError, suggest
-from surefoot.kernels import kernel
+from surefoot.kernels import bound, copy, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.relative import express, relate
 from surefoot.model.robot import Robot
@@ -23,6 +25,7 @@ from surefoot.qp.squares import Squares
 
 # Rows of the target. Each rate is a linear row and then an angular one.
 _POSITION, _ROTATION, _VELOCITY, _ACCELERATION = 0, 1, 4, 6
+_AT_REST = np.zeros(6)
 
 
 class FrameTask(TargetedTask):
@@ -54,7 +57,7 @@ class FrameTask(TargetedTask):
     ) -> None:
         super().__init__(robot, name or frame, 6, scale=[robot.com_height] * 3 + [1.0] * 3, **gains)
         self._gains[LEASH:] = np.repeat([POSITION, ORIENTATION], 3, axis=0).T
-        self._target = np.zeros((8, 3))
+        self._target, self._packed = np.zeros((8, 3)), np.zeros(24)
         self._seen = np.zeros((4, 3)), np.zeros((2, 6)), np.zeros((6, robot.model.nv))  # scratch, for a reference
         self.frame, self.axes, self.reference = frame, axes, reference
 
@@ -108,6 +111,18 @@ class FrameTask(TargetedTask):
             velocity: (6,), linear then angular. Left out, it is zero.
             acceleration: (6,), likewise.
         """
+        try:
+            if _take_pose(
+                self._target[_POSITION] if position is None else np.asarray(position, float),
+                self._target[_ROTATION:_VELOCITY] if rotation is None else np.asarray(rotation, float),
+                _AT_REST if velocity is None else np.asarray(velocity, float),
+                _AT_REST if acceleration is None else np.asarray(acceleration, float),
+                self._packed,
+                self._target,
+            ):
+                return
+        except (TypeError, ValueError):
+            pass  # the checks below say what is wrong
         target, what = self._target.copy(), f"Task '{self.name}':"
         if position is not None:
             target[_POSITION] = checked(position, (3,), f"{what} position")
@@ -131,12 +146,26 @@ class FrameTask(TargetedTask):
         self._hovers, self._gains[SINKING, 2] = False, self._sinking
         super().start_afresh(dynamics)
 
-    def update(self, dynamics: Dynamics) -> None:
-        terms = dynamics.terms
-        pose, motion, jacobian = self._frame_terms(terms) if self._reference else terms.frames[self._frame]
-        _frame_task_terms(
-            pose, motion, jacobian, self._target, self._gains, self._own_axes, self._jacobian, self._terms
-        )
+    def _terms_call(self, terms: Terms) -> KernelCall:
+        frame = self._frame_terms(terms) if self._reference else terms.frames[self._frame]
+        return _frame_task_terms, (*frame, self._target, self._gains, self._jacobian, self._terms, self._own_axes)
+
+    def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
+        """The usual case is bound ahead. A disabled task is not, since its frame would be worked out on each tick."""
+        if self._reference or not (self.enabled and is_ours(self.update)):
+            return Task.cost_writer(self, tick, dynamics)
+        function, arguments = self._terms_call(tick.terms)
+        update, add, strained = bound(function, *arguments[:-1]), self._adder(tick), self._terms[STRAINED].data
+        frame, free = self._frame, self._frame not in tick.wrench_columns
+
+        def write() -> None:
+            if self._frame is not frame or self._reference or self._hovers or strained[2]:
+                self.write_cost(tick, dynamics)
+            elif free:
+                update(self._own_axes)
+                add(self._kd_table)
+
+        return write
 
     def _frame_terms(self, terms: Terms) -> tuple[Array, Array, Array]:
         if not self._reference:
@@ -186,9 +215,24 @@ def _unpack_pose(packed: Vector, target: Matrix) -> bool:
 
 
 @kernel
+def _take_pose(
+    position: GivenVector, rotation: GivenMatrix, velocity: GivenVector, acceleration: GivenVector,
+    packed: Vector, target: Matrix,
+) -> bool:  # fmt: skip
+    if (len(position), rotation.shape[0], rotation.shape[1], len(velocity), len(acceleration)) != (3, 3, 3, 6, 6):
+        return False
+    copy(position, packed)
+    for row in range(3):
+        copy(rotation[row], packed[3 + 3 * row :])
+    copy(velocity, packed[12:])
+    copy(acceleration, packed[18:])
+    return _unpack_pose(packed, target)
+
+
+@kernel
 def _frame_task_terms(
-    pose: Matrix, motion: Matrix, frame_jacobian: Matrix, target: Matrix, gains: Matrix, own_axes: bool,
-    jacobian: Matrix, terms: Matrix,
+    pose: Matrix, motion: Matrix, frame_jacobian: Matrix, target: Matrix, gains: Matrix, jacobian: Matrix,
+    terms: Matrix, own_axes: bool,
 ) -> None:  # fmt: skip
     free = unweighted = 0
     for axis in range(3):

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Matrix, Vector
 from surefoot.control.restraint import JOINT
-from surefoot.control.tasks.targeted import TargetedTask
+from surefoot.control.tasks.targeted import KernelCall, TargetedTask
 from surefoot.control.term_rows import ERROR, FEEDFORWARD, LEASH, VELOCITY_ERROR
 from surefoot.errors import StateError
 from surefoot.kernels import kernel
 from surefoot.model.by_joint import by_joint
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 
 
 class PostureTask(TargetedTask):
@@ -43,6 +44,8 @@ class PostureTask(TargetedTask):
         self, position: ArrayLike, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
     ) -> None:
         """One value for each joint: rad, rad/s and rad/s² (m for sliding joints). What is left out is zero."""
+        if self._store_quickly(position, velocity, acceleration):
+            return
         what = f"Task '{self.name}'"
         self._store_target(
             position=by_joint(self.robot, position, self._target[0], what, StateError),
@@ -58,9 +61,8 @@ class PostureTask(TargetedTask):
     def hold(self, dynamics: Dynamics) -> None:
         self.set_target(dynamics.q[7:])
 
-    def update(self, dynamics: Dynamics) -> None:
-        terms = dynamics.terms
-        _posture_terms(terms.q, terms.v, self._target, self._terms)
+    def _terms_call(self, terms: Terms) -> KernelCall:
+        return _posture_terms, (terms.q, terms.v, self._target, self._terms)
 
 
 @kernel

@@ -1,13 +1,22 @@
 """What the library's own tasks share: a target, and two ways to set it."""
 
-from typing import ClassVar
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, Matrix, Vector, checked, fits
+from surefoot.arrays import Array, GivenVector, Matrix, Vector, checked, fits
+from surefoot.attributes import is_ours
 from surefoot.control.tasks.task import TERMS, Task
-from surefoot.kernels import finite, kernel
+from surefoot.control.tick import Tick
+from surefoot.kernels import bound, copy, finite, kernel
+from surefoot.model.dynamics import Dynamics
+from surefoot.model.terms import Terms
+
+KernelCall: TypeAlias = tuple[Callable[..., None], tuple[Any, ...]]
+_NOTHING = np.zeros(0)
 
 
 class TargetedTask(Task):
@@ -34,6 +43,39 @@ class TargetedTask(Task):
         """The live table, for the library's limits to read."""
         return self._target
 
+    def update(self, dynamics: Dynamics) -> None:
+        function, arguments = self._terms_call(dynamics.terms)
+        function(*arguments)
+
+    def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
+        if not is_ours(self.update):
+            return super().cost_writer(tick, dynamics)
+        function, arguments = self._terms_call(tick.terms)
+        update, add = bound(function, *arguments), self._adder(tick)
+
+        def write() -> None:
+            update()
+            add(self._kd_table)
+
+        return write
+
+    @abstractmethod
+    def _terms_call(self, terms: Terms) -> KernelCall:
+        """The kernel that sets its terms, and that kernel's arguments."""
+
+    def _store_quickly(self, value: ArrayLike, rate: ArrayLike | None, second: ArrayLike | None) -> bool:
+        """As `_store_target`, for plain vectors. Returns False, having stored nothing, for anything else."""
+        try:
+            return _take_rows(
+                np.asarray(value, float),
+                _NOTHING if rate is None else np.asarray(rate, float),
+                _NOTHING if second is None else np.asarray(second, float),
+                (rate is None) + (second is None),
+                self._target,
+            )
+        except (TypeError, ValueError):
+            return False
+
     def _take_packed(self, packed: ArrayLike) -> None:
         shape = (self._target.size,)
         if not (fits(packed, shape) and unpack(packed, self._target)):
@@ -46,6 +88,20 @@ class TargetedTask(Task):
             if value is not None:
                 table[row] = checked(value, table.shape[1:], f"Task '{self.name}': {what}")
         self._target[:] = table
+
+
+@kernel
+def _take_rows(value: GivenVector, rate: GivenVector, second: GivenVector, left_out: int, table: Matrix) -> bool:
+    size = table.shape[1]
+    if len(value) != size or (len(rate) == size) + (len(second) == size) + left_out != 2:
+        return False
+    if not (finite(value) and finite(rate) and finite(second)):
+        return False
+    table[:] = 0.0
+    copy(value, table[0])
+    copy(rate, table[1])
+    copy(second, table[-1])
+    return True
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -27,7 +27,7 @@ from surefoot.control.term_rows import (
 )
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError
-from surefoot.kernels import compile_kernels, kernel
+from surefoot.kernels import bound, compile_kernels, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.squares import Squares, add_squares
@@ -170,10 +170,19 @@ class Task(Part, ABC):
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
         self.update(dynamics)
-        _add_rows(
-            self._jacobian, self._terms, self._gains, self._kd_table,
-            self.balance_role, tick.restraint, tick.terms.v, tick.hessian, tick.gradient,
-        )  # fmt: skip
+        _add_rows(*self._row_arguments(tick), self._kd_table)
+
+    def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
+        """What does `write_cost` on each tick of one formulation."""
+        return lambda: self.write_cost(tick, dynamics)
+
+    def _adder(self, tick: Tick) -> Callable[[Array], None]:
+        """What adds its terms to the cost, given the table of damping."""
+        return bound(_add_rows, *self._row_arguments(tick))
+
+    def _row_arguments(self, tick: Tick) -> tuple[Array, Array, Array, int, Array, Array, Array, Array]:
+        own = self._jacobian, self._terms, self._gains, self.balance_role
+        return *own, tick.restraint, tick.terms.v, tick.hessian, tick.gradient
 
     def written_squares(self, tick: Tick) -> Squares | None:
         """What `write_cost` has just added; None if the task is idle."""
@@ -211,8 +220,8 @@ def _follow_stiffness(gains: Matrix, damping: Matrix) -> None:
 
 @kernel
 def _add_rows(
-    jacobian: Matrix, terms: Matrix, gains: Matrix, damping: Matrix,
-    role: int, restraint: Vector, v: Vector, hessian: Matrix, gradient: Vector,
+    jacobian: Matrix, terms: Matrix, gains: Matrix, role: int,
+    restraint: Vector, v: Vector, hessian: Matrix, gradient: Vector, damping: Matrix,
 ) -> None:  # fmt: skip
     _follow_stiffness(gains, damping)
     for row in range(len(jacobian)):

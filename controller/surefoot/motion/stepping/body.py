@@ -52,12 +52,12 @@ class Body:
 
     def sense(self) -> None:
         terms, legs = self._controller.terms, self._legs
-        x, y, _, roll, pitch, _ = (terms.v @ terms.centroidal).tolist()
+        x, y, _, roll, pitch, _ = terms.momentum[0].tolist()
         # The body's swing counts too: it is momentum about the sole that the legs have only borrowed.
         self._tipping = complex(pitch, -roll) / (legs.size * terms.mass)
         self._velocity = complex(x, y) / terms.mass + self._tipping
         if (planned := self._controller.last_accelerations) is not None:
-            roll, pitch = (planned @ terms.centroidal + terms.v @ terms.centroidal_rate)[3:5].tolist()
+            roll, pitch = (planned @ terms.centroidal + terms.momentum[1])[3:5].tolist()
             share = min(1.0, self._controller.period / _SMOOTHING)
             self._tipping_rate += share * (complex(pitch, -roll) / (legs.size * terms.mass) - self._tipping_rate)
         x, y, self._z = terms.com.tolist()

@@ -1,4 +1,4 @@
-"""DAQP, a dual active-set solver: exact, and the fastest here."""
+"""DAQP, a dual active-set solver."""
 
 import daqp
 import numpy as np
@@ -8,9 +8,11 @@ from surefoot.qp.solvers.reduced import ReducedSolver
 
 
 class DaqpSolver(ReducedSolver):
+    """Unless it `is_capped`, a controller's own search of the same kind goes first, and it is asked if that is lost."""
+
     def __init__(self, max_iterations: int | None = None) -> None:
         super().__init__()
-        self._max_iterations = max_iterations or 1000
+        self._max_iterations, self.is_capped = max_iterations or 1000, bool(max_iterations)
 
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
         # With no hessian and no gradient, DAQP minimises |u|².

@@ -8,7 +8,7 @@ import numpy as np
 from surefoot.arrays import Array, Indices
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers.daqp_solver import DaqpSolver
-from surefoot.qp.solvers.reduced import ReducedSolver, Workspace
+from surefoot.qp.solvers.reduced import Guess, ReducedSolver
 
 _PATIENCE = 1000  # iterations
 _SMALLEST_CAPACITY = 4
@@ -66,13 +66,13 @@ class OsqpSolver(ReducedSolver):
             )
         return self._alive[capacity, unknowns]
 
-    def search(self, qp: QP, work: Workspace, chosen: Indices) -> Array | None:
-        x = super().search(qp, work, chosen)
+    def search(self, qp: QP, guess: Guess, chosen: Indices) -> Array | None:
+        x = super().search(qp, guess, chosen)
         if x is not None and qp.admits(x):
             self.solved += 1
             return x
         self.stalled += 1
-        return self._finisher.search(qp, work, chosen) if self._finisher else None
+        return self._finisher.search(qp, guess, chosen) if self._finisher else None
 
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
         count, unknowns = normals.shape

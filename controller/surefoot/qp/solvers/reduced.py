@@ -1,29 +1,28 @@
 """What DAQP and OSQP share: equalities eliminated, and the last tick's active set tried first."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
 from surefoot.arrays import Array, Indices
+from surefoot.qp.active_set import OPTIMAL, UNFINISHED, descend
 from surefoot.qp.problem import QP
-from surefoot.qp.solvers import elimination
+from surefoot.qp.solvers import reduction
+from surefoot.qp.working_set import Workspace
 
 _SCREENING_ROUNDS = 4  # after this many, the backend gets every row
 
 
-class Workspace:
-    """Buffers for QPs of one shape, and the last active set: +1 at an upper bound, −1 at a lower."""
+class Guess:
+    """For QPs of one shape: the last active set, +1 at an upper bound and −1 at a lower, and its answer."""
 
     def __init__(self, rows: int, unknowns: int) -> None:
-        vectors = np.zeros((elimination.VECTORS, unknowns))
-        factor, basis = np.zeros((unknowns, unknowns)), np.zeros((max(rows, unknowns) + 1, unknowns))
-        self.buffers = (factor, basis, vectors, np.zeros(2, dtype=np.int64))
-        self.x, self.overlaps = vectors[elimination.X], np.zeros((unknowns, unknowns))
-        self.sides = np.zeros(rows, dtype=np.int64)
+        self.work, self._hard = Workspace(rows, unknowns), np.zeros(rows)
+        self.x, self.sides = np.zeros(unknowns), np.zeros(rows, dtype=np.int64)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Workspace, (len(self.sides), len(self.x)), {"sides": self.sides}  # `x` must stay a view
+    def check(self, qp: QP) -> int:
+        """Solve with these rows, or fewer. Returns `descend`'s verdict."""
+        return descend(*qp.arrays(), self._hard, 0.0, self.sides, self.x, *self.work.buffers, 0)
 
 
 class ReducedSolver(ABC):
@@ -35,12 +34,12 @@ class ReducedSolver(ABC):
 
     def __init__(self) -> None:
         self.reuse_active_set = True
-        self._workspaces: dict[tuple[int, ...], Workspace] = {}
+        self._guesses: dict[tuple[int, ...], Guess] = {}
 
     def forget(self) -> None:
         """Drop every warm start."""
-        for work in self._workspaces.values():
-            work.sides[:] = 0
+        for guess in self._guesses.values():
+            guess.sides[:] = 0
 
     @abstractmethod
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
@@ -49,47 +48,42 @@ class ReducedSolver(ABC):
         `rows` are the rows' indices in the QP, for warm starts.
         """
 
+    def prepare(self, qp: QP) -> Guess:
+        """Make room for QPs of this shape."""
+        if qp.matrix.shape not in self._guesses:
+            self._guesses[qp.matrix.shape] = Guess(*qp.matrix.shape)
+        return self._guesses[qp.matrix.shape]
+
     def solve(self, qp: QP) -> Array | None:
-        work = self._workspaces.get(qp.matrix.shape)
-        if work is None:
-            work = self._workspaces[qp.matrix.shape] = Workspace(*qp.matrix.shape)
-        chosen = work.sides
+        guess = self.prepare(qp)
+        chosen = guess.sides.copy()
         if not self.reuse_active_set:
-            work.sides = np.zeros_like(chosen)
-        factor, basis, vectors, sizes = work.buffers
-        convex, optimal = elimination.solve_from_guess(
-            qp.hessian, qp.gradient, qp.matrix, qp.spans, qp.lower, qp.upper, qp.equalities,
-            work.sides, factor, basis, vectors, sizes, work.overlaps,
-        )  # fmt: skip
-        if optimal:
-            return work.x
-        return self.search(qp, work, chosen.copy()) if convex else None
+            guess.sides[:] = 0
+        verdict = guess.check(qp)
+        if verdict == OPTIMAL:
+            return guess.x
+        chosen[: qp.equalities] = 0
+        return self.search(qp, guess, chosen) if verdict == UNFINISHED else None
 
-    @staticmethod
-    def _try_active_set(qp: QP, work: Workspace) -> bool:
-        return elimination.try_active_set(
-            qp.matrix, qp.spans, qp.lower, qp.upper, qp.equalities, work.sides, *work.buffers, work.overlaps
-        )
-
-    def search(self, qp: QP, work: Workspace, chosen: Indices) -> Array | None:
+    def search(self, qp: QP, guess: Guess, chosen: Indices) -> Array | None:
         """Give the backend the rows that were active or are broken, and more until no other is broken."""
-        elimination.choose_violated(qp.matrix, qp.spans, qp.lower, qp.upper, qp.equalities, work.x, chosen)
-        work.sides[:] = 0
+        (factor, basis, _, vectors, books), x = guess.work.buffers, guess.x
+        reduction.choose_violated(*qp.arrays()[2:], x, chosen)
+        guess.sides[:] = 0
         for attempt in range(_SCREENING_ROUNDS + 1):
             if attempt == _SCREENING_ROUNDS:
                 chosen[qp.equalities :] = 1
             rows = chosen.nonzero()[0]
-            normals, lower, upper = np.empty((len(rows), len(work.x))), np.empty(len(rows)), np.empty(len(rows))
-            elimination.reduce_rows(qp.matrix, qp.lower, qp.upper, rows, *work.buffers, normals, lower, upper)
-            answer = self._nearest(rows, normals, lower, upper)
-            if answer is None:
+            normals, lower, upper = np.empty((len(rows), len(x))), np.empty(len(rows)), np.empty(len(rows))
+            reduction.reduce_rows(
+                qp.matrix, qp.lower, qp.upper, rows, factor, basis, vectors, books, normals, lower, upper
+            )
+            answer = self._nearest(rows, normals, lower, upper) if len(rows) else None
+            if answer is None or not np.isfinite(answer[0]).all():
                 return None
-            u, multipliers = answer
-            if not np.isfinite(u).all():
-                return None
-            elimination.recover(u, *work.buffers)
-            if not elimination.choose_violated(qp.matrix, qp.spans, qp.lower, qp.upper, qp.equalities, work.x, chosen):
+            reduction.recover(answer[0], factor, basis, vectors, books, x)
+            if not reduction.choose_violated(*qp.arrays()[2:], x, chosen):
                 break
-        work.sides[rows] = np.sign(multipliers)
-        approximate = work.x.copy()
-        return work.x if self._try_active_set(qp, work) else approximate
+        guess.sides[rows] = np.sign(answer[1])
+        approximate = x.copy()
+        return x if guess.check(qp) == OPTIMAL else approximate

@@ -13,9 +13,11 @@ from surefoot.kernels import dot, subroutine
 @subroutine
 def dense_rows(hessian: Array) -> int:
     for i in range(len(hessian) - 1, 0, -1):
+        row, filled = hessian[i], 0
         for j in range(i):
-            if hessian[i, j] != 0.0:
-                return i + 1
+            filled += row[j] != 0.0
+        if filled:
+            return i + 1
     return 0
 
 
@@ -40,11 +42,11 @@ def _substitute(factor: Array, column: int, count: int, rows: Array, out: Array,
 
 
 @subroutine
-def cholesky(hessian: Array, dense: int, factor: Array) -> bool:
-    """Returns whether the matrix is positive definite."""
+def cholesky(hessian: Array, ridge: float, dense: int, factor: Array) -> bool:
+    """Of the hessian with `ridge` added to its diagonal. Returns whether that is positive definite."""
     for j in range(len(hessian)):
         count = j if j < dense else 0
-        pivot = hessian[j, j] - dot(factor[j], factor[j], count)
+        pivot = hessian[j, j] + ridge - dot(factor[j], factor[j], count)
         if not pivot > 0:
             return False
         factor[j, j] = 1 / math.sqrt(pivot)
