@@ -6,7 +6,8 @@ from helpers import random_state, simulate
 from surefoot import Controller
 from surefoot.config.gains_schema import Gains
 from surefoot.kernels import _waiting
-from surefoot.qp.solvers import elimination
+from surefoot.qp.active_set import descend
+from surefoot.qp.solvers import reduction
 
 
 def lockstep(controllers, robot, random):
@@ -63,11 +64,11 @@ def test_osqp_keeps_its_workspace(robot, random, monkeypatch):
 
 def test_no_tick_compiles(robot, random):
     controller = Controller.load(robot)
-    assert not _waiting
+    assert not _waiting[""]
     q, v = random_state(robot, random, 0.5, 5.0)
     frozen, strided = q.copy(), np.repeat(v, 2)[::2]
     frozen.flags.writeable = False
     for state in ((q, v), (frozen, strided), (q.astype(np.float32), v.tolist())):
         controller.step(*state)
-    kernels = (elimination.solve_from_guess, elimination.try_active_set, elimination.reduce_rows, elimination.recover)
+    kernels = (descend, reduction.choose_violated, reduction.reduce_rows, reduction.recover)
     assert [len(kernel.signatures) for kernel in kernels] == [1] * 4

@@ -4,6 +4,7 @@ import math
 import numbers
 from typing import Annotated, TypeAlias, TypeGuard
 
+import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -11,14 +12,14 @@ from surefoot.errors import StateError
 
 Array: TypeAlias = NDArray[np.float64]
 # The annotation is the C-contiguous type that a compiled kernel is built for.
-Vector: TypeAlias = Annotated[NDArray[np.float64], "float64[::1]"]
-Matrix: TypeAlias = Annotated[NDArray[np.float64], "float64[:, ::1]"]
-Matrices: TypeAlias = Annotated[NDArray[np.float64], "float64[:, :, ::1]"]
-Indices: TypeAlias = Annotated[NDArray[np.int64], "int64[::1]"]
-IndexTable: TypeAlias = Annotated[NDArray[np.int64], "int64[:, ::1]"]
+Vector: TypeAlias = Annotated[NDArray[np.float64], numba.float64[::1]]
+Matrix: TypeAlias = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
+Matrices: TypeAlias = Annotated[NDArray[np.float64], numba.float64[:, :, ::1]]
+Indices: TypeAlias = Annotated[NDArray[np.int64], numba.int64[::1]]
+IndexTable: TypeAlias = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
 # A caller's floats, however they lie in memory.
-GivenVector: TypeAlias = Annotated[NDArray[np.float64], "Array(float64, 1, 'A', readonly=True)"]
-GivenMatrix: TypeAlias = Annotated[NDArray[np.float64], "Array(float64, 2, 'A', readonly=True)"]
+GivenVector: TypeAlias = Annotated[NDArray[np.float64], numba.types.Array(numba.float64, 1, "A", readonly=True)]
+GivenMatrix: TypeAlias = Annotated[NDArray[np.float64], numba.types.Array(numba.float64, 2, "A", readonly=True)]
 
 _FLOAT = np.dtype(np.float64)
 

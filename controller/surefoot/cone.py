@@ -17,7 +17,7 @@ _SIGNS = tuple(product((1, -1), repeat=2))
 
 
 @register_jitable
-def yaw_bounds(w: Array, X: float, Y: float, mu: float) -> tuple[Any, Any]:
+def yaw_bounds(w: Any, X: float, Y: float, mu: float) -> tuple[Any, Any]:
     """The paper's τ_min and τ_max. The wrench's components run along the first axis of `w`."""
     fx, fy, fz, tx, ty = w[0], w[1], w[2], w[3], w[4]
     tau_min = -mu * (X + Y) * fz + abs(Y * fx - mu * tx) + abs(X * fy - mu * ty)

@@ -8,8 +8,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from surefoot.arrays import Array
+from surefoot.records import Record
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
@@ -17,8 +19,8 @@ Result = TypeVar("Result")
 # Sums may be reordered so that they vectorise; NaN and infinity keep their meaning. Without Numba's runtime a
 # kernel cannot allocate, and neither its arguments nor its views are reference-counted, which halves a call.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_SCALARS = {float: "float64", int: "int64", bool: "boolean"}
-_waiting: tuple[list[Any], list[Any]] = [], []  # the tick's, and those of `onboard`
+_EXTRAS = "onboard", "stepping"  # packages
+_waiting: dict[str, list[Any]] = {package: [] for package in ("", *_EXTRAS)}
 
 
 def kernel(function: Function) -> Function:
@@ -28,7 +30,7 @@ def kernel(function: Function) -> Function:
         dispatcher.enable_caching()
     except RuntimeError:  # neither the install nor the home folder can be written
         _warn_of_no_cache()
-    _waiting[".onboard." in function.__module__].append(dispatcher)
+    _waiting[next((name for name in _EXTRAS if f".{name}." in function.__module__), "")].append(dispatcher)
     return cast(Function, dispatcher)
 
 
@@ -50,7 +52,7 @@ def bound(function: Callable[..., Result], *arguments: Any) -> Callable[..., Res
 @functools.cache
 def _warn_of_no_cache() -> None:
     warnings.warn(
-        "Surefoot has no folder in which to keep its compiled code, so each process will take some 20 s to compile it. "
+        "Surefoot has no folder in which to keep its compiled code, so each process will take some 40 s to compile it. "
         "Set NUMBA_CACHE_DIR to a folder that can be written.",
         stacklevel=1,
     )
@@ -91,19 +93,23 @@ def finite(values: Array) -> bool:
     return True
 
 
-def compile_kernels(onboard: bool = False) -> None:
-    """Compile the kernels, or load them from Numba's cache on disk.
+def compile_kernels(extra: str = "") -> None:
+    """Compile the tick's kernels, or load them from Numba's cache on disk.
 
     Args:
-        onboard: the estimator's and the servo's too. They take as long again, and many programs need none.
+        extra: also those of one of `_EXTRAS`. Each takes half as long again, and many programs need neither.
     """
-    if not _waiting[0] and not (onboard and _waiting[1]):
-        return
-    # In the order of definition, so that a kernel finds those it calls ready.
-    for dispatcher in _waiting[0] + _waiting[1] * onboard:
-        _waiting[dispatcher in _waiting[1]].remove(dispatcher)
-        hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
-        del hints["return"]
-        types = (_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
-        dispatcher.compile(f"({', '.join(types)},)")
-        dispatcher.disable_compile()  # an array of another kind is a bug to hear of, not a stall to suffer
+    for waiting in (_waiting[""], _waiting[extra]):
+        while waiting:  # in the order of definition, so that a kernel finds those it calls ready
+            dispatcher = waiting[0]
+            hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
+            del hints["return"]
+            dispatcher.compile(tuple(map(_compiled_type, hints.values())))
+            dispatcher.disable_compile()  # an array of another kind is a bug to hear of, not a stall to suffer
+            waiting.pop(0)
+
+
+def _compiled_type(hint: Any) -> Any:
+    if isinstance(hint, type):
+        return numba.from_dtype(hint.layout() if issubclass(hint, Record) else np.dtype(hint))
+    return hint.__metadata__[0]

@@ -10,7 +10,6 @@ from surefoot.arrays import Array
 from surefoot.control.controller import Controller
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
-from surefoot.motion.stepping.body import foothold
 from surefoot.motion.stepping.legs import Foothold, Legs, Step
 from surefoot.motion.stepping.pace import Velocity
 from surefoot.motion.stepping.routes import Listed, Steered
@@ -41,11 +40,11 @@ class LiveWalk:
             own.clearance if walk.clearance is None else walk.clearance * scenario.scale,
             own.crouch if walk.crouch is None else walk.crouch * scenario.scale,
         )
+        self._stepper = Stepper(controller, legs, style)
+        self._stepper.settle()
         self._route: Steered | Listed
         if plan.gait:
-            start = [foothold(controller, legs, 0, 0.0)]
-            start.append(foothold(controller, legs, 1, start[0].yaw))
-            steps = []
+            start, steps = self._stepper.footholds(), []
             for name, shift, yaw in plan.gait.moves():
                 foot, (x, y, z) = legs.names.index(name), (turn @ shift).tolist()
                 (place, height, heading), centre = start[foot], legs.centres[foot] * np.exp(1j * start[foot].yaw)
@@ -56,7 +55,7 @@ class LiveWalk:
             self._route = Steered(legs, [controller.contacts[name] for name in legs.names], style.single, style.double)
         self._pause, self._commands = walk.pause / config.speed, [(-math.inf, Velocity()), *commands(scenario)]
         self._times = [time for time, _ in self._commands]
-        self._stepper = Stepper(controller, legs, self._route, style)
+        self._stepper.follow(self._route)
 
     @property
     def notes(self) -> list[str]:

@@ -11,6 +11,7 @@ from surefoot.attributes import Assembly, FrozenList
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.control.standard import retune, standard_contact
+from surefoot.kernels import compile_kernels
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.model.state import check_touching
@@ -48,6 +49,8 @@ class Playback(Assembly):
             task.enabled = True
         for name, reference in self._plan.references.items():
             tasks[name].reference = reference
+        if plan.walked:
+            compile_kernels("stepping")  # now, and not on the first tick
         self._known = frozenset(robot.contacts | robot.pads)
         self.reset()
 

@@ -30,6 +30,7 @@ class Walker(Assembly):
             raise ConfigError(f"Walker: {reason}")
         self._controller, self._legs = controller, Legs(controller.robot)
         self._style, self._known = own_style(self._legs), frozenset(self.robot.contacts | self.robot.pads)
+        self._stepper = Stepper(controller, self._legs, self._style)
         self.reset()
 
     @classmethod
@@ -66,7 +67,7 @@ class Walker(Assembly):
     @property
     def standing(self) -> bool:
         """Whether both feet are down, and no step is to come."""
-        return self._stepper is None or self._stepper.standing
+        return not self._started or self._stepper.standing
 
     @property
     def velocity(self) -> Velocity:
@@ -90,8 +91,8 @@ class Walker(Assembly):
         self._controller.reset()
         contacts = [self._controller.contacts[name] for name in self._legs.names]
         self._route = Steered(self._legs, contacts, self._style.single, self._style.double)
-        self._stepper: Stepper | None = None
-        self._told = 0
+        self._stepper.follow(self._route)
+        self._started, self._told = False, 0
 
     def step(
         self,
@@ -111,8 +112,9 @@ class Walker(Assembly):
         """
         check_touching(self._known, touching)
         measured = self._controller.sense(q, v, wrenches)
-        if self._stepper is None:
-            self._stepper = Stepper(self._controller, self._legs, self._route, self._style)
+        if not self._started:
+            self._stepper.settle()
+            self._started = True
         self._stepper.aim(touching)
         if len(self._route.notes) > self._told:
             self._told = len(self._route.notes)

@@ -20,7 +20,7 @@ class Device(Assembly):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._controller: Controller = state["_controller"]
-        compile_kernels(onboard=True)
+        compile_kernels("onboard")
 
     @property
     def controller(self) -> Controller:

@@ -44,6 +44,11 @@ def why_cannot_walk(robot: Robot) -> str | None:
     return next(filter(None, (missing_ankle_joint(robot, name) for name in robot.contacts)), None)
 
 
+def leg_height(length: float, away: float) -> float:
+    """Of a hip above its ankle, which is `away` to the side. It stays well above, however far that is."""
+    return math.sqrt(max(length**2 - away**2, 0.3 * length**2))
+
+
 class Legs:
     """Lengths are in m. Pairs follow `names`.
 
@@ -52,6 +57,8 @@ class Legs:
         centres: of the usable supports, in the soles' frames.
         splays: each sole's yaw at `robot.home`.
         hips: the index in the model of each leg's first joint that pitches.
+        ankles, ankle_height: from the support's centre to the last such joint.
+        length: from that hip to that ankle, at the most.
         half: the usable support's half length and half width.
         width: between the supports' centres at `robot.home`.
         size, omega: the height of the centre of mass, and √(g / size).
@@ -83,9 +90,12 @@ class Legs:
 
     def highest(self, foot: int, hold: Foothold, hip: complex) -> float:
         """How high a hip can be, above `hip`, with its foot at `hold`."""
-        ankle = self._ankle.conjugate() if foot else self._ankle
-        away = abs(hip - hold.place - ankle * cmath.rect(1, hold.yaw))
-        return hold.height + self._ankle_height + math.sqrt(max(self._length**2 - away**2, 0.3 * self._length**2))
+        away = abs(hip - hold.place - self.ankles[foot] * cmath.rect(1, hold.yaw))
+        return hold.height + self.ankle_height + leg_height(self.length, away)
+
+    def of_foot(self, foot: int) -> dict[str, complex]:
+        own = {"centre": self.centres, "splay": self.splays, "ankle": self.ankles, "hip": self.hips, "side": self.sides}
+        return {name: pair[foot] for name, pair in own.items()}
 
     def _measure_leg(self, robot: Robot, place: Array) -> None:
         """Of the first leg. The other is taken to mirror it."""
@@ -104,9 +114,9 @@ class Legs:
                 q[knee + 1] += position
                 longest = max(longest, float(np.linalg.norm(leg(q))))
         at_home = leg(robot.home)
-        self._length = length = max(_STRETCH * longest, float(np.linalg.norm(at_home)), 0.1 * self.size)
+        self.length = length = max(_STRETCH * longest, float(np.linalg.norm(at_home)), 0.1 * self.size)
         ankle = data.oMi[bends[-1] - 4].translation - place
-        self._ankle, self._ankle_height = complex(*ankle[:2]), float(ankle[2])
+        self.ankles, self.ankle_height = [complex(ankle[0], side * ankle[1]) for side in (1, -1)], float(ankle[2])
 
         def room(joints: list[int], axis: int, way: float) -> float:
             """The least angle by which the leg can turn that way, hip first, with the sole and the pelvis level."""

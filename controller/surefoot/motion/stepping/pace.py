@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from surefoot.cone import WrenchCone, yaw_bounds
 from surefoot.motion.stepping.legs import Legs
 
@@ -79,5 +77,5 @@ def _cone_use(legs: Legs, cone: WrenchCone, pace: Pace, share: float) -> tuple[f
     swung = _UNCANCELLED * legs.mass * 2 * forward * legs.width + legs.inertia * turn / 2
     torque = swung * _SWING_PEAK / pace.single**2 / (legs.omega**2 * legs.size)
     mu, half = _GRIP * cone.friction, (cone.half_length, cone.half_width)
-    free, left_over = mu * sum(half), yaw_bounds(np.array([fx, fy, 1.0, 0.0, 0.0]), *half, mu)[1]
+    free, left_over = mu * sum(half), yaw_bounds((fx, fy, 1.0, 0.0, 0.0), *half, mu)[1]
     return fx / mu, fy / mu, float(free - left_over + torque) / free

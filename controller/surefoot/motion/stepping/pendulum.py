@@ -1,26 +1,34 @@
 """The linear inverted pendulum: with the pressure at p, the capture point ξ = c + ċ / ω runs away as ω (ξ − p)."""
 
-import cmath
 import math
 from collections.abc import Sequence
 
+from surefoot.kernels import subroutine
 from surefoot.motion.stepping.legs import Foothold, Step
+from surefoot.motion.stepping.records import Foot
 
 
+@subroutine
+def heading_of(yaw: float) -> complex:
+    return complex(math.cos(yaw), math.sin(yaw))
+
+
+@subroutine
 def inside(point: complex, half: complex) -> complex:
     """The nearest point of a rectangle about the origin."""
     return complex(min(max(point.real, -half.real), half.real), min(max(point.imag, -half.imag), half.imag))
 
 
-def nearest_support(point: complex, first: Foothold, second: Foothold, half: complex) -> complex:
-    """The nearest point of the area that a rectangle sweeps from one foothold to another."""
-    turn = cmath.rect(1, (first.yaw + second.yaw) / 2)
-    local, span = (point - first.place) / turn, (second.place - first.place) / turn
+@subroutine
+def nearest_support(point: complex, first: Foot, second: Foot, half: complex) -> complex:
+    """The nearest point of the area that a rectangle sweeps from one foot to another."""
+    turn = heading_of((first.yaw + second.yaw) / 2)
+    local, span = (point - first.place) * turn.conjugate(), (second.place - first.place) * turn.conjugate()
     centre = within = 0j
-    for _ in range(3 if span else 0):
-        centre = span * min(max(((local - within) / span).real, 0.0), 1.0)
+    for _ in range(3):
+        centre = span * min(max(((local - within) * span.conjugate()).real / (abs(span) ** 2 + 1e-12), 0.0), 1.0)
         within = inside(local - centre, half)
-    return first.place + turn * (centre + inside(local - centre, half))
+    return first.place + turn * (centre + within)
 
 
 def capture_at_touchdown(feet: Sequence[Foothold], steps: Sequence[Step], omega: float) -> complex:

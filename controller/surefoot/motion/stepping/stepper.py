@@ -2,193 +2,190 @@
 
 import math
 from collections.abc import Collection
+from typing import Any
+
+import numpy as np
 
 from surefoot.control.controller import Controller
 from surefoot.control.limits import MomentumReflex
-from surefoot.motion.stepping.body import SUPPORT, Body, foothold
-from surefoot.motion.stepping.landing import Landing
+from surefoot.kernels import bound, compile_kernels
+from surefoot.motion.stepping import phases
+from surefoot.motion.stepping.glides import CAPTURE, GLIDES
 from surefoot.motion.stepping.legs import Foothold, Legs, Step
-from surefoot.motion.stepping.pendulum import capture_at_touchdown, nearest_support
+from surefoot.motion.stepping.pendulum import capture_at_touchdown
+from surefoot.motion.stepping.records import Body, Build, Flight, Foot
 from surefoot.motion.stepping.routes import Route
 from surefoot.motion.stepping.style import Style
-from surefoot.motion.stepping.swing import Glide, Swing
+from surefoot.motion.swing_shape import swing_shape
+from surefoot.records import values_of
 
 _SETTING_OUT, _SETTLING, _LONGEST_WAIT = 1.6, 0.6, 1.5  # in 1/ω: the first shift of weight, the last, and a late one
-_BEYOND_STANDING, _BEYOND_WALKING = (
-    0.025,
-    0.015,
-)  # CoM heights outside the support, within which the body swings instead
+_BEYOND_STANDING, _BEYOND_WALKING = 0.025, 0.015  # CoM heights outside the soles, within which the body swings instead
 _OFF_PLAN = 0.02  # CoM heights, besides half the sole's half width
-_COMMITTED = 0.04  # s before a foot is over its place, from which that stands
+_AS_PLANNED = 0.012  # CoM heights
+_ASKING = 0.02  # s between two questions to the route, while the robot stands
 _SAME_SLOPE = 0.03
-_ARRIVED, _STOPPED = 0.002, 0.012  # CoM heights: a sole above its place, and above its target, that touches
-_STILL = 0.01  # in ω × CoM heights
-_DOUBT = 3  # times as far above its target, a sole touches although it feels nothing
+_UNKNOWN = np.zeros(0)
+_RECORDS = {"_build": Build, "_body": Body, "_flight": Flight, "_first": Foot, "_second": Foot}
 
 
 class Stepper:
-    """Drives a controller's centre of mass, trunk and feet along a route, and off it where balance demands.
+    """Drives a controller's centre of mass, trunk and feet along a route, and off it where balance demands."""
 
-    It starts from the controller's last state, on both feet.
-    """
-
-    def __init__(self, controller: Controller, legs: Legs, route: Route, style: Style) -> None:
-        self._controller, self._legs, self._route = controller, legs, route
-        self._clearance, self._crouch = style.clearance, style.crouch
+    def __init__(self, controller: Controller, legs: Legs, style: Style) -> None:
+        self._controller, self._legs = controller, legs
         self._contacts = [controller.contacts[name] for name in legs.names]
-        self._reflexes = [limit for limit in controller.limits.values() if isinstance(limit, MomentumReflex)]
-        first = foothold(controller, legs, 0, 0.0)
-        self._feet = [first, foothold(controller, legs, 1, first.yaw)]
-        self._body = body = Body(controller, legs, (first.yaw + self._feet[1].yaw) / 2)
-        self._slope = 0j
-        self._feel_slope()
-        self._plan([])
-        self._flight: tuple[Step, Landing, Swing] | None = None
-        self._capture, self._left = Glide(body.capture), _SETTING_OUT / legs.omega
+        self._build = Build.new(**vars(legs) | style._asdict(), period=controller.period)
+        self._first, self._second = (Foot.new(**legs.of_foot(foot)) for foot in (0, 1))
+        self._body, self._flight, self._glides = Body.new(), Flight.new(), np.zeros((GLIDES, 3), complex)
+        self._steps: list[Step] = []
+        self._bind()
+
+    def __getstate__(self) -> dict[str, Any]:
+        bound_calls = "_sense", "_stand", "_take_off", "_has_landed", "_fly"
+        kept = {name: value for name, value in vars(self).items() if name not in bound_calls}
+        return kept | {name: values_of(kept[name]) for name in _RECORDS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state | {name: kind.new(**state[name]) for name, kind in _RECORDS.items()})
+        self._bind()
+
+    def _bind(self) -> None:
+        compile_kernels("stepping")
+        controller, names, glides = self._controller, self._legs.names, self._glides
+        terms, tasks, shared = controller.terms, controller.tasks, (self._body, self._build)
+        feet, soles = (self._first, self._second), [terms.frames[name] for name in names]
+        trunk = "pelvis", "torso" if "torso" in tasks else "pelvis"
+        upright = np.array([controller.robot.frame_pose(name).rotation for name in trunk]).copy()
+        body = terms.placements, upright, *(tasks[name].target_table() for name in ("com", *trunk)), glides, *shared
+        state = terms.com, terms.momentum, terms.centroidal, terms.mass_matrix
+        self._sense = bound(phases.sense, soles[0].pose, soles[1].pose, *state, *feet, *shared)
+        self._stand = bound(phases.stand, *body, *feet)
+        self._take_off, self._has_landed, self._fly = [], [], []
+        for name, sole, pair in zip(names, soles, (feet, feet[::-1]), strict=True):
+            self._take_off.append(bound(phases.take_off, glides, self._flight, *shared, *pair))
+            self._has_landed.append(bound(phases.has_landed, sole.motion, glides, self._flight, *shared, *pair))
+            self._fly.append(bound(phases.fly, *body, *pair, self._flight, sole.motion, tasks[name].target_table()))
 
     @property
     def standing(self) -> bool:
         """Whether both feet are down, and no step is to come."""
         return not self._steps
 
-    def aim(self, touching: Collection[str] | None) -> None:
-        """Set the coming tick's targets and contacts."""
-        self._body.sense()
-        self._feet[:] = [foothold(self._controller, self._legs, i, foot.yaw) for i, foot in enumerate(self._feet)]
-        if self._flight and self._has_landed(touching):
-            self._land()
-        if not self._flight:
-            self._stand()
-        if self._flight:
-            self._fly(*self._flight)
+    def footholds(self) -> list[Foothold]:
+        """As last measured."""
+        return [Foothold(*values[:3]) for values in map(np.record.item, (self._first, self._second))]  # type: ignore[arg-type]
 
-    def _stand(self) -> None:
-        """On both feet, the capture point moves to where the next step needs it, or to the middle."""
-        legs, body, feet, period = self._legs, self._body, self._feet, self._controller.period
-        if not self._steps:
-            self._plan(self._route.ahead(feet, self._slope))
-            self._left = max(self._steps[0].double, _SETTING_OUT / legs.omega) if self._steps else self._left
-        beyond = abs(body.capture - nearest_support(body.capture, feet[0], feet[1], SUPPORT * legs.half))
-        if beyond > (_BEYOND_WALKING if self._steps else _BEYOND_STANDING) * legs.size:
+    def settle(self) -> None:
+        """Start afresh from the controller's last state, on both feet. `follow` comes next."""
+        body = self._body
+        self._first.yaw, body.tipping_rate, body.slope, body.rising, body.turning = 0.0, 0j, 0j, 0.0, 0.0
+        self._sense(_UNKNOWN)
+        body.aim, body.height, body.heading = body.com, body.level, (self._first.yaw + self._second.yaw) / 2
+        self._glides[CAPTURE] = body.capture, 0, 0
+        self._swinging: int | None = None
+        self._left = _SETTING_OUT / self._legs.omega
+        self._feel_slope()
+        self._plan([])
+        self._asked = math.inf
+
+    def follow(self, route: Route) -> None:
+        self._route = route
+
+    def aim(self, touching: Collection[str] | None) -> None:
+        """Set the coming tick's targets and contacts, for the state that the controller has sensed."""
+        accelerations = self._controller.last_accelerations
+        beyond, foot = self._sense(_UNKNOWN if accelerations is None else accelerations), self._swinging
+        if foot is not None:
+            feels = phases.CANNOT_FEEL if touching is None else int(self._legs.names[foot] in touching)
+            if self._has_landed[foot](feels):
+                self._land(foot)
+        if self._swinging is None:
+            self._decide(beyond)
+        if self._swinging is None:
+            self._stand(bool(self._steps), self._goal, self._goal_rate, self._left)
+            self._left -= self._controller.period
+        else:
+            self._fly[self._swinging]()
+
+    def _decide(self, beyond: float) -> None:
+        """On both feet: whether to set out, and whether to lift one."""
+        self._asked += self._controller.period
+        if not self._steps and self._asked > _ASKING:
+            self._ask()
+            self._left = max(self._steps[0].double, _SETTING_OUT / self._legs.omega) if self._steps else self._left
+        if beyond > (_BEYOND_WALKING if self._steps else _BEYOND_STANDING):
             self._catch()
         elif self._steps:
             self._lift_when_ready(self._steps[0])
-        if self._flight:
-            return
-        goal, rate = (feet[0].place + feet[1].place) / 2, 0j
-        if self._steps:
-            stance = feet[1 - self._steps[0].foot].place
-            goal = stance + math.exp(-legs.omega * self._steps[0].single) * (self._landed - stance)
-            rate = legs.omega * (goal - stance)
-        self._capture.toward(goal, self._left, period, rate if self._left > 0 else 0j)
-        if self._left < 2 * period:
-            self._capture.value = goal
-        self._left -= period
-        self._carry(self._capture.value, self._capture.rate, feet[0], feet[1], feet, body.com)
+
+    def _ask(self, forced: int | None = None) -> None:
+        self._plan(self._route.ahead(self.footholds(), complex(self._body.slope), forced))
 
     def _plan(self, steps: list[Step]) -> None:
-        self._steps, self._planned_from = steps, list(self._feet)
-        for reflex in self._reflexes:
-            reflex.resting = bool(steps)  # it would outweigh the swinging foot
+        """Also where the capture point must be when the first step lands, and when it lifts off."""
+        self._steps, self._asked, self._goal, self._goal_rate = steps, 0.0, 0j, 0j
+        for limit in self._controller.limits.values():
+            if isinstance(limit, MomentumReflex):
+                limit.resting = bool(steps)  # it would outweigh the swinging foot
+        com = self._controller.tasks["com"]
+        self._body.kp, self._body.kd = com.kp[0], com.kd[0]
         if steps:
-            self._landed = capture_at_touchdown(self._feet, steps, self._legs.omega)
-
-    def _landing(self, step: Step) -> tuple[float, Landing]:
-        """For a foot that would lift off now."""
-        landing = Landing(self._legs, self._feet[1 - step.foot], step, self._landed)
-        return landing.choose(self._body.capture, self._feet[step.foot].place, 0j, 0.0, nudges=3), landing
+            feet, omega = self.footholds(), self._legs.omega
+            self._stance, self._landed = feet[1 - steps[0].foot], capture_at_touchdown(feet, steps, omega)
+            ahead = math.exp(-omega * steps[0].single) * (self._landed - self._stance.place)
+            self._goal, self._goal_rate = self._stance.place + ahead, omega * ahead
 
     def _lift_when_ready(self, step: Step) -> None:
-        contact, ramp = self._contacts[step.foot], step.double / 2
+        contact, ramp, legs = self._contacts[step.foot], step.double / 2, self._legs
         if not contact.active:
             self._feel_slope()
-            self._lift(step, self._landing(step)[1])
+            self._try(step)
+            self._lift(step)
         elif self._left <= ramp and not contact.releasing:
             # Two feet mend an error better than one, so a robot that is well off its plan waits.
-            off = abs(self._body.capture - self._capture.value) > _OFF_PLAN * self._legs.size + self._legs.half.imag / 2
-            if not off or self._left < -_LONGEST_WAIT / self._legs.omega:
+            off = abs(self._body.capture - self._glides[CAPTURE, 0]) > _OFF_PLAN * legs.size + legs.half.imag / 2
+            if not off or self._left < -_LONGEST_WAIT / legs.omega:
                 contact.release(max(self._left, ramp / 2))
 
     def _catch(self) -> None:
         """The soles cannot hold the robot: step at once, with whichever foot does better."""
         costs = []
         for foot in (0, 1):
-            self._plan(self._route.ahead(self._feet, self._slope, foot))
-            costs.append(self._landing(self._steps[0])[0])
-        foot = costs.index(min(costs))
-        self._plan(self._route.ahead(self._feet, self._slope, foot))
-        self._contacts[foot].release(0.0)
-        self._lift(self._steps[0], self._landing(self._steps[0])[1])
+            self._ask(foot)
+            costs.append(self._try(self._steps[0]))
+        if costs[0] <= costs[1]:
+            self._ask(0)
+            self._try(self._steps[0])
+        self._contacts[self._steps[0].foot].release(0.0)
+        self._lift(self._steps[0])
 
-    def _lift(self, step: Step, landing: Landing) -> None:
+    def _try(self, step: Step) -> float:
+        """Fill in the flight, for a foot that would lift off now. Returns what it costs."""
+        flight: Any = self._flight
+        start, (place, height, yaw) = self.footholds()[step.foot], step.goal
+        rise = height + ((start.place - place) * self._body.slope.conjugate()).real - start.height
+        planned = {"goal": place, "yaw": yaw, "rise": height - self._stance.height, "due": step.single}
+        planned |= {"offset": self._landed - place, "narrowest": self._legs.narrowest(yaw - self._stance.yaw)}
+        for name, value in (planned | swing_shape(rise, self._build.clearance)._asdict()).items():
+            flight[name] = value
+        return self._take_off[step.foot]()
+
+    def _lift(self, step: Step) -> None:
         self._contacts[1 - step.foot].engage(0.0)
         self._route.begin(step)
-        self._body.read_gains()
-        start = self._feet[step.foot]
-        rise = self._ground(step, start.place) - start.height
-        self._flight = step, landing, Swing(self._legs, start, step, rise, self._clearance)
+        self._swinging = step.foot
 
-    def _fly(self, step: Step, landing: Landing, swing: Swing) -> None:
-        legs, body, period, stance = self._legs, self._body, self._controller.period, self._feet[1 - step.foot]
-        ground = self._ground(step, landing.place)
-        speed = self._controller.terms.frames[legs.names[step.foot]].motion[0].tolist()
-        swing.stay_near(self._feet[step.foot].place, complex(*speed[:2]))
-        if swing.travel_time(landing.left) > _COMMITTED:
-            landing.choose(body.capture, swing.place.value, swing.place.rate, swing.soonest(ground))
-        swing.advance(landing.place, ground, landing.left, period)
-        body.swing(step.foot, swing, self._slope)
-        growth = math.exp(legs.omega * max(landing.left, -0.5 / legs.omega))
-        ahead = (landing.place + landing.offset - stance.place) / growth
-        self._capture.value, self._capture.rate = stance.place + ahead, legs.omega * ahead
-        self._capture.acceleration = legs.omega**2 * ahead
-        # Where the centre of mass will be at touchdown, if the capture point keeps to this path.
-        com = stance.place + (body.com - stance.place) / growth + ahead * (growth - 1 / growth) / 2
-        feet = list(self._feet)
-        feet[step.foot] = Foothold(
-            landing.place, min(ground, swing.height.value) if landing.left < 0 else ground, step.goal.yaw
-        )
-        self._carry(self._capture.value, self._capture.rate, stance, stance, feet, com)
-        landing.advance(period)
-
-    def _carry(
-        self, capture: complex, rate: complex, first: Foothold, second: Foothold, feet: list[Foothold], com: complex
-    ) -> None:
-        """The body rides as high as it should above the feet, but no higher than both legs reach with it at `com`."""
-        legs, body, heading = self._legs, self._body, (feet[0].yaw + feet[1].yaw) / 2
-        height = (feet[0].height + feet[1].height) / 2 + legs.size - self._crouch * bool(self._steps)
-        height = min(height, body.highest(0, feet[0], com), body.highest(1, feet[1], com))
-        body.balance(capture, rate, height, first, second)
-        body.face(heading)
-
-    def _has_landed(self, touching: Collection[str] | None) -> bool:
-        assert self._flight
-        step, landing, swing = self._flight
-        if swing.progress < (1 + swing.shape.sinks) / 2:
-            return False
-        if touching is not None and self._legs.names[step.foot] in touching:
-            return True
-        size, height = self._legs.size, self._feet[step.foot].height
-        sinking = self._controller.terms.frames[self._legs.names[step.foot]].motion[0, 2]
-        held_up = height - swing.height.value > _STOPPED * size * (1 if touching is None else _DOUBT)
-        if landing.left < 0 and held_up and abs(sinking) < _STILL * size * self._legs.omega:
-            return True
-        return touching is None and abs(height - self._ground(step, landing.place)) < _ARRIVED * size
-
-    def _land(self) -> None:
-        assert self._flight
-        (step, landing, _), self._flight = self._flight, None
-        as_planned = abs(landing.place - step.goal.place) < _STOPPED * self._legs.size
-        self._contacts[step.foot].engage(step.double / 2 if as_planned else step.double / 8)
-        self._plan(self._route.ahead(self._feet, self._slope))
-        self._left = step.double if self._steps else max(step.double, _SETTLING / self._legs.omega)
-
-    def _ground(self, step: Step, place: complex) -> float:
-        settled = self._feet[1 - step.foot].height - self._planned_from[1 - step.foot].height
-        return step.goal.height + settled + ((place - step.goal.place) * self._slope.conjugate()).real
+    def _land(self, foot: int) -> None:
+        double, self._swinging = self._steps[0].double, None
+        as_planned = abs(self._flight.place - self._flight.goal) < _AS_PLANNED * self._legs.size
+        self._contacts[foot].engage(double / 2 if as_planned else double / 8)
+        self._ask()
+        self._left = double if self._steps else max(double, _SETTLING / self._legs.omega)
 
     def _feel_slope(self) -> None:
         """Take the floor's gradient from the soles, if they agree. One alone may be rocking, or lie across an edge."""
         normals = [self._controller.terms.frames[name].pose[:3, 2].tolist() for name in self._legs.names]
         first, second = (-complex(x, y) / max(z, 0.5) for x, y, z in normals)
-        if abs(first - second) < _SAME_SLOPE < abs((slope := (first + second) / 2) - self._slope):
-            self._slope = slope if abs(slope) > _SAME_SLOPE else 0j
+        if abs(first - second) < _SAME_SLOPE < abs((slope := (first + second) / 2) - self._body.slope):
+            self._body.slope = slope if abs(slope) > _SAME_SLOPE else 0j
