@@ -3,6 +3,7 @@
 Run `python benchmarks/scaling.py`.
 """
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from peers.protocol import time_pass
 from study import print_markdown
 from threadpoolctl import threadpool_limits
 
-from surefoot import Controller, Robot
+from surefoot import Controller, Output, Robot
 from surefoot.arrays import Array
 from surefoot.model.description.tree import Description, Joint, Link
 from surefoot.model.description.writer import write_urdf
@@ -59,6 +60,10 @@ def make_robot(joints: int, contacts: int) -> Robot | None:
     return Robot.from_urdf(write_urdf(description), contacts=soles, home=home)
 
 
+def _step(controller: Controller, state: tuple[Array, Array]) -> Output:
+    return controller.step(*state)
+
+
 def main() -> None:
     sizes, counts, random = (12, 24, 36, 48, 60), (1, 2, 3, 4), np.random.default_rng(0)
     runs: dict[tuple[int, int], tuple[Controller, list[tuple[Array, Array]], list[float]]] = {}
@@ -69,7 +74,7 @@ def main() -> None:
     with threadpool_limits(1):
         for _ in range(_ROUNDS):
             for controller, states, times in runs.values():
-                measured, outputs = time_pass(controller.step, states)
+                measured, outputs = time_pass(functools.partial(_step, controller), states)
                 assert all(output.status == "ok" for output in outputs)
                 times += measured
     print_markdown(

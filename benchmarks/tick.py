@@ -27,7 +27,7 @@ from tick_cases import ROBOTS, Case
 from surefoot import Controller, build_state
 from surefoot.qp.solvers.reduced import ReducedSolver
 
-Pass = Callable[..., tuple[list[float], list[Any]]]
+Pass = Callable[..., tuple[list[Any], list[Any]]]
 PEERS = {"TSID": "tsid", "PlaCo": "placo"}
 _TURN, _LEAD_IN = 100, 3  # ticks in a turn, and untimed ones before it that refill the caches
 

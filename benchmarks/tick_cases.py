@@ -21,7 +21,7 @@ ROBOTS = {"hrp4_class": "hrp4_class", "Talos": str(Path(__file__).parents[1] / "
 _LIKE_PEERS = {"balance_first": False, "collision": {"avoid": False}, "grip": {"learn": False}, "observer": {"rate": 0}}
 _SETTLED = 2400  # the step from which ticks are timed
 _SWAY = {"frequency": 0.5, "start": 1.4}
-_MOVES = {
+_MOVES: dict[str, dict[str, Any]] = {
     "com": {"xyz": [0.004, 0.003, 0.008]},
     "pelvis": {"rpy_deg": [1, 1, 2]},
     "torso": {"rpy_deg": [1, 2, 3]},

@@ -23,7 +23,7 @@ _FALLS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def main() -> None:
-    runs = {name: (name, {}) for name in bundled("scenarios")} | _FALLS
+    runs: dict[str, tuple[str, dict[str, Any]]] = {name: (name, {}) for name in bundled("scenarios")} | _FALLS
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(runs))
     rows, pooled = [], []

@@ -51,7 +51,7 @@ def _rotation(quaternion: Any) -> Any:
 
 
 def time_pass(
-    loop: Callable[[Moment], Any], chosen: list[Moment], untimed: Callable[[Moment], Any] | None = None
+    loop: Callable[[Any], Any], chosen: list[Any], untimed: Callable[[Any], Any] | None = None
 ) -> tuple[list[float], list[Any]]:
     """Microseconds of this thread's time for each moment, with the garbage collector on; and the answers."""
     times, answers, clock = [], [], time.thread_time

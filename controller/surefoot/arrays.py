@@ -21,7 +21,7 @@ IndexTable: TypeAlias = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
 GivenVector: TypeAlias = Annotated[NDArray[np.float64], numba.types.Array(numba.float64, 1, "A", readonly=True)]
 GivenMatrix: TypeAlias = Annotated[NDArray[np.float64], numba.types.Array(numba.float64, 2, "A", readonly=True)]
 
-_FLOAT = np.dtype(np.float64)
+FLOAT = np.dtype(np.float64)
 
 
 def checked(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
@@ -40,7 +40,7 @@ def checked(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
 
 def fits(value: object, shape: tuple[int, ...]) -> TypeGuard[Array]:
     """Whether a kernel can take `value` as it is."""
-    return type(value) is np.ndarray and value.shape == shape and value.dtype == _FLOAT and value.flags.carray
+    return type(value) is np.ndarray and value.shape == shape and value.dtype == FLOAT and value.flags.carray
 
 
 def read_only(array: Array) -> Array:

@@ -50,6 +50,13 @@ def bound(function: Callable[..., Result], *arguments: Any) -> Callable[..., Res
 
 
 @functools.cache
+def direct(function: Callable[..., Result]) -> Callable[..., Result]:
+    """A kernel with no check of types. Each array must be of `FLOAT`, and have the dimensions and layout annotated."""
+    compile_kernels()
+    return bound(function)
+
+
+@functools.cache
 def _warn_of_no_cache() -> None:
     warnings.warn(
         "Surefoot has no folder in which to keep its compiled code, so each process will take some 40 s to compile it. "

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import numbers
+import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -23,6 +24,8 @@ _CONE_ROWS = {"full": 16, "zmp": 8, "none": 0}
 _LIGHTEST = 0.05  # of an even share
 _GRAZING = 0.002  # body weights, at which ramps start and end. At zero all 16 rows would be active at once
 _DAMPING, _LEAST, _EVEN_SHARE, _FORCE, _CAP = range(5)  # what the kernel is told. _FORCE is the last tick's load
+# Faster than the properties, for each tick.
+IS_ACTIVE, CONE_OF = operator.attrgetter("_active"), operator.attrgetter("_cone")
 
 
 class Contact(Sealed):
@@ -182,7 +185,7 @@ class Contact(Sealed):
         """Let one control period pass, in which the contact bore `wrench`, if that is known."""
         self.__dict__["_last_wrench"] = wrench  # on each tick, so not through `Sealed`
         if wrench is not None:
-            self._settings[_FORCE] = wrench[2]
+            self._settings[_FORCE] = wrench.item(2)
         if ramp := self._ramp:
             self._follow(_Ramp(ramp.start, ramp.end, ramp.asked, ramp.duration, ramp.elapsed + period))
 

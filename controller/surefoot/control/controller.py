@@ -14,7 +14,7 @@ from surefoot.arrays import Array
 from surefoot.attributes import Assembly
 from surefoot.config.gains_schema import Gains, ObserverGains
 from surefoot.config.schema import from_arguments
-from surefoot.control.contacts import Contact
+from surefoot.control.contacts import IS_ACTIVE, Contact
 from surefoot.control.formulation import Formulation
 from surefoot.control.grip import Grip
 from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, TorqueLimit
@@ -306,6 +306,9 @@ class Controller(Assembly):
         Raises:
             StateError: if the state is not one. The controller is left as it was.
         """
+        if wrenches is None:
+            self._terms.update(q, v)
+            return self.solve({})
         return self.solve(self.sense(q, v, wrenches))
 
     def sense(self, q: ArrayLike, v: ArrayLike, wrenches: Mapping[str, ArrayLike] | None) -> dict[str, Array]:
@@ -318,7 +321,7 @@ class Controller(Assembly):
         """The second half, with what the first returned."""
         if self._grip:
             self._grip.update(self._terms, measured)
-        active = tuple([contact.active for contact in self._contacts.values()])
+        active = tuple(map(IS_ACTIVE, self._contacts.values()))
         formulation, solving, v = (
             self._formulations.get(active) or self._lay_out_late(active),
             self._solving,
@@ -336,7 +339,8 @@ class Controller(Assembly):
         else:
             x = solving.x.copy()
             status: Status = "relaxed" if relaxed_rows else "ok"
-            output = Output(formulation.torques(), x[: len(v)], formulation.advance(x), status, relaxed_rows)
+            fields = formulation.torques(), x[: len(v)], formulation.advance(x), status, relaxed_rows
+            output = tuple.__new__(Output, fields)  # a call fewer
         if self._restraint:
             self._restraint.advance(output.accelerations)
         own = self.__dict__  # `Sealed` would cost two calls

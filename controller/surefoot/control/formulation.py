@@ -24,7 +24,7 @@ import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.cone import WrenchCone
-from surefoot.control.contacts import Contact
+from surefoot.control.contacts import CONE_OF, Contact
 from surefoot.control.limits import Limit, TorqueLimit
 from surefoot.control.tasks import Task
 from surefoot.control.tick import Tick
@@ -100,7 +100,7 @@ class Formulation:
             self._other_rows.append(yaw_bands[name].row_writer(self._lay_out_yaw_law(name, yaw_weight)))
         self._limit_rows = [(limit, *self._lay_out_limit(limit, own)) for limit, own in limits]
         self._bearers = [self._lay_out_bearer(contact, yaw_bands.get(contact.name)) for contact in everyone]
-        self._torques = bound(_torques, *torques, self.x)
+        self._joints, self._torques = nv - 6, bound(_torques, *torques, self.x)
         self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit) and limit.is_stated]
         varying = {name for limit, _ in limits if not limit.constant_matrix for name in limit.row_names()}
         qp.narrow(row for row, name in enumerate(qp.row_names) if row >= qp.equalities and name not in varying)
@@ -165,7 +165,7 @@ class Formulation:
                 ranked |= task.priority
         for contact, write in self._contact_rows:
             write()
-            if contact.cone is not self._cones[contact]:
+            if CONE_OF(contact) is not self._cones[contact]:
                 self._lay_out_cone(contact)
         for write in self._other_rows:
             write()
@@ -229,7 +229,7 @@ class Formulation:
 
     def torques(self) -> Array:
         """The joint torques of `x`, clipped so that rounding takes none beyond its bound."""
-        torques = np.empty(len(self.tick.torque_offset))
+        torques = np.empty(self._joints)
         self._torques(self.efforts(), torques)
         return torques
 

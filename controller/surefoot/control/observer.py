@@ -12,7 +12,7 @@ import numpy as np
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.control.restraint import SOLE_STRAINED
 from surefoot.control.tick import Tick
-from surefoot.kernels import dot, kernel, subroutine
+from surefoot.kernels import direct, dot, kernel, subroutine
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.inertias import least_inertias
 from surefoot.model.robot import Robot
@@ -63,14 +63,14 @@ class Observer:
 
     def correct(self, terms: Terms) -> None:
         """Before the QP is filled."""
-        _correct(terms.q, terms.v, terms.mass_matrix, self._settings, self._table, terms.bias)
+        direct(_correct)(terms.q, terms.v, terms.mass_matrix, self._settings, self._table, terms.bias)
 
     def expect(self, x: Array | None, tick: Tick) -> None:
         """After it is solved, with its answer."""
         if x is None:
             self._settings[_READY] = 0.0
         else:
-            _expect(x, tick.cones, tick.restraint, self._settings, self._table)
+            direct(_expect)(x, tick.cones, tick.restraint, self._settings, self._table)
 
 
 @kernel

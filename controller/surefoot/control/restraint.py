@@ -39,7 +39,7 @@ from surefoot.control.term_rows import (
     WANTED,
     WEIGHT,
 )
-from surefoot.kernels import copy, dot, kernel, subroutine
+from surefoot.kernels import copy, direct, dot, kernel, subroutine
 
 _STRAIN, _FIRMNESS, _PERIOD, _BLOCKED, _BLOCKED_FOR, SOLE_STRAINED, _ACCELERATIONS = range(7)
 _BORNE = 0.2  # of the cap: the pull of a strained task that the centre of mass bears as it is
@@ -94,7 +94,7 @@ class Restraint:
         self.state[:], self.state[_FIRMNESS], self.state[_PERIOD] = 0.0, 1.0, self._period
 
     def advance(self, accelerations: Array) -> None:
-        _advance(self.state, accelerations)
+        direct(_advance)(self.state, accelerations)
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.cone import WrenchCone
-from surefoot.kernels import dot, kernel, subroutine
+from surefoot.kernels import direct, dot, kernel, subroutine
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
@@ -55,7 +55,7 @@ class SlipDetector:
             wrench: over the last period: as measured, or else as planned.
         """
         pose, motion, jacobian = terms.frames[self._name]
-        if not _watch(pose, motion, wrench, self._settings, self._table):
+        if not direct(_watch)(pose, motion, wrench, self._settings, self._table):
             return None
         table = self._table
         borne = table[_WRENCH] / table[_COUNTS, _WEIGHT]

@@ -1,16 +1,17 @@
 """Building Pinocchio's `q` and `v` from what a robot or a simulator reports."""
 
+import functools
 import math
 import struct
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, GivenVector, Vector, checked
+from surefoot.arrays import FLOAT, Array, GivenVector, Vector, checked
 from surefoot.errors import StateError, suggest
-from surefoot.kernels import compile_kernels, dot, finite, kernel, subroutine
+from surefoot.kernels import direct, dot, finite, kernel, subroutine
 from surefoot.model.robot import Robot
 from surefoot.model.terms import QUATERNION_TOLERANCE, quaternion_norm
 from surefoot.vectors import compose, crossed, plus, put, rotation_of, times, transposed_times, vector_at
@@ -18,7 +19,7 @@ from surefoot.vectors import compose, crossed, plus, put, rotation_of, times, tr
 Axes: TypeAlias = Literal["world", "body"]
 ORDERS = {"xyzw": 0, "wxyz": 1}  # where x is
 _AXES = {"world": True, "body": False}
-_ORIGIN, _NO_TURN = np.zeros(3), np.array([0.0, 0.0, 0.0, 1.0])
+_ORIGIN, _NO_TURN = np.zeros(3), (np.array([0.0, 0.0, 0.0, 1.0]), np.array([1.0, 0.0, 0.0, 0.0]))
 
 
 def build_state(
@@ -48,16 +49,18 @@ def build_state(
         offset: the measured frame's position and quaternion in the root link, if it is another frame: an IMU's,
             or the inertial frame that PyBullet reports.
     """
-    compile_kernels()
-    joints, place, turn = len(robot.joint_names), *((_ORIGIN, _NO_TURN) if offset is None else offset)
-    q, v = np.empty(7 + joints), np.empty(6 + joints)
+    joints, pick, fill = len(robot.joint_names), robot.pick_joints, direct(_base_state)
+    q, v, pack = np.empty(7 + joints), np.empty(6 + joints), _packer(joints)
     try:
-        struct.pack_into(f"{joints}d", q, 7 * 8, *robot.pick_joints(joint_positions))
-        struct.pack_into(f"{joints}d", v, 6 * 8, *robot.pick_joints(joint_velocities))
-        pose = np.asarray(position, float), np.asarray(quaternion, float)
-        twist = np.asarray(linear_velocity, float), np.asarray(angular_velocity, float)
-        conventions = ORDERS[quaternion_order], _AXES[linear_axes], _AXES[angular_axes], offset is not None
-        if _base_state(*pose, *twist, np.asarray(place, float), np.asarray(turn, float), *conventions, q, v):
+        pack(q, 7 * FLOAT.itemsize, *pick(joint_positions))
+        pack(v, 6 * FLOAT.itemsize, *pick(joint_velocities))
+        a, b = np.asarray(position, FLOAT), np.asarray(quaternion, FLOAT)
+        c, d = np.asarray(linear_velocity, FLOAT), np.asarray(angular_velocity, FLOAT)
+        first, e, f = ORDERS[quaternion_order], _ORIGIN, _NO_TURN[ORDERS[quaternion_order]]
+        if offset is not None:
+            e, f = np.asarray(offset[0], FLOAT), np.asarray(offset[1], FLOAT)
+        shaped = a.ndim == b.ndim == c.ndim == d.ndim == e.ndim == f.ndim == 1
+        if shaped and fill(a, b, c, d, e, f, first, _AXES[linear_axes], _AXES[angular_axes], q, v):
             return q, v
     except (TypeError, ValueError, LookupError, struct.error):
         pass  # the checks below say what is wrong
@@ -65,14 +68,18 @@ def build_state(
     for what, value, axes in (("linear", linear_velocity, linear_axes), ("angular", angular_velocity, angular_axes)):
         _choose(f"{what}_axes", axes, tuple(_AXES))
         poses.append(checked(value, (3,), f"{what}_velocity"))
-    turn = _NO_TURN if offset is None else unit_quaternion(turn, quaternion_order, "offset quaternion")
-    poses += [checked(place, (3,), "offset position"), np.array(turn)]
-    q[7:], v[6:] = (
-        _in_order(robot, joint_positions, "joint_positions"),
-        _in_order(robot, joint_velocities, "joint_velocities"),
-    )
-    _base_state(*poses, 0, _AXES[linear_axes], _AXES[angular_axes], True, q, v)
+    turn = _NO_TURN[0] if offset is None else unit_quaternion(offset[1], quaternion_order, "offset quaternion")
+    poses += [_ORIGIN if offset is None else checked(offset[0], (3,), "offset position"), np.array(turn)]
+    q[7:] = _in_order(robot, joint_positions, "joint_positions")
+    v[6:] = _in_order(robot, joint_velocities, "joint_velocities")
+    fill(*poses, 0, _AXES[linear_axes], _AXES[angular_axes], q, v)
     return q, v
+
+
+@functools.cache
+def _packer(count: int) -> Callable[..., None]:
+    """Writes so many Python numbers into an array, from an offset in bytes, several times as fast as NumPy."""
+    return struct.Struct(f"{count}d").pack_into
 
 
 @subroutine
@@ -89,13 +96,13 @@ def take_quaternion(given: Array, first: int, unit: Array) -> bool:
 @kernel
 def _base_state(
     position: GivenVector, quaternion: GivenVector, linear: GivenVector, angular: GivenVector,
-    place: GivenVector, turn: GivenVector, first: int, linear_in_world: bool, angular_in_world: bool, shifted: bool,
+    place: GivenVector, turn: GivenVector, first: int, linear_in_world: bool, angular_in_world: bool,
     q: Vector, v: Vector,
 ) -> bool:  # fmt: skip
     """Fill in the base. `place` and `turn` are the measured frame's in the root. Returns whether all is sound."""
     if (len(position), len(linear), len(angular), len(place)) != (3, 3, 3, 3):
         return False
-    if not (take_quaternion(quaternion, first, q[3:]) and take_quaternion(turn, first * shifted, v)):
+    if not (take_quaternion(quaternion, first, q[3:]) and take_quaternion(turn, first, v)):
         return False
     measured, in_root, lever = rotation_of(q[3:]), rotation_of(v), vector_at(place, 0)
     put(v, 0, plus((0.0, 0.0, 0.0), vector_at(v, 0), -1.0))  # v is borrowed for that turn, and now holds its inverse

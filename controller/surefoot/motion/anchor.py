@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Matrix, Vector
-from surefoot.kernels import kernel, subroutine
+from surefoot.kernels import direct, kernel, subroutine
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.motion.curves import minimum_jerk
@@ -92,7 +92,7 @@ class Anchor:
 
     def carry(self, planned: Array, time: float, row: Array) -> None:
         """Fill `row` with the world's targets for the plan's row `planned`, `time` seconds after the first tick."""
-        _carry(planned, self._place, 3 + self._frame_count * FRAME_SIZE // 3, row)
+        direct(_carry)(planned, self._place, 3 + self._frame_count * FRAME_SIZE // 3, row)
         if self._off_plan:
             self._follow_soles(row)
         if self._differs and time < sum(self._joining):

@@ -3,21 +3,25 @@
 import logging
 import math
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, checked, is_number
+from surefoot.arrays import FLOAT, Array, checked, is_number
 from surefoot.control.controller import Controller
 from surefoot.errors import ConfigError, StateError
+from surefoot.kernels import bound
 from surefoot.model.description.repair import GRAVITY
-from surefoot.model.state import checked_wrenches, joint_values, unit_quaternion
+from surefoot.model.state import ORDERS, checked_wrenches, joint_values, unit_quaternion
 from surefoot.onboard import footing, fusion
 from surefoot.onboard.device import Device
 from surefoot.onboard.limbs import Limbs
 from surefoot.onboard.odometry import FOOTHOLDS
+from surefoot.onboard.samples import REPEATED, UNSOUND, stage
+
+Joints: TypeAlias = ArrayLike | Mapping[str, float]
 
 _CLOCK_PATIENCE = 0.05  # s of samples that seem late, after which their clock is believed
 _TRIAL = 100  # samples after which the accelerometer is checked
@@ -58,9 +62,27 @@ class Estimator(Device):
         self._names = [*robot.contacts, *(name for name in controller.contacts if name not in robot.contacts)]
         self._limbs = Limbs(robot, [*self._names, imu])
         size = FOOTHOLDS + len(robot.contacts)
-        self._soles, self._loads = np.zeros((len(self._names), footing.COLUMNS)), np.zeros((len(self._names), 2))
+        self._soles = np.zeros((len(self._names), footing.COLUMNS))
+        self._q, self._v = np.zeros(robot.model.nq), np.zeros(robot.model.nv)
+        self._samples = np.zeros((2, fusion.SAMPLE_SIZE + 2 * len(robot.joint_names)))  # the new one, and the last
         self._filter = np.zeros((fusion.MEMORY_ROWS, max(6, size))), np.zeros((size, 3)), np.zeros((size, size))
+        self._bind()
         self.reset()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_take", "_fuse", "_given")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_limbs" in state:
+            self._bind()
+
+    def _bind(self) -> None:
+        robot, limbs = self.robot, self._limbs
+        self._given: Any = self._soles.data  # single numbers go into this faster than into the array
+        self._take = bound(stage, self._samples, limbs.q, limbs.v)
+        tables = limbs.poses, limbs.motions, *self._filter, self._soles
+        self._fuse = bound(fusion.fuse, self._samples, robot.weight, robot.com_height, *tables, self._q, self._v)
 
     @property
     def stale(self) -> float:
@@ -69,21 +91,20 @@ class Estimator(Device):
 
     def reset(self) -> None:
         """Start afresh at the next sample."""
-        self._state: State | None = None
+        self._started, self._felt, self._touching = False, 0, frozenset[str]()
         self._upward: list[float] = []
-        self._attitude = [0.0] * 4
-        self._sample, self._time, self._skipped = b"", -math.inf, 0.0
+        self._time, self._skipped = -math.inf, 0.0
 
     def update(
         self,
-        positions: ArrayLike | Mapping[str, float],
-        velocities: ArrayLike | Mapping[str, float],
+        positions: Joints,
+        velocities: Joints,
         *,
         quaternion: ArrayLike,
         quaternion_order: Literal["xyzw", "wxyz"],
         gyro: ArrayLike,
         accelerometer: ArrayLike,
-        torques: ArrayLike | Mapping[str, float] | None = None,
+        torques: Joints | None = None,
         wrenches: Mapping[str, ArrayLike] | None = None,
         time: float | None = None,
     ) -> State:
@@ -100,51 +121,57 @@ class Estimator(Device):
             StateError: if a reading is not finite or has the wrong size, or if the first has the robot lying down.
                 The estimator is left as it was.
         """
-        robot, limbs, period = self.robot, self._limbs, self._controller.period
-        positions, velocities = (
-            joint_values(robot, positions, "positions"),
-            joint_values(robot, velocities, "velocities"),
-        )
-        inertial = checked(gyro, (3,), "gyro"), checked(accelerometer, (3,), "accelerometer")
-        attitude = unit_quaternion(quaternion, quaternion_order)
-        sample = np.concatenate([attitude, *inertial, positions, velocities])
-        torques = self._controller.last_torques if torques is None else joint_values(robot, torques, "torques")
-        measured = {} if wrenches is None else checked_wrenches(robot, wrenches)
+        controller, limbs, period, started = self._controller, self._limbs, self._controller.period, self._started
+        turned = self._stage(positions, velocities, quaternion, quaternion_order, gyro, accelerometer)
+        torques = controller.last_torques if torques is None else joint_values(self.robot, torques, "torques")
+        measured = {} if wrenches is None else checked_wrenches(self.robot, wrenches)
         if time is not None and not is_number(time):
             raise StateError(f"time must be a finite number of seconds, not {time!r}.")
-        last, reading = self._state, sample.tobytes()
         if time is not None and time < self._time and self._skipped > _CLOCK_PATIENCE:
             time, self._time = None, -math.inf  # the clock was set back, or one stamp was far ahead
-        elapsed = period + self._skipped if time is None or last is None else time - self._time
-        if last and ((reading == self._sample if time is None else elapsed <= 0) or self._leaps(attitude, elapsed)):
+        elapsed = period + self._skipped if time is None or not started else time - self._time
+        repeated = turned == REPEATED if time is None else elapsed <= 0
+        if started and (repeated or turned > _LEAP + _FASTEST_TURN * elapsed):
             self._skipped += period
-            return State(last.q.copy(), last.v.copy(), last.touching)
-        limbs.q[7:], limbs.v[6:] = positions, velocities
+            return State(self._q.copy(), self._v.copy(), self._touching)
         limbs.update()
-        if last is None:
-            self._check_upright(sample)
+        if not started:
+            self._check_upright(self._samples[0])
         elapsed = min(max(elapsed, period / 10), max(_LONGEST_GAP, period))
-        self._sample, self._time, self._skipped = reading, -math.inf if time is None else time, 0.0
-        self._attitude = attitude
+        own = self.__dict__  # `Sealed` would cost a call for each
+        own["_time"], own["_skipped"] = -math.inf if time is None else time, 0.0
         if len(self._upward) < _TRIAL:
-            self._check_gravity(sample)
+            self._check_gravity(self._samples[0])
+        if not started:
+            self._begin()
+        self._sense_loads(torques if started else None, measured, elapsed)
+        felt = self._fuse(elapsed, not started)
+        if felt != self._felt:
+            self._felt, self._touching = felt, frozenset(n for i, n in enumerate(self._names) if felt >> i & 1)
+        return State(self._q.copy(), self._v.copy(), self._touching)
 
-        q, v = limbs.q.copy(), limbs.v.copy()
-        if last is None:
-            fusion.begin(sample, limbs.poses, *self._filter, self._soles, q)
-            limbs.start(v)
-        self._sense_loads(last, torques, measured, elapsed)
-        fusion.fuse(
-            sample, elapsed, last is None, robot.weight, robot.com_height, limbs.poses, limbs.motions,
-            *self._filter, self._soles, q, v,
-        )  # fmt: skip
-        felt = self._soles[:, footing.TOUCHING].tolist()
-        self._state = State(q, v, frozenset([name for name, on in zip(self._names, felt, strict=True) if on]))
-        return State(q.copy(), v.copy(), self._state.touching)
+    def _stage(
+        self, positions: Joints, velocities: Joints, quaternion: ArrayLike, order: str, gyro: ArrayLike, felt: ArrayLike
+    ) -> float:
+        """Put a sample in the first row of the samples, and in the limbs. Returns what `stage` does."""
+        try:
+            a, b, c = np.asarray(positions, FLOAT), np.asarray(velocities, FLOAT), np.asarray(quaternion, FLOAT)
+            d, e = np.asarray(gyro, FLOAT), np.asarray(felt, FLOAT)
+            shaped = a.ndim == b.ndim == c.ndim == d.ndim == e.ndim == 1
+            if shaped and (turned := self._take(a, b, c, ORDERS[order], d, e)) != UNSOUND:
+                return turned
+        except (TypeError, ValueError, KeyError):
+            pass  # they are by name, or the checks below say what is wrong
+        joints = joint_values(self.robot, positions, "positions"), joint_values(self.robot, velocities, "velocities")
+        inertial = checked(gyro, (3,), "gyro"), checked(felt, (3,), "accelerometer")
+        unit_quaternion(quaternion, order)
+        return self._take(*joints, np.asarray(quaternion, FLOAT), ORDERS[order], *inertial)
 
-    def _leaps(self, attitude: list[float], elapsed: float) -> bool:
-        (a, b, c, d), (e, f, g, h) = attitude, self._attitude
-        return 2 * math.acos(min(abs(a * e + b * f + c * g + d * h), 1.0)) > _LEAP + _FASTEST_TURN * elapsed
+    def _begin(self) -> None:
+        limbs = self._limbs
+        self._started, self._q[:] = True, limbs.q
+        fusion.begin(self._samples[0], limbs.poses, *self._filter, self._soles, self._q)
+        limbs.start(limbs.v)
 
     def _check_upright(self, sample: Array) -> None:
         poses = self._limbs.poses
@@ -165,19 +192,16 @@ class Estimator(Device):
                 mean,
             )
 
-    def _sense_loads(
-        self, last: State | None, torques: Array | None, measured: dict[str, Array], elapsed: float
-    ) -> None:
-        controller, sensed = self._controller, footing.UNKNOWN
-        if last and torques is not None and any(name not in measured for name in self._names):
-            self._limbs.weigh(last.q, last.v, torques, elapsed, self._loads)
+    def _sense_loads(self, torques: Array | None, measured: dict[str, Array], elapsed: float) -> None:
+        """Fill in the given columns of the soles."""
+        controller, sensed, given = self._controller, footing.UNKNOWN, self._given
+        if torques is not None and not (measured and all(name in measured for name in self._names)):
+            self._limbs.weigh(self._q, self._v, torques, elapsed, self._soles)
             sensed = footing.INFERRED
         contacts, slipping, idle = controller.contacts, controller.slipping(), controller.last_torques is None
-        self._soles[:, : footing.TOUCHING] = [
-            (
-                *((measured[name][2], 0.0, footing.MEASURED) if name in measured else (*load, sensed)),
-                idle or (name in contacts and contacts[name].active),
-                name in slipping,
-            )
-            for name, load in zip(self._names, self._loads.tolist(), strict=True)
-        ]
+        for index, name in enumerate(self._names):
+            given[index, footing.SENSED] = footing.MEASURED if name in measured else sensed
+            given[index, footing.HELD] = idle or (name in contacts and contacts[name].active)
+            given[index, footing.SLIPPING] = name in slipping
+            if name in measured:
+                given[index, footing.LOAD], given[index, footing.DOUBT] = measured[name][2], 0.0

@@ -35,7 +35,7 @@ from surefoot.vectors import (
     vector_at,
 )
 
-QUATERNION, GYRO, ACCELEROMETER, SAMPLE_SIZE = 0, 4, 7, 10  # in a sample; the quaternion is (x, y, z, w)
+QUATERNION, GYRO, ACCELEROMETER, SAMPLE_SIZE = 0, 4, 7, 10  # in a sample; the joints come after
 CORRECTION, _ATTITUDE, _LAST_ATTITUDE, _GYRO_BIAS, _HEADING_DRIFT, _FLOOR, _SPARE, MEMORY_ROWS = range(8)
 
 _GATE = 0.002  # CoM heights
@@ -123,10 +123,17 @@ def begin(
 
 @kernel
 def fuse(
-    sample: Vector, elapsed: float, first: bool, weight: float, size: float, poses: Matrices, motions: Matrices,
-    memory: Matrix, mean: Matrix, covariance: Matrix, soles: Matrix, q: Vector, v: Vector,
-) -> None:  # fmt: skip
-    """Fill the base's part of `q` and `v`. `poses` and `motions` are on the base: the soles', the pads', the IMU's."""
+    samples: Matrix, weight: float, size: float, poses: Matrices, motions: Matrices,
+    memory: Matrix, mean: Matrix, covariance: Matrix, soles: Matrix, q: Vector, v: Vector, elapsed: float, first: bool,
+) -> int:  # fmt: skip
+    """Fill `q` and `v` from the first of `samples`, and keep that as the second. Returns a bit for each that touches.
+
+    `poses` and `motions` are on the base: the soles', the pads', the IMU's.
+    """
+    sample, joints, touching = samples[0], len(v) - 6, 0
+    copy(sample, samples[1])
+    copy(sample[SAMPLE_SIZE : SAMPLE_SIZE + joints], q[7:])
+    copy(sample[SAMPLE_SIZE + joints :], v[6:])
     imu, gyro, floor = poses[-1], vector_at(sample, GYRO), memory[_FLOOR]
     copy(memory[_ATTITUDE], memory[_LAST_ATTITUDE])
     _orient(sample, imu, memory, q)
@@ -146,6 +153,7 @@ def fuse(
     rise = 0.0
     for index, sole in enumerate(soles):
         feel(sole, floor, weight, size)
+        touching |= (sole[TOUCHING] != 0) << index
         if FOOTHOLDS + index >= len(mean):
             continue  # a pad may slide, or push on something that gives
         if sole[FIRM]:
@@ -166,3 +174,4 @@ def fuse(
     put(q, 0, plus(vector_at(mean[POSITION], 0), times(turn, lever), -1.0))
     put(v, 0, plus(transposed_times(turn, vector_at(mean[VELOCITY], 0)), carried, -1.0))
     put(v, 3, spin)
+    return touching

@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Matrices, Matrix, Vector
-from surefoot.kernels import kernel, subroutine
+from surefoot.kernels import bound, compile_kernels, dot, kernel, subroutine
 from surefoot.model.frames import Block
 from surefoot.model.robot import Robot
 from surefoot.model.terms import as_table
@@ -37,6 +37,7 @@ class Limbs:
         return {"robot": self._robot, "names": self._names, "table": self._table, "q": self.q, "v": self.v}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        compile_kernels("onboard")
         self._robot, self._names, self._table = state["robot"], state["names"], state["table"]
         self.q: Array = state["q"]
         self.v: Array = state["v"]
@@ -49,6 +50,8 @@ class Limbs:
             frames.add(name)
         self.poses, self.motions, self.jacobians = frames.poses, frames.motions, frames.jacobians
         self._rates, self._work, self._damping = np.zeros(model.nv), np.zeros((6, 7)), model.damping.copy()
+        self._find_rates = bound(_rates, self._table, self._rates)
+        self._weigh = bound(_weigh, self._damping, self.poses, self.jacobians, self._table, self._work)
         self.update()
 
     def update(self) -> None:
@@ -59,14 +62,14 @@ class Limbs:
         self._table[_SPEED], self._table[_EXCESS] = v, 0.0
 
     def weigh(self, q: Array, v: Array, torques: Array, elapsed: float, loads: Array) -> None:
-        """Fill `loads` with each frame's normal force and how far it may be off, in N, for the robot's whole state."""
-        _rates(v, elapsed, self._table, self._rates)
+        """Start each row of `loads` with a frame's normal force and how far it may be off, in N, for a whole state."""
+        self._find_rates(v, elapsed)
         needed = pin.rnea(self._model, self._data, q, v, self._rates)
-        _weigh(needed, torques, self._damping, elapsed, self.poses, self.jacobians, self._table, self._work, loads)
+        self._weigh(needed, torques, elapsed, loads)
 
 
 @kernel
-def _rates(v: Vector, elapsed: float, table: Matrix, rates: Vector) -> None:
+def _rates(table: Matrix, rates: Vector, v: Vector, elapsed: float) -> None:
     for i in range(len(v)):
         rates[i], table[_SPEED, i] = (v[i] - table[_SPEED, i]) / elapsed, v[i]
 
@@ -86,8 +89,8 @@ def _solve(system: Array) -> None:
 
 @kernel
 def _weigh(
-    needed: Vector, torques: Vector, damping: Vector, elapsed: float, poses: Matrices, jacobians: Matrices,
-    table: Matrix, work: Matrix, loads: Matrix,
+    damping: Vector, poses: Matrices, jacobians: Matrices, table: Matrix, work: Matrix,
+    needed: Vector, torques: Vector, elapsed: float, loads: Matrix,
 ) -> None:  # fmt: skip
     """The torque that the motors leave unexplained, projected on the limb's motion that only lifts its sole."""
     share, nv = elapsed / (elapsed + _SMOOTHING), len(needed)
@@ -98,9 +101,7 @@ def _weigh(
         jacobian = jacobians[frame]
         for row in range(6):
             for column in range(row + 1):
-                total = _DAMPING * (row == column)
-                for i in range(6, nv):
-                    total += jacobian[row, i] * jacobian[column, i]
+                total = _DAMPING * (row == column) + dot(jacobian[row, 6:], jacobian[column, 6:], nv - 6)
                 work[row, column] = work[column, row] = total
             work[row, 6] = poses[frame, row, 2] if row < 3 else 0.0
         _solve(work)

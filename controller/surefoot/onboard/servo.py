@@ -12,10 +12,11 @@ from surefoot.arrays import Array, Matrix, Vector, checked, fits, is_number
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.errors import ConfigError, StateError
-from surefoot.kernels import kernel
+from surefoot.kernels import copy, direct, finite, kernel
 from surefoot.model.inertias import least_inertias
 from surefoot.model.robot import Robot
 from surefoot.model.state import joint_values
+from surefoot.model.terms import Terms
 from surefoot.onboard.device import Device
 from surefoot.vectors import times, vector_at
 
@@ -36,6 +37,7 @@ _MOVING = 1e-3  # rad/s: a state that is this fast cannot truly stay the same
 _WINDUP = 1.5  # torque limits: the most that a position servo's reference may pull with
 _BY_RESET = 3  # updates of the controller's terms that a `reset` and a `step` make
 _TOPPLED, _SUNK = 0.6, 0.3  # CoM heights: beyond the nearest held contact, and above the lowest
+_SOUND, _FROZEN, _UNSOUND = range(3)
 
 # Rows of the table, by joint.
 _POSITION, _VELOCITY, _KP, _KD, _LOWER, _UPPER, _FASTEST, _LEAK, _SLACK, _STANCE, _MISMATCH = range(11)
@@ -73,7 +75,7 @@ class Servo(Device):
             raise ConfigError(f"Servo: latency is in seconds, from 0 to 1, not {latency!r}.")
         if kp is None and kd is not None:
             raise ConfigError("Servo: kd is for position servos. Give their kp too, or neither.")
-        self._stiff = kp is not None
+        self._stiff, self._sizes = kp is not None, (robot.weight, robot.com_height)
         self._table = table = np.zeros((11, len(robot.joint_names)))
         if kp is None:
             table[_KP], table[_KD] = _drive_gains(robot, period)
@@ -112,7 +114,7 @@ class Servo(Device):
         self._hold = np.array([checked(part, shape, f"hold.{name}") for name, part in parts]) if hold else None
         self._last = np.zeros((0, *shape))
         self._asked_again = self._frozen = 0.0
-        self._state = b""
+        self._state = np.zeros(self.robot.model.nq + self.robot.model.nv)
         self._tick, self._elapsed, self._failing, self._reason = -1, 0.0, 0.0, ""
 
     def stop(self, reason: str = "It was told to stop.") -> None:
@@ -130,57 +132,52 @@ class Servo(Device):
             if self._asked_again > _PATIENCE:
                 self.stop(f"The controller has not been stepped for {_PATIENCE:g} s.")
         else:
-            if not (fits(output.torques, self._table.shape[1:]) and math.isfinite(output.torques.sum())):
-                raise StateError("Servo.command: the output's torques must be finite float64, one for each joint.")
-            if not fits(output.accelerations, terms.v.shape):
-                raise StateError("Servo.command: the output's accelerations must be laid out as this robot's v.")
-            if not self._elapsed or terms.tick >= self._tick + _BY_RESET:
-                self._table[_POSITION], self._table[_VELOCITY] = terms.q[7:], terms.v[6:]
-            self._tick, self._asked_again = terms.tick, 0.0
-            self._watch_sensors()
-            self._failing = self._failing + controller.period if output.status == "failed" else 0.0
-            if self._failing > _PATIENCE:
-                self._give_up(f"The controller has failed for {_PATIENCE:g} s. {output.reason}")
-            elif not self._failing and self._bear(output):
-                self._give_up("The robot has fallen: its centre of mass is far from its contacts.")
-            if self._reason or (self._failing and not len(self._last)):
-                self._last = self._damping() if self._reason or self._hold is None else self._hold
-            elif not self._failing:  # through a short failure, the last command stands
-                self._last = self._follow(output)
-        return Command(*self._last.copy())
+            self._take(output, controller, terms)
+        last = self._last.copy()
+        return Command(last[0], last[1], last[2], last[3], last[4])
 
-    def _watch_sensors(self) -> None:
-        terms, last = self._controller.terms, self._state
-        self._state = terms.q.tobytes() + terms.v.tobytes()
-        frozen = self._state == last and np.abs(terms.v).max() > _MOVING
-        self._frozen = self._frozen + self._controller.period if frozen else 0.0
+    def _take(self, output: Output, controller: Controller, terms: Terms) -> None:
+        table, period, own = self._table, controller.period, self.__dict__  # `Sealed` would cost a call for each
+        if not fits(output.accelerations, terms.v.shape):
+            raise StateError("Servo.command: the output's accelerations must be laid out as this robot's v.")
+        fresh, joints = not self._elapsed or terms.tick >= self._tick + _BY_RESET, (table.shape[1],)
+        seen = (
+            direct(_look)(terms.q, terms.v, output.torques, fresh, self._state, table)
+            if fits(output.torques, joints)
+            else _UNSOUND
+        )
+        if seen == _UNSOUND:
+            raise StateError("Servo.command: the output's torques must be finite float64, one for each joint.")
+        own["_tick"], own["_asked_again"] = terms.tick, 0.0
+        own["_frozen"] = self._frozen + period if seen == _FROZEN else 0.0
+        own["_failing"] = self._failing + period if output.status == "failed" else 0.0
         if self._frozen > _PATIENCE:
             self._give_up(f"The sensors seem frozen: the state has not changed for {_PATIENCE:g} s, though it moves.")
+        elif self._failing > _PATIENCE:
+            self._give_up(f"The controller has failed for {_PATIENCE:g} s. {output.reason}")
+        elif not self._failing and self._bear(output, terms, controller.measured_wrenches):
+            self._give_up("The robot has fallen: its centre of mass is far from its contacts.")
+        if self._reason or (self._failing and not len(self._last)):
+            self._last = self._damping() if self._reason or self._hold is None else self._hold
+        elif not self._failing:  # through a short failure, the last command stands
+            command, follow = np.empty((5, *joints)), direct(_follow_stiffly if self._stiff else _follow_softly)
+            follow(terms.q, terms.v, output.accelerations, output.torques, period, self._lead, table, command)
+            if self._hold is not None and self._elapsed < _TAKING_OVER:
+                command = self._faded(command, self._hold, (1 + math.cos(math.pi * self._elapsed / _TAKING_OVER)) / 2)
+            own["_last"], own["_elapsed"] = command, self._elapsed + period
 
-    def _bear(self, output: Output) -> bool:
+    def _bear(self, output: Output, terms: Terms, measured: Mapping[str, Array]) -> bool:
         """Work out what the contacts do to each joint. Returns whether the robot has fallen."""
-        controller, terms, table = self._controller, self._controller.terms, self._table
-        table[_STANCE:] = 0.0
-        nearest, highest = math.inf, -math.inf
+        nearest, highest, (weight, size) = math.inf, -math.inf, self._sizes
         for name, planned in output.wrenches.items():
+            if not fits(planned, (6,)):
+                raise StateError("Servo.command: each of the output's wrenches must be six float64.")
             if planned[2]:
                 pose, _, jacobian = terms.frames[name]
-                measured = controller.measured_wrenches.get(name, planned)
-                beside, above = _contact(pose, jacobian, terms.com, planned, measured, self.robot.weight, table)
+                wrenches = planned, measured.get(name, planned)
+                beside, above = direct(_contact)(pose, jacobian, terms.com, *wrenches, weight, self._table)
                 nearest, highest = min(nearest, beside), max(highest, above)
-        size = self.robot.com_height
-        return math.isfinite(nearest) and (nearest > _TOPPLED * size or highest < _SUNK * size)
-
-    def _follow(self, output: Output) -> Array:
-        terms, table, period = self._controller.terms, self._table, self._controller.period
-        command = np.empty((5, table.shape[1]))
-        follow = _follow_stiffly if self._stiff else _follow_softly
-        follow(terms.q, terms.v, output.accelerations, output.torques, period, self._lead, table, command)
-        if self._hold is not None and self._elapsed < _TAKING_OVER:
-            share = (1 + math.cos(math.pi * self._elapsed / _TAKING_OVER)) / 2
-            command = self._faded(command, self._hold, share)
-        self._elapsed += period
-        return command
+        return nearest < math.inf and (nearest > _TOPPLED * size or highest < _SUNK * size)
 
     def _faded(self, command: Array, hold: Array, share: float) -> Array:
         """The command whose torque is that mean of the two commands' torques."""
@@ -230,6 +227,24 @@ def _gains(robot: Robot, value: ByJoint, what: str) -> Array:
     if values.min() < 0:
         raise ConfigError(f"Servo: {what} must not be negative.")
     return values
+
+
+@kernel
+def _look(q: Vector, v: Vector, torques: Vector, fresh: bool, last: Vector, table: Matrix) -> int:
+    """Start a tick: keep its state in `last`, clear the contacts' rows and, if `fresh`, put the reference there."""
+    if not finite(torques):
+        return _UNSOUND
+    same, moving = True, False
+    for i in range(len(v)):
+        same, moving = same and q[i + 1] == last[i + 1] and v[i] == last[len(q) + i], moving or abs(v[i]) > _MOVING
+    same = same and q[0] == last[0]
+    copy(q, last)
+    copy(v, last[len(q) :])
+    table[_STANCE:] = 0.0
+    if fresh:
+        copy(q[7:], table[_POSITION])
+        copy(v[6:], table[_VELOCITY])
+    return _FROZEN if same and moving else _SOUND
 
 
 @kernel

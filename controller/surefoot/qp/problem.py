@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from surefoot.arrays import Array, Indices, Matrix, Vector
 from surefoot.errors import StateError
-from surefoot.kernels import dot, kernel, subroutine
+from surefoot.kernels import kernel, subroutine
 
 TOLERANCE = 1e-7  # how far an answer may exceed a row, relative to one plus the size of the row's terms
 
@@ -133,14 +133,15 @@ def exceeds(matrix: Array, spans: Indices, lower: Array, upper: Array, row: int,
     """Whether `x` breaks one row by more than rounding explains. NaN does, unless the row has no bounds."""
     if lower[row] == -np.inf and upper[row] == np.inf:
         return False
-    start, stop = spans[2 * row], spans[2 * row + 1]
-    entries, unknowns = matrix[row, start:stop], x[start:stop]
-    value = dot(entries, unknowns, stop - start)
+    start, stop, value = np.uint64(spans[2 * row]), np.uint64(spans[2 * row + 1]), 0.0  # so that no index can wrap
+    entries = matrix[row]
+    for i in range(start, stop):
+        value += entries[i] * x[i]
     if lower[row] - tolerance <= value <= upper[row] + tolerance:
         return False
     size = 1.0
-    for i in range(stop - start):
-        size += abs(entries[i] * unknowns[i])
+    for i in range(start, stop):
+        size += abs(entries[i] * x[i])
     return not (size < np.inf and lower[row] - tolerance * size <= value <= upper[row] + tolerance * size)
 
 

@@ -39,6 +39,8 @@ class TorqueLimit(JointLimit):
 
     def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
         write, robot = bound(_torque_rows, tick.torque_matrix, tick.torque_offset, *rows), self.robot
+        if self._effort is None:
+            return lambda: write(robot.effort_limits)
         return lambda: write(self.tighten(robot.effort_limits))
 
 

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, GivenMatrix, GivenVector, Matrix, Vector, checked, fits
+from surefoot.arrays import FLOAT, Array, GivenMatrix, GivenVector, Matrix, Vector, checked, fits
 from surefoot.attributes import is_ours
 from surefoot.config.gains_schema import Axes
 from surefoot.control.restraint import DEEPEST_STEP, HOVER, ORIENTATION, POSITION, SOLE_SINKING
@@ -16,7 +16,7 @@ from surefoot.control.tasks.task import Task
 from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, SINKING, STRAINED, VELOCITY_ERROR, WEIGHT
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError, StateError, suggest
-from surefoot.kernels import bound, copy, kernel
+from surefoot.kernels import bound, copy, direct, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.relative import express, relate
 from surefoot.model.robot import Robot
@@ -112,14 +112,12 @@ class FrameTask(TargetedTask):
             acceleration: (6,), likewise.
         """
         try:
-            if _take_pose(
-                self._target[_POSITION] if position is None else np.asarray(position, float),
-                self._target[_ROTATION:_VELOCITY] if rotation is None else np.asarray(rotation, float),
-                _AT_REST if velocity is None else np.asarray(velocity, float),
-                _AT_REST if acceleration is None else np.asarray(acceleration, float),
-                self._packed,
-                self._target,
-            ):
+            place = self._target[_POSITION] if position is None else np.asarray(position, FLOAT)
+            turn = self._target[_ROTATION:_VELOCITY] if rotation is None else np.asarray(rotation, FLOAT)
+            rate = _AT_REST if velocity is None else np.asarray(velocity, FLOAT)
+            second = _AT_REST if acceleration is None else np.asarray(acceleration, FLOAT)
+            shaped = place.ndim == rate.ndim == second.ndim == 1 and turn.ndim == 2
+            if shaped and direct(_take_pose)(place, turn, rate, second, self._packed, self._target):
                 return
         except (TypeError, ValueError):
             pass  # the checks below say what is wrong
@@ -128,12 +126,12 @@ class FrameTask(TargetedTask):
             target[_POSITION] = checked(position, (3,), f"{what} position")
         if rotation is not None:
             target[_ROTATION:_VELOCITY] = checked(rotation, (3, 3), f"{what} rotation")
-        for row, key, rate in ((_VELOCITY, "velocity", velocity), (_ACCELERATION, "acceleration", acceleration)):
-            target[row : row + 2] = 0.0 if rate is None else checked(rate, (6,), f"{what} {key}").reshape(2, 3)
+        for row, key, given in ((_VELOCITY, "velocity", velocity), (_ACCELERATION, "acceleration", acceleration)):
+            target[row : row + 2] = 0.0 if given is None else checked(given, (6,), f"{what} {key}").reshape(2, 3)
         self._take_packed(target.ravel())
 
     def _take_packed(self, packed: ArrayLike) -> None:
-        if fits(packed, (24,)) and _unpack_pose(packed, self._target):
+        if fits(packed, (24,)) and direct(_unpack_pose)(packed, self._target):
             return
         if not _unpack_pose(checked(packed, (24,), f"Task '{self.name}': target").copy(), self._target):
             raise StateError(f"Task '{self.name}': rotation must be an orthonormal, right-handed matrix.")

@@ -27,7 +27,7 @@ class PostureTask(TargetedTask):
     """
 
     computed_terms = ("error", "velocity_error", "feedforward")
-    balance_role = 1
+    balance_role, selects_joints = 1, True
 
     def __init__(self, robot: Robot, *, name: str = "posture", **gains: Any) -> None:
         count = len(robot.joint_names)

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, GivenVector, Matrix, Vector, checked, fits
+from surefoot.arrays import FLOAT, Array, GivenVector, Matrix, Vector, checked, fits
 from surefoot.attributes import is_ours
 from surefoot.control.tasks.task import TERMS, Task
 from surefoot.control.tick import Tick
-from surefoot.kernels import bound, copy, finite, kernel
+from surefoot.kernels import bound, copy, direct, finite, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.terms import Terms
 
@@ -66,19 +66,17 @@ class TargetedTask(Task):
     def _store_quickly(self, value: ArrayLike, rate: ArrayLike | None, second: ArrayLike | None) -> bool:
         """As `_store_target`, for plain vectors. Returns False, having stored nothing, for anything else."""
         try:
-            return _take_rows(
-                np.asarray(value, float),
-                _NOTHING if rate is None else np.asarray(rate, float),
-                _NOTHING if second is None else np.asarray(second, float),
-                (rate is None) + (second is None),
-                self._target,
-            )
+            a = np.asarray(value, FLOAT)
+            b = _NOTHING if rate is None else np.asarray(rate, FLOAT)
+            c = _NOTHING if second is None else np.asarray(second, FLOAT)
         except (TypeError, ValueError):
             return False
+        left_out = (rate is None) + (second is None)
+        return a.ndim == b.ndim == c.ndim == 1 and direct(_take_rows)(a, b, c, left_out, self._target)
 
     def _take_packed(self, packed: ArrayLike) -> None:
         shape = (self._target.size,)
-        if not (fits(packed, shape) and unpack(packed, self._target)):
+        if not (fits(packed, shape) and direct(unpack)(packed, self._target)):
             unpack(checked(packed, shape, f"Task '{self.name}': target").copy(), self._target)
 
     def _store_target(self, **derivatives: ArrayLike | None) -> None:

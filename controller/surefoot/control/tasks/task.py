@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector, read_only
+from surefoot.attributes import is_ours
 from surefoot.control.part import Part, Term, spread
 from surefoot.control.restraint import restrain, stand_firm
 from surefoot.control.term_rows import (
@@ -27,7 +28,7 @@ from surefoot.control.term_rows import (
 )
 from surefoot.control.tick import Tick
 from surefoot.errors import ConfigError
-from surefoot.kernels import bound, compile_kernels, kernel
+from surefoot.kernels import bound, compile_kernels, direct, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.squares import Squares, add_squares
@@ -75,6 +76,7 @@ class Task(Part, ABC):
     kind = "Task"
     unused_gains: ClassVar[tuple[str, ...]] = ()
     balance_role: ClassVar[int] = 0  # under balance first: FIRM, or how many rows yield together
+    selects_joints: ClassVar[bool] = False  # whether the library's own `update` leaves the jacobian [0, I]
     priority: int = _Priority()  # type: ignore[assignment]
     jacobian = Term("_jacobian", slice(None))
     error = Term("_terms", ERROR)
@@ -170,7 +172,7 @@ class Task(Part, ABC):
 
     def write_cost(self, tick: Tick, dynamics: Dynamics) -> None:
         self.update(dynamics)
-        _add_rows(*self._row_arguments(tick), self._kd_table)
+        direct(_add_rows)(*self._row_arguments(tick), self._kd_table)
 
     def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
         """What does `write_cost` on each tick of one formulation."""
@@ -180,8 +182,8 @@ class Task(Part, ABC):
         """What adds its terms to the cost, given the table of damping."""
         return bound(_add_rows, *self._row_arguments(tick))
 
-    def _row_arguments(self, tick: Tick) -> tuple[Array, Array, Array, int, Array, Array, Array, Array]:
-        own = self._jacobian, self._terms, self._gains, self.balance_role
+    def _row_arguments(self, tick: Tick) -> tuple[Any, ...]:
+        own = self._jacobian, self._terms, self._gains, self.balance_role, self.selects_joints and is_ours(self.update)
         return *own, tick.restraint, tick.terms.v, tick.hessian, tick.gradient
 
     def written_squares(self, tick: Tick) -> Squares | None:
@@ -220,7 +222,7 @@ def _follow_stiffness(gains: Matrix, damping: Matrix) -> None:
 
 @kernel
 def _add_rows(
-    jacobian: Matrix, terms: Matrix, gains: Matrix, role: int,
+    jacobian: Matrix, terms: Matrix, gains: Matrix, role: int, selects: bool,
     restraint: Vector, v: Vector, hessian: Matrix, gradient: Vector, damping: Matrix,
 ) -> None:  # fmt: skip
     _follow_stiffness(gains, damping)
@@ -234,4 +236,10 @@ def _add_rows(
         stand_firm(terms, restraint)
     elif role:
         restrain(jacobian, terms, gains, damping[_KD], role, v, restraint)
-    add_squares(jacobian, terms[WANTED], terms[COST], hessian, gradient)
+    if selects:
+        for row in range(len(jacobian)):
+            if terms[COST, row] != 0.0:
+                hessian[6 + row, 6 + row] += terms[COST, row]
+                gradient[6 + row] -= terms[COST, row] * terms[WANTED, row]
+    else:
+        add_squares(jacobian, terms[WANTED], terms[COST], hessian, gradient)

@@ -120,7 +120,7 @@ class PostureSolver:
     def _clearances(self, q: Array, loads: Mapping[str, float]) -> dict[str, float]:
         self.terms.update(q, self._rest)
         held = np.array([self._model.frames[self._robot.frame_id(name)].parentJoint for name in loads], np.int64)
-        self._pairs.find(self.terms, held, 0.015, _NEAR, *self._pair_rows)
+        self._pairs.finder(self.terms, held, 0.015, _NEAR, *self._pair_rows)()
         return dict(zip(self._pairs.names(), (self._pairs.room() / self._robot.com_height).tolist(), strict=True))
 
     def _clearance_rows(self, q: Array, goal: Goal) -> dict[str, tuple[Array, float]]:

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -94,7 +94,13 @@ class Legs:
         return hold.height + self.ankle_height + leg_height(self.length, away)
 
     def of_foot(self, foot: int) -> dict[str, complex]:
-        own = {"centre": self.centres, "splay": self.splays, "ankle": self.ankles, "hip": self.hips, "side": self.sides}
+        own: dict[str, Any] = {
+            "centre": self.centres,
+            "splay": self.splays,
+            "ankle": self.ankles,
+            "hip": self.hips,
+            "side": self.sides,
+        }
         return {name: pair[foot] for name, pair in own.items()}
 
     def _measure_leg(self, robot: Robot, place: Array) -> None:

@@ -81,9 +81,10 @@ class ReducedSolver(ABC):
             answer = self._nearest(rows, normals, lower, upper) if len(rows) else None
             if answer is None or not np.isfinite(answer[0]).all():
                 return None
-            reduction.recover(answer[0], factor, basis, vectors, books, x)
+            u, multipliers = answer
+            reduction.recover(u, factor, basis, vectors, books, x)
             if not reduction.choose_violated(*qp.arrays()[2:], x, chosen):
                 break
-        guess.sides[rows] = np.sign(answer[1])
+        guess.sides[rows] = np.sign(multipliers)
         approximate = x.copy()
         return x if guess.check(qp) == OPTIMAL else approximate
