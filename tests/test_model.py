@@ -3,9 +3,10 @@ import runpy
 import numpy as np
 import pinocchio as pin
 import pytest
-from helpers import ROOT
+from helpers import ROOT, random_state
 
 from surefoot.model.description.solids import placed_points
+from surefoot.model.terms import Terms
 
 URDF = ROOT / "models/hrp4_class.urdf"
 
@@ -39,3 +40,15 @@ def test_no_inertia_needs_repair(robot):
 def test_soles_lie_on_the_floor_at_home(robot):
     for name, y in (("left_foot", 0.09), ("right_foot", -0.09)):
         assert robot.frame_pose(name).isApprox(pin.SE3(np.eye(3), np.array([0, y, 0])), 1e-9)
+
+
+def test_the_velocity_terms_equal_pinocchios(robot, random):
+    terms, q, v = Terms(robot), *random_state(robot, random, 0.8, 3.0)
+    terms.loads.set_payload("left_hand", 2.0, (0.1, 0, 0.02), np.diag([0.01, 0.02, 0.025]))
+    terms.update(q, v)
+    model, data = terms.model, terms.model.createData()
+    assert terms.bias == pytest.approx(pin.nonLinearEffects(model, data, q, v))
+    assert terms.momentum[1] == pytest.approx(
+        pin.computeCentroidalMomentumTimeVariation(model, data, q, v, 0 * v).vector
+    )
+    assert terms.momentum[0] == pytest.approx(data.hg.vector)

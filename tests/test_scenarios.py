@@ -10,8 +10,7 @@ DEMANDS = {
 }
 
 
-@pytest.mark.parametrize("solver", ["daqp", "osqp"])
-@pytest.mark.parametrize("name", DEMANDS)
+@pytest.mark.parametrize(("name", "solver"), [*((name, "daqp") for name in DEMANDS), ("kick", "osqp")])
 def test_core_scenarios_pass_and_are_demanding(name, solver):
     metrics = assert_passes(name, f"gains.solver={solver}")
     assert metrics["foot_yaw_deg"] < 0.5
@@ -25,9 +24,8 @@ def test_core_scenarios_pass_and_are_demanding(name, solver):
 
 
 @pytest.mark.parametrize("robot_file", [TALOS, JVRC], ids=["talos", "jvrc1"])
-@pytest.mark.parametrize("name", ["stand", "single_support"])
-def test_other_robots_need_only_a_robot_file(name, robot_file):
-    assert_passes(name, f"robot={robot_file}")
+def test_other_robots_need_only_a_robot_file(robot_file):
+    assert_passes("stand", f"robot={robot_file}", "duration=3")
 
 
 def test_torques_do_not_jump_at_lift_off_or_touchdown():

@@ -1,13 +1,19 @@
+from collections import Counter
+
 import numpy as np
 import pytest
+import scipy.linalg
 from corner_forces import with_corner_forces
 from helpers import random_state, simulate
 
-from surefoot import Controller
+from surefoot import QP, Controller
 from surefoot.config.gains_schema import Gains
 from surefoot.kernels import _waiting
 from surefoot.qp.active_set import descend
+from surefoot.qp.problem import Tier
+from surefoot.qp.relaxation import softened
 from surefoot.qp.solvers import reduction
+from surefoot.qp.solvers.qpsolvers_solver import QpsolversSolver
 
 
 def lockstep(controllers, robot, random):
@@ -42,6 +48,39 @@ def test_the_fast_path_equals_the_full_qp_on_unrelated_states(robot, random):
         state = random_state(robot, random, 0.05, 0.2)
         mine, reference = fast.step(*state), full.step(*state)
         assert np.linalg.norm(mine.torques - reference.torques) <= 1e-6 * np.linalg.norm(reference.torques)
+
+
+def with_slacks(qp, softness, ridge):
+    """The relaxed QP as it would be written out: one more unknown for each soft row."""
+    soft, n = np.flatnonzero(softness * qp.bounded()), len(qp.gradient)
+    whole = QP.zeros([*qp.variable_names, *map(str, soft)], qp.row_names, qp.equalities)
+    whole.hessian[:] = scipy.linalg.block_diag(qp.hessian + ridge * np.eye(n), np.diag(softness[soft] ** -2))
+    whole.gradient[:n], whole.matrix[:, :n] = qp.gradient, qp.matrix
+    whole.lower[:], whole.upper[:], whole.matrix[soft, n + np.arange(len(soft))] = qp.lower, qp.upper, 1.0
+    return whole
+
+
+def tier_of(row):
+    if row.startswith(("position/", "velocity/", "collision/")):
+        return Tier.JOINT_LIMITS
+    return Tier.NORMAL_FORCES if row.endswith("normal_force") else Tier.KINEMATICS if "/still/" in row else Tier.NEVER
+
+
+def test_relaxed_ticks_equal_the_first_softened_qp_that_has_an_answer(robot, random):
+    controller, reference, seen = Controller.load(robot), QpsolversSolver("daqp"), Counter()
+    for _ in range(60):
+        output, qp = controller.step(*random_state(robot, random, 0.3, random.uniform(2, 9))), controller.last_qp()
+        tiers = np.array([tier_of(row) for row in qp.row_names])
+        ladder = [qp, *(with_slacks(qp, *softened(tiers, tier, robot.weight)) for tier in list(Tier)[:3])]
+        answers = (reference.solve(each) for each in ladder)
+        rung, x = next(((rung, x) for rung, x in enumerate(answers) if x is not None), (None, None))
+        seen[rung] += 1
+        if x is not None:
+            mine = np.concatenate([output.accelerations, *output.wrenches.values()])
+            assert output.status == ("relaxed" if rung else "ok")
+            assert np.linalg.norm(mine - x[: len(mine)]) <= 1e-6 * np.linalg.norm(x[: len(mine)])
+    assert min(seen[0], seen[1], seen[3]) >= 3
+    assert seen[None] <= 3  # the reference itself may be lost to rounding
 
 
 def test_corner_forces_give_the_same_torques_as_the_cone(robot, random):

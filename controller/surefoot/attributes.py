@@ -7,6 +7,9 @@ import numpy as np
 
 from surefoot.errors import suggest
 
+# Counts the assignments to any public object's settings, so that a tick need not read them all to see if one changed.
+REVISION = [0]
+
 
 def is_ours(owner: object) -> bool:
     """Whether a class or function is the library's, and not a user's."""
@@ -17,11 +20,16 @@ class Sealed:
     """Refuses an attribute that the class lacks, which nothing would ever read. Users' subclasses are free."""
 
     def __setattr__(self, name: str, value: Any) -> None:
+        if name[0] == "_" or name == "packed_target":
+            return object.__setattr__(self, name, value)
         kind = type(self)
-        if name[0] != "_" and not hasattr(kind, name) and is_ours(kind):
+        if not hasattr(kind, name) and is_ours(kind):
             known = [other for other in dir(kind) if other[0] != "_"]
             raise AttributeError(f"{kind.__name__} has no attribute '{name}' to set. {suggest(name, known)}")
-        object.__setattr__(self, name, value)
+        try:
+            return object.__setattr__(self, name, value)
+        finally:
+            REVISION[0] += 1
 
     def __copy__(self) -> Self:
         """Arrays are the object's state, so even a shallow copy gets its own."""

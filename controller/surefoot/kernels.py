@@ -4,14 +4,14 @@ import functools
 import math
 import typing
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.np.numpy_support import as_dtype
 
 from surefoot.arrays import Array
-from surefoot.records import Record
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
@@ -43,10 +43,15 @@ def bound(function: Callable[..., Result], *arguments: Any) -> Callable[..., Res
     (signature, compiled), *_ = cast(Any, function).overloads.items()
     for kind, argument in zip(signature, arguments, strict=False):
         if isinstance(kind, numba.types.Array) and not (
-            (argument.ndim, argument.dtype.kind) == (kind.ndim, kind.dtype.name[0]) and argument.flags.c_contiguous
+            (argument.ndim, argument.dtype.str) == (kind.ndim, _dtype_text(kind.dtype)) and argument.flags.c_contiguous
         ):
             raise TypeError(f"{function.__name__} takes {kind}, not {numba.typeof(argument)}.")
     return functools.partial(compiled.entry_point, *arguments)
+
+
+@functools.cache
+def _dtype_text(kind: Any) -> str:
+    return str(as_dtype(kind).str)
 
 
 @functools.cache
@@ -118,5 +123,7 @@ def compile_kernels(extra: str = "") -> None:
 
 def _compiled_type(hint: Any) -> Any:
     if isinstance(hint, type):
-        return numba.from_dtype(hint.layout() if issubclass(hint, Record) else np.dtype(hint))
+        return numba.from_dtype(np.dtype(hint))
+    if typing.get_origin(hint) is Sequence:  # of a `Record`
+        return numba.from_dtype(typing.get_args(hint)[0].layout())[::1]
     return hint.__metadata__[0]

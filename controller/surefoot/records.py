@@ -1,9 +1,13 @@
 """Named numbers that kernels read and write."""
 
 import typing
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
+
+Kind = TypeVar("Kind")
+One: TypeAlias = Sequence[Kind]  # what a kernel is passed: an array of one record, which is far quicker than a record
 
 
 class Record:
@@ -20,6 +24,11 @@ class Record:
         for name in values.keys() & record.dtype.names:
             record[name] = values[name]
         return typing.cast(Self, record)
+
+
+def holder(record: Any) -> Any:
+    """The array of which it is the one entry."""
+    return record.base
 
 
 def values_of(record: Any) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
-from surefoot.attributes import Sealed
+from surefoot.attributes import REVISION, Sealed
 from surefoot.cone import WrenchCone
 from surefoot.config.gains_schema import ConeGains, ContactGains
 from surefoot.config.schema import from_arguments
@@ -24,8 +24,8 @@ _CONE_ROWS = {"full": 16, "zmp": 8, "none": 0}
 _LIGHTEST = 0.05  # of an even share
 _GRAZING = 0.002  # body weights, at which ramps start and end. At zero all 16 rows would be active at once
 _DAMPING, _LEAST, _EVEN_SHARE, _FORCE, _CAP = range(5)  # what the kernel is told. _FORCE is the last tick's load
-# Faster than the properties, for each tick.
-IS_ACTIVE, CONE_OF = operator.attrgetter("_active"), operator.attrgetter("_cone")
+# Faster than properties, for each tick.
+IS_ACTIVE, IS_RAMPING = operator.attrgetter("_active"), operator.attrgetter("_ramp")
 
 
 class Contact(Sealed):
@@ -173,6 +173,7 @@ class Contact(Sealed):
             self._friction = friction * self._coulomb_ratio
         else:
             self._cone, self._friction = self._trusted
+        REVISION[0] += 1
         return self.doubted
 
     def start_afresh(self) -> None:
@@ -183,11 +184,15 @@ class Contact(Sealed):
 
     def advance(self, period: float, wrench: Array | None) -> None:
         """Let one control period pass, in which the contact bore `wrench`, if that is known."""
-        self.__dict__["_last_wrench"] = wrench  # on each tick, so not through `Sealed`
+        self._last_wrench = wrench
         if wrench is not None:
             self._settings[_FORCE] = wrench.item(2)
         if ramp := self._ramp:
             self._follow(_Ramp(ramp.start, ramp.end, ramp.asked, ramp.duration, ramp.elapsed + period))
+
+    def load_keeper(self, wrench: Array) -> Callable[[], None]:
+        """What stands in for `advance` with the same live `wrench` as the last time, while there is no ramp."""
+        return bound(_keep_load, wrench, self._settings)
 
     def row_writer(self, terms: Terms, still: Rows, force: Rows, column: int, hessian: Array) -> Callable[[], None]:
         """What holds the sole still, bounds its normal force, and adds its wrench's regulariser to the cost."""
@@ -221,6 +226,11 @@ class _Ramp(NamedTuple):
             return self
         duration = left / (1 - self.elapsed / self.duration)
         return self._replace(asked=left, duration=duration, elapsed=duration - left)
+
+
+@kernel
+def _keep_load(wrench: Vector, settings: Vector) -> None:
+    settings[_FORCE] = wrench[2]
 
 
 @subroutine

@@ -329,17 +329,18 @@ class Controller(Assembly):
         )
         if self._observer:
             self._observer.correct(self._terms)
+        as_before = solving.x is formulation.x
         relaxed_rows = solving.solve(formulation, self._tasks.members)
         if self._observer:
             self._observer.expect(solving.x, formulation.tick)
         if solving.x is None:
             efforts = formulation.efforts()
             damping = np.clip(-self._fallback_damping * v[6:], -efforts, efforts)
-            output = Output(damping, np.zeros_like(v), formulation.advance(None), "failed", ())
+            output = Output(damping, np.zeros_like(v), formulation.bearers.advance(None, False), "failed", ())
         else:
             x = solving.x.copy()
             status: Status = "relaxed" if relaxed_rows else "ok"
-            fields = formulation.torques(), x[: len(v)], formulation.advance(x), status, relaxed_rows
+            fields = formulation.torques(), x[: len(v)], formulation.bearers.advance(x, as_before), status, relaxed_rows
             output = tuple.__new__(Output, fields)  # a call fewer
         if self._restraint:
             self._restraint.advance(output.accelerations)

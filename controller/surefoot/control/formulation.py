@@ -17,17 +17,18 @@
 Everything constant is laid out once. A tick overwrites only what the state changes.
 """
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
+from surefoot.attributes import REVISION, is_ours
 from surefoot.cone import WrenchCone
-from surefoot.control.contacts import CONE_OF, Contact
+from surefoot.control.bearers import Bearers
+from surefoot.control.contacts import Contact
 from surefoot.control.limits import Limit, TorqueLimit
 from surefoot.control.tasks import Task
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Call, Program, Tick
 from surefoot.control.yaw_law import YawBand
 from surefoot.errors import ConfigError
 from surefoot.kernels import bound, copy, dot, kernel
@@ -43,17 +44,6 @@ _CONE_INSET = 1e-6  # body weights: more than a solver's tolerance, so that no w
 _COUPLING_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
 
 
-class _Bearer(NamedTuple):
-    """A contact. If it holds: its columns, a live view of its wrench, and what moves its yaw band."""
-
-    name: str
-    contact: Contact
-    band: YawBand | None
-    columns: slice | None
-    wrench: Array | None
-    observe: Callable[[], None] | None
-
-
 class Formulation:
     """Lays out the QP, and refills it on every tick.
 
@@ -64,6 +54,7 @@ class Formulation:
     Attributes:
         qp: the problem.
         tiers: for each row, when it may give way.
+        bearers: what follows from an answer for the contacts.
         x: where the answer is put.
         tick: what tasks and limits are shown.
     """
@@ -92,14 +83,15 @@ class Formulation:
 
         self._mimic_rows = [(coupling, self._lay_out_coupling(*coupling[:3])) for coupling in self._robot.couplings]
         self._cones: dict[Contact, WrenchCone] = {}
-        self._contact_rows = [(contact, self._lay_out_contact(contact)) for contact in contacts]
+        self._contact_rows = [self._lay_out_contact(contact) for contact in contacts]
         self._reset_cost = bound(_reset_cost, self._regulariser, qp.hessian, qp.gradient)
         dynamics = terms.mass_matrix, terms.bias, self._robot.model.damping, terms.v, len(contacts)
-        self._other_rows = [bound(_motion_rows, *dynamics, qp.matrix, qp.lower, qp.upper, *torques)]
+        self._other_rows: list[Call] = [bound(_motion_rows, *dynamics, qp.matrix, qp.lower, qp.upper, *torques)]
         for name in (name for name in columns if name in yaw_bands):
             self._other_rows.append(yaw_bands[name].row_writer(self._lay_out_yaw_law(name, yaw_weight)))
         self._limit_rows = [(limit, *self._lay_out_limit(limit, own)) for limit, own in limits]
-        self._bearers = [self._lay_out_bearer(contact, yaw_bands.get(contact.name)) for contact in everyone]
+        self._other_rows += [self._write_couplings] if self._mimic_rows else []
+        self.bearers = Bearers(everyone, yaw_bands, self.tick, self.x)
         self._joints, self._torques = nv - 6, bound(_torques, *torques, self.x)
         self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit) and limit.is_stated]
         varying = {name for limit, _ in limits if not limit.constant_matrix for name in limit.row_names()}
@@ -107,14 +99,20 @@ class Formulation:
 
     def take_tasks(self, tasks: Iterable[tuple[Task, Dynamics]]) -> None:
         """These make the cost from now on."""
-        self._costs = [(task, task.cost_writer(self.tick, dynamics)) for task, dynamics in tasks]
+        self._costs = [(task, task.program(self.tick, dynamics)) for task, dynamics in tasks]
+        # A user's class may make a switch a property, which can change with no assignment.
+        kinds = [type(part) for part, *_ in (*self._costs, *self._limit_rows)]
+        switches = [
+            getattr(kind, name, None) for kind in kinds if not is_ours(kind) for name in ("enabled", "priority")
+        ]
+        self._revision, self._has_foreign_switch = -1, any(isinstance(switch, property) for switch in switches)
 
     def _lay_out_coupling(self, follower: int, leader: int, multiplier: float) -> Rows:
         row = self.qp.rows(f"mimic/{self._robot.joint_names[follower]}")
         row.matrix[0, [6 + follower, 6 + leader]] = 1, -multiplier
         return row
 
-    def _lay_out_contact(self, contact: Contact) -> Callable[[], None]:
+    def _lay_out_contact(self, contact: Contact) -> Call:
         qp, name, first = self.qp, contact.name, self.tick.wrench_columns[contact.name].start
         self._lay_out_cone(contact)
         ramped, greatest = qp.rows(f"{name}/normal_force"), qp.rows(f"{name}/max_force")
@@ -136,17 +134,11 @@ class Formulation:
         self._price(self._soften([f"{name}/yaw_law"]), (weight / (self._robot.mass * self._robot.com_height**2)) ** 2)
         return row
 
-    def _lay_out_limit(self, limit: Limit, dynamics: Dynamics) -> tuple[Callable[[], object], Rows, range | None]:
+    def _lay_out_limit(self, limit: Limit, dynamics: Dynamics) -> tuple[Program, Rows, range | None]:
         names = limit.row_names()
         rows = self.qp.rows(names[0], len(names))
         limit.lay_out(rows)
-        return limit.row_writer(self.tick, dynamics, rows), rows, None if limit.weight is None else self._soften(names)
-
-    def _lay_out_bearer(self, contact: Contact, band: YawBand | None) -> _Bearer:
-        if not (columns := self.tick.wrench_columns.get(contact.name)):
-            return _Bearer(contact.name, contact, band, None, None, None)
-        wrench, cone = self.x[columns], self.tick.cones[self.tick.contacts.index(contact)]
-        return _Bearer(contact.name, contact, band, columns, wrench, band.observer(wrench, cone) if band else None)
+        return limit.program(self.tick, dynamics, rows), rows, None if limit.weight is None else self._soften(names)
 
     def _soften(self, rows: list[str]) -> range:
         """Give consecutive rows their slacks. Returns those slacks' columns."""
@@ -157,49 +149,38 @@ class Formulation:
 
     def update(self) -> bool:
         """Fill the QP for the state that the terms hold. Returns whether any of the tasks has a priority."""
-        terms, ranked = self.tick.terms, 0
-        self._reset_cost()
-        for task, write_cost in self._costs:
-            if task.enabled:
-                write_cost()
-                ranked |= task.priority
-        for contact, write in self._contact_rows:
-            write()
-            if CONE_OF(contact) is not self._cones[contact]:
+        if self._revision != REVISION[0] or self._has_foreign_switch:
+            self._assemble()
+        for call in self._calls:
+            call()
+        return self._ranked
+
+    def _assemble(self) -> None:
+        """List the calls of a tick, for the settings as they now are."""
+        self._revision, tasks = REVISION[0], [(task, program) for task, program in self._costs if task.enabled]
+        self._ranked = any(task.priority for task, _ in tasks)
+        self._calls = [self._reset_cost, *(call for _, program in tasks for call in program())]
+        self._calls += [*self._contact_rows, *self._other_rows]
+        for contact in self.tick.contacts:
+            if contact.cone is not self._cones[contact]:
                 self._lay_out_cone(contact)
-        for write in self._other_rows:
-            write()
+        for limit, program, rows, slacks in self._limit_rows:
+            if limit.enabled and (slacks is None or self._price(slacks, limit.slack_cost())):
+                self._calls += program()
+            else:
+                rows.open()
+
+    def _write_couplings(self) -> None:
+        terms = self.tick.terms
         for (follower, leader, multiplier, offset), row in self._mimic_rows:
             error = terms.q[7 + follower] - multiplier * terms.q[7 + leader] - offset
             rate = terms.v[6 + follower] - multiplier * terms.v[6 + leader]
             row.lower[0] = row.upper[0] = -_COUPLING_RATE * (_COUPLING_RATE * error + 2 * rate)
-        for limit, write_rows, rows, slacks in self._limit_rows:
-            if limit.enabled and (slacks is None or self._price(slacks, limit.slack_cost())):
-                write_rows()
-            else:
-                rows.open()
-        return ranked != 0
-
-    def advance(self, answer: Array | None) -> dict[str, Array]:
-        """Move ramps and yaw bands on by one period. Returns each contact's wrench, as a view of a copy of `x`."""
-        wrenches, period = {}, self.tick.period
-        for name, contact, band, columns, wrench, observe in self._bearers:
-            if columns and answer is not None:
-                wrenches[name] = answer[columns]
-                contact.advance(period, wrench)
-                if observe:
-                    observe()
-            else:
-                wrenches[name] = np.zeros(6)
-                contact.advance(period, None)
-                if band:
-                    band.reset()
-        return wrenches
 
     def drop_tasks(self) -> None:
         """Take the tasks out of the cost again."""
         self._reset_cost()
-        for _, write in self._contact_rows:
+        for write in self._contact_rows:
             write()
 
     def names_of(self, rows: list[int]) -> tuple[str, ...]:
@@ -217,7 +198,7 @@ class Formulation:
     def _price(self, slacks: range, cost: float) -> bool:
         """Set what some slacks cost. Returns whether that is anything."""
         if cost and cost != self._regulariser.item(slacks.start):
-            self._regulariser[slacks] = self.qp.hessian[slacks, slacks] = cost
+            self._regulariser[slacks] = cost
         return cost > 0
 
     def efforts(self) -> Array:

@@ -1,11 +1,16 @@
 """What tasks and limits are shown of the QP that they help to fill."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from surefoot.arrays import Array, Indices
 from surefoot.control.contacts import Contact
 from surefoot.model.terms import Terms
+
+Call: TypeAlias = Callable[[], object]
+# What a task or a limit has laid out for one formulation. It gives the calls of each tick, as the settings now are.
+Program: TypeAlias = Callable[[], Sequence[Call]]
 
 
 @dataclass(slots=True)

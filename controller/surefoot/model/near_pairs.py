@@ -52,7 +52,11 @@ class NearPairs:
         for pair, (links, most) in zip(self._pairs, shapes.pairs.items(), strict=True):
             pair[:] = *map(self._names.index, links), len(floors), -np.inf
             floors += np.minimum(most, margin).ravel().tolist()
-        self._floors, self._near = np.array(floors, float), np.full((MOST_PAIRS, 6), -1.0)
+        # For each pair of capsules: the distance to keep, and the links' travel up to which it is sure to be kept.
+        self._floors, self._near = (
+            np.column_stack([floors, np.full(len(floors), -np.inf)]),
+            np.full((MOST_PAIRS, 6), -1.0),
+        )
         self._linked = self._pairs[:, :_FLOORS].astype(int).tolist()
         self._spans = self._links[:, _FIRST : _END + 1].astype(int).tolist()
 
@@ -194,7 +198,7 @@ def _is_held(link: Array, held_joints: Indices) -> bool:
 @kernel
 def _find_near(
     placements: Matrix, link_twists: Matrix, held_joints: Indices, links: Matrix, capsules: Matrix, pairs: Matrix,
-    floors: Vector, horizon: float, spare: float, size: float, near: Matrix, lower: Vector,
+    floors: Matrix, horizon: float, spare: float, size: float, near: Matrix, lower: Vector,
 ) -> int:  # fmt: skip
     """List the pairs of capsules that must soon brake, each with the least d̈ that it may have. Returns how many."""
     for link in links:
@@ -210,14 +214,18 @@ def _find_near(
             continue
         _place_capsules(a, capsules)
         _place_capsules(b, capsules)
-        floor, least = int(pair[_FLOORS]), np.inf
+        floor, least = int(pair[_FLOORS]) - 1, np.inf
         for i in range(int(a[_FIRST]), int(a[_END])):
             for j in range(int(b[_FIRST]), int(b[_END])):
+                floor += 1
+                if floors[floor, 1] - travel > reach:
+                    least = min(least, floors[floor, 1] - travel)
+                    continue
                 _, _, x, y, z = nearest(capsules[i, _IN_WORLD:], capsules[j, _IN_WORLD:])
                 length = math.sqrt(x * x + y * y + z * z)
                 gap = length - capsules[i, _CAPSULE_RADIUS] - capsules[j, _CAPSULE_RADIUS]
-                room, floor = gap - floors[floor], floor + 1
-                least = min(least, room)
+                room = gap - floors[floor, 0]
+                least, floors[floor, 1] = min(least, room), room + travel
                 if room < reach and length > 1e-9:
                     twist_a, twist_b = link_twists[int(a[_JOINT])], link_twists[int(b[_JOINT])]
                     rate = _parting_speed(twist_a, twist_b, capsules[i], capsules[j], room)

@@ -35,7 +35,8 @@ class Rows(NamedTuple):
 
     def open(self) -> None:
         """Make the rows admit anything."""
-        self.lower[:], self.upper[:] = -np.inf, np.inf
+        self.lower.fill(-np.inf)
+        self.upper.fill(np.inf)
 
 
 @dataclass

@@ -1,14 +1,12 @@
 """Joint position limits, as acceleration bounds that leave room to brake."""
 
-from collections.abc import Callable
-
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Vector
 from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import JointLimit
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.errors import ConfigError
 from surefoot.kernels import bound, kernel
 from surefoot.model.braking import approach_speed
@@ -47,9 +45,10 @@ class JointPositionLimit(JointLimit):
         gains = from_arguments(LimitGains, "JointPositionLimit", {"braking": braking, "horizon": horizon})
         self._braking, self._horizon = gains.braking, gains.horizon
 
-    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
         terms, horizon = tick.terms, max(self._horizon, 2 * tick.period)
-        return bound(_position_bounds, terms.q, terms.v, self._lower, self._upper, self._braking, horizon, *rows[1:])
+        write = bound(_position_bounds, terms.q, terms.v, self._lower, self._upper, self._braking, horizon, *rows[1:])
+        return lambda: [write]
 
 
 @kernel

@@ -1,14 +1,12 @@
 """Joint speed limits."""
 
-from collections.abc import Callable
-
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Vector
 from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import JointLimit
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.kernels import bound, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -30,9 +28,10 @@ class JointVelocityLimit(JointLimit):
         self._speed = self._per_joint("speed", speed, robot.model.velocityLimit[6:])
         self._horizon = from_arguments(LimitGains, "JointVelocityLimit", {"horizon": horizon}).horizon
 
-    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
         horizon = max(self._horizon, 2 * tick.period)
-        return bound(_speed_bounds, tick.terms.v, self._speed, horizon, rows.lower, rows.upper)
+        write = bound(_speed_bounds, tick.terms.v, self._speed, horizon, rows.lower, rows.upper)
+        return lambda: [write]
 
 
 @kernel

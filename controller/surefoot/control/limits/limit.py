@@ -1,14 +1,14 @@
 """Inequality rows of the QP."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
 
 from surefoot.control.part import Part, Term
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.errors import ConfigError, suggest
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -103,9 +103,9 @@ class Limit(Part, ABC):
     def lay_out(self, rows: Rows) -> None:
         """Fill in what never changes."""
 
-    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
-        """What fills the rows on each tick of one formulation."""
-        return lambda: self._write_rows(tick, dynamics, rows)
+    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
+        """Fills the rows."""
+        return lambda: [functools.partial(self._write_rows, tick, dynamics, rows)]
 
     def _write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
         on, offset = self.__on, self._bounds[_DRIFT]

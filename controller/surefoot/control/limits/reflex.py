@@ -1,7 +1,7 @@
 """Swinging the body when the soles alone cannot stop a fall."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from surefoot.config.gains_schema import ReflexGains
 from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import BuiltInLimit
 from surefoot.control.tasks import ComTask
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Call, Program, Tick
 from surefoot.kernels import bound, kernel
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.dynamics import Dynamics
@@ -56,7 +56,7 @@ class MomentumReflex(BuiltInLimit):
     def row_names(self) -> list[str]:
         return [f"{self.name}/{axis}" for axis in "xy"]
 
-    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
         terms, com, steps = tick.terms, self._com, []
         for index, contact in enumerate(tick.contacts):
             pose, usable = terms.frames[contact.name].pose, self._usable.get(contact.name, _ANYWHERE)
@@ -64,14 +64,11 @@ class MomentumReflex(BuiltInLimit):
         state = terms.com, terms.centroidal, terms.momentum, terms.mass_matrix
         steps.append(bound(_reflex_rows, *state, com.target_table(), self._support, self._settings, *rows))
 
-        def write() -> None:
-            if self.resting or not (tick.contacts and com.enabled):
-                rows.open()
-                return
-            for step in steps:
-                step()
+        def calls() -> Sequence[Call]:
+            rows.open()
+            return steps if tick.contacts and com.enabled and not self.resting else []
 
-        return write
+        return calls
 
 
 @kernel

@@ -2,12 +2,11 @@
 
 import copy
 import functools
-from collections.abc import Callable
 
 from surefoot.config.gains_schema import CollisionGains, LimitGains
 from surefoot.config.schema import from_arguments
 from surefoot.control.limits.built_in import BuiltInLimit
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.near_pairs import MOST_PAIRS, NearPairs
 from surefoot.model.robot import Robot
@@ -53,6 +52,7 @@ class SelfCollisionLimit(BuiltInLimit):
         used = [f"{self.name}/{pair}" for pair in self._pairs.names()]
         return used + self.row_names()[len(used) :]
 
-    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
         horizon = max(self._horizon, 2 * tick.period)
-        return self._pairs.finder(tick.terms, tick.held_joints, horizon, self._spare, rows.matrix, rows.lower)
+        find = self._pairs.finder(tick.terms, tick.held_joints, horizon, self._spare, rows.matrix, rows.lower)
+        return lambda: [find]

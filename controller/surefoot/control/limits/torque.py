@@ -1,13 +1,13 @@
 """Torque limits."""
 
-from collections.abc import Callable
+import functools
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector
 from surefoot.control.limits.built_in import JointLimit
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.kernels import bound, copy, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -37,11 +37,11 @@ class TorqueLimit(JointLimit):
     def row_tier(self) -> Tier:
         return Tier.NEVER
 
-    def row_writer(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Callable[[], object]:
+    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
         write, robot = bound(_torque_rows, tick.torque_matrix, tick.torque_offset, *rows), self.robot
         if self._effort is None:
-            return lambda: write(robot.effort_limits)
-        return lambda: write(self.tighten(robot.effort_limits))
+            return lambda: [functools.partial(write, robot.effort_limits)]
+        return lambda: [lambda: write(self.tighten(robot.effort_limits))]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The frame pose task."""
 
-from collections.abc import Callable, Container
+import functools
+from collections.abc import Container, Sequence
 from typing import Any, get_args
 
 import numpy as np
@@ -14,7 +15,7 @@ from surefoot.control.tasks.rotation_error import is_rotation, rotation_error, t
 from surefoot.control.tasks.targeted import KernelCall, TargetedTask, unpack
 from surefoot.control.tasks.task import Task
 from surefoot.control.term_rows import DRIFT, ERROR, FEEDFORWARD, LEASH, SINKING, STRAINED, VELOCITY_ERROR, WEIGHT
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Call, Program, Tick
 from surefoot.errors import ConfigError, StateError, suggest
 from surefoot.kernels import bound, copy, direct, kernel
 from surefoot.model.dynamics import Dynamics
@@ -148,22 +149,30 @@ class FrameTask(TargetedTask):
         frame = self._frame_terms(terms) if self._reference else terms.frames[self._frame]
         return _frame_task_terms, (*frame, self._target, self._gains, self._jacobian, self._terms, self._own_axes)
 
-    def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
+    def program(self, tick: Tick, dynamics: Dynamics) -> Program:
         """The usual case is bound ahead. A disabled task is not, since its frame would be worked out on each tick."""
-        if self._reference or not (self.enabled and is_ours(self.update)):
-            return Task.cost_writer(self, tick, dynamics)
+        general = Task.program(self, tick, dynamics)
+        if self._reference or not self.enabled:
+            return general
         function, arguments = self._terms_call(tick.terms)
-        update, add, strained = bound(function, *arguments[:-1]), self._adder(tick), self._terms[STRAINED].data
-        frame, free = self._frame, self._frame not in tick.wrench_columns
+        update, add, frame = bound(function, *arguments[:-1]), self._adder(tick), self._frame
+        strained = self._terms[STRAINED].data
 
-        def write() -> None:
-            if self._frame is not frame or self._reference or self._hovers or strained[2]:
+        def write_sole() -> None:
+            if self._hovers or strained[2]:
                 self.write_cost(tick, dynamics)
-            elif free:
+            else:
                 update(self._own_axes)
                 add(self._kd_table)
 
-        return write
+        def calls() -> Sequence[Call]:
+            if self._frame != frame or self._reference or not is_ours(self.update):
+                return general()
+            if frame in self.robot.contacts or frame in tick.wrench_columns:
+                return [] if frame in tick.wrench_columns else [write_sole]
+            return functools.partial(update, self._own_axes), functools.partial(add, self._kd_table)
+
+        return calls
 
     def _frame_terms(self, terms: Terms) -> tuple[Array, Array, Array]:
         if not self._reference:

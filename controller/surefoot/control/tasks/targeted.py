@@ -1,5 +1,6 @@
 """What the library's own tasks share: a target, and two ways to set it."""
 
+import functools
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeAlias
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from surefoot.arrays import FLOAT, Array, GivenVector, Matrix, Vector, checked, fits
 from surefoot.attributes import is_ours
 from surefoot.control.tasks.task import TERMS, Task
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.kernels import bound, copy, direct, finite, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.terms import Terms
@@ -47,17 +48,10 @@ class TargetedTask(Task):
         function, arguments = self._terms_call(dynamics.terms)
         function(*arguments)
 
-    def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
-        if not is_ours(self.update):
-            return super().cost_writer(tick, dynamics)
+    def program(self, tick: Tick, dynamics: Dynamics) -> Program:
         function, arguments = self._terms_call(tick.terms)
-        update, add = bound(function, *arguments), self._adder(tick)
-
-        def write() -> None:
-            update()
-            add(self._kd_table)
-
-        return write
+        update, add, general = bound(function, *arguments), self._adder(tick), super().program(tick, dynamics)
+        return lambda: (update, functools.partial(add, self._kd_table)) if is_ours(self.update) else general()
 
     @abstractmethod
     def _terms_call(self, terms: Terms) -> KernelCall:

@@ -1,5 +1,6 @@
 """What every task shares: its gains, its terms, and the cost that they make."""
 
+import functools
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -26,7 +27,7 @@ from surefoot.control.term_rows import (
     WANTED,
     WEIGHT,
 )
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Program, Tick
 from surefoot.errors import ConfigError
 from surefoot.kernels import bound, compile_kernels, direct, kernel
 from surefoot.model.dynamics import Dynamics
@@ -174,9 +175,9 @@ class Task(Part, ABC):
         self.update(dynamics)
         direct(_add_rows)(*self._row_arguments(tick), self._kd_table)
 
-    def cost_writer(self, tick: Tick, dynamics: Dynamics) -> Callable[[], None]:
-        """What does `write_cost` on each tick of one formulation."""
-        return lambda: self.write_cost(tick, dynamics)
+    def program(self, tick: Tick, dynamics: Dynamics) -> Program:
+        """Does what `write_cost` does."""
+        return lambda: [functools.partial(self.write_cost, tick, dynamics)]
 
     def _adder(self, tick: Tick) -> Callable[[Array], None]:
         """What adds its terms to the cost, given the table of damping."""

@@ -11,6 +11,7 @@ from surefoot.motion.stepping.legs import leg_height
 from surefoot.motion.stepping.pendulum import heading_of, nearest_support
 from surefoot.motion.stepping.records import Body, Build, Flight, Foot
 from surefoot.motion.stepping.swing import advance_swing, stay_near, write_swing
+from surefoot.records import One
 
 FEELS_NOTHING, FEELS_GROUND, CANNOT_FEEL = range(3)
 _leg_height = subroutine(leg_height)
@@ -32,9 +33,10 @@ def _sense_foot(pose: Array, foot: Foot) -> None:
 @kernel
 def sense(
     first_pose: Matrix, second_pose: Matrix, com: Vector, momentum: Matrix, columns: Matrix, mass_matrix: Matrix,
-    first: Foot, second: Foot, body: Body, build: Build, accelerations: Vector,
+    first_: One[Foot], second_: One[Foot], body_: One[Body], build_: One[Build], accelerations: Vector,
 ) -> float:  # fmt: skip
     """Measure the feet and the body. Returns how far the capture point is beyond both soles, in CoM heights."""
+    first, second, body, build = first_[0], second_[0], body_[0], build_[0]
     _sense_foot(first_pose, first)
     second.yaw = first.yaw  # so that the two are counted in the same turn
     _sense_foot(second_pose, second)
@@ -55,9 +57,11 @@ def _highest(
 @kernel
 def stand(
     placements: Matrix, upright: Matrices, com_target: Matrix, pelvis: Matrix, torso: Matrix, glides: Glides,
-    body: Body, build: Build, first: Foot, second: Foot, walking: bool, goal: complex, rate: complex, left: float,
+    body_: One[Body], build_: One[Build], first_: One[Foot], second_: One[Foot], walking: bool, goal: complex,
+    rate: complex, left: float,
 ) -> None:  # fmt: skip
     """On both feet, the capture point moves to pass `goal` in `left` seconds; or, if not `walking`, to the middle."""
+    body, build, first, second = body_[0], build_[0], first_[0], second_[0]
     goal, capture = goal if walking else (first.place + second.place) * 0.5, glides[CAPTURE]
     glide(capture, goal, rate if walking and left > 0 else 0j, left, build.period)
     if left < 2 * build.period:
@@ -70,8 +74,11 @@ def stand(
 
 
 @kernel
-def take_off(glides: Glides, flight: Flight, body: Body, build: Build, foot: Foot, stance: Foot) -> float:
+def take_off(
+    glides: Glides, flight_: One[Flight], body_: One[Body], build_: One[Build], foot_: One[Foot], stance_: One[Foot],
+) -> float:  # fmt: skip
     """Start the swing of a flight whose step has been filled in. Returns what its best landing costs."""
+    flight, body, build, foot, stance = flight_[0], body_[0], build_[0], foot_[0], stance_[0]
     flight.elapsed, flight.left, flight.lift_off = 0.0, flight.due, foot.height
     glides[PLACE:] = 0j
     glides[PLACE, 0], glides[HEIGHT, 0], glides[YAW, 0] = foot.place, foot.height, foot.yaw
@@ -85,8 +92,10 @@ def _ground(flight: Flight, body: Body, stance: Foot) -> float:
 
 @kernel
 def has_landed(
-    motion: Matrix, glides: Glides, flight: Flight, body: Body, build: Build, foot: Foot, stance: Foot, feels: int
-) -> bool:
+    motion: Matrix, glides: Glides, flight_: One[Flight], body_: One[Body], build_: One[Build], foot_: One[Foot],
+    stance_: One[Foot], feels: int,
+) -> bool:  # fmt: skip
+    flight, body, build, foot, stance = flight_[0], body_[0], build_[0], foot_[0], stance_[0]
     if flight.elapsed < (1 + flight.sinks) / 2 * (flight.elapsed + flight.left):
         return False
     held_up = foot.height - glides[HEIGHT, 0].real > _STOPPED * build.size * (1 if feels == CANNOT_FEEL else _DOUBT)
@@ -98,9 +107,11 @@ def has_landed(
 @kernel
 def fly(
     placements: Matrix, upright: Matrices, com_target: Matrix, pelvis: Matrix, torso: Matrix, glides: Glides,
-    body: Body, build: Build, foot: Foot, stance: Foot, flight: Flight, motion: Matrix, foot_target: Matrix,
+    body_: One[Body], build_: One[Build], foot_: One[Foot], stance_: One[Foot], flight_: One[Flight], motion: Matrix,
+    foot_target: Matrix,
 ) -> None:  # fmt: skip
     """On one foot, the landing is chosen again, and the capture point runs toward where that needs it."""
+    body, build, foot, stance, flight = body_[0], build_[0], foot_[0], stance_[0], flight_[0]
     ground, omega = _ground(flight, body, stance), build.omega
     stay_near(foot.place, complex(motion[0, 0], motion[0, 1]), glides, build)
     if travel_time(flight, flight.left) > _COMMITTED:

@@ -17,7 +17,7 @@ from surefoot.motion.stepping.records import Body, Build, Flight, Foot
 from surefoot.motion.stepping.routes import Route
 from surefoot.motion.stepping.style import Style
 from surefoot.motion.swing_shape import swing_shape
-from surefoot.records import values_of
+from surefoot.records import holder, values_of
 
 _SETTING_OUT, _SETTLING, _LONGEST_WAIT = 1.6, 0.6, 1.5  # in 1/ω: the first shift of weight, the last, and a late one
 _BEYOND_STANDING, _BEYOND_WALKING = 0.025, 0.015  # CoM heights outside the soles, within which the body swings instead
@@ -53,19 +53,20 @@ class Stepper:
     def _bind(self) -> None:
         compile_kernels("stepping")
         controller, names, glides = self._controller, self._legs.names, self._glides
-        terms, tasks, shared = controller.terms, controller.tasks, (self._body, self._build)
-        feet, soles = (self._first, self._second), [terms.frames[name] for name in names]
+        terms, tasks, shared = controller.terms, controller.tasks, (holder(self._body), holder(self._build))
+        feet, soles = (holder(self._first), holder(self._second)), [terms.frames[name] for name in names]
         trunk = "pelvis", "torso" if "torso" in tasks else "pelvis"
         upright = np.array([controller.robot.frame_pose(name).rotation for name in trunk]).copy()
         body = terms.placements, upright, *(tasks[name].target_table() for name in ("com", *trunk)), glides, *shared
         state = terms.com, terms.momentum, terms.centroidal, terms.mass_matrix
         self._sense = bound(phases.sense, soles[0].pose, soles[1].pose, *state, *feet, *shared)
         self._stand = bound(phases.stand, *body, *feet)
+        flight = holder(self._flight)
         self._take_off, self._has_landed, self._fly = [], [], []
         for name, sole, pair in zip(names, soles, (feet, feet[::-1]), strict=True):
-            self._take_off.append(bound(phases.take_off, glides, self._flight, *shared, *pair))
-            self._has_landed.append(bound(phases.has_landed, sole.motion, glides, self._flight, *shared, *pair))
-            self._fly.append(bound(phases.fly, *body, *pair, self._flight, sole.motion, tasks[name].target_table()))
+            self._take_off.append(bound(phases.take_off, glides, flight, *shared, *pair))
+            self._has_landed.append(bound(phases.has_landed, sole.motion, glides, flight, *shared, *pair))
+            self._fly.append(bound(phases.fly, *body, *pair, flight, sole.motion, tasks[name].target_table()))
 
     @property
     def standing(self) -> bool:
@@ -126,7 +127,7 @@ class Stepper:
         """Also where the capture point must be when the first step lands, and when it lifts off."""
         self._steps, self._asked, self._goal, self._goal_rate = steps, 0.0, 0j, 0j
         for limit in self._controller.limits.values():
-            if isinstance(limit, MomentumReflex):
+            if isinstance(limit, MomentumReflex) and limit.resting != bool(steps):
                 limit.resting = bool(steps)  # it would outweigh the swinging foot
         com = self._controller.tasks["com"]
         self._body.kp, self._body.kd = com.kp[0], com.kd[0]
