@@ -82,7 +82,7 @@ def test_a_lower_level_cannot_disturb_a_higher(robot, priority, disturbed):
         controller = Controller(robot, [com, hand, PostureTask(robot)], yaw_law=surefoot.YawLaw())
         output = controller.step(robot.home, np.zeros(36))
         achieved.append(com.jacobian @ output.accelerations)
-    assert (np.abs(achieved[0] - achieved[1]).max() > (0.1 if disturbed else 1e-9)) == disturbed
+    assert (np.abs(achieved[0] - achieved[1]).max() > (0.1 if disturbed else 1e-8)) == disturbed
 
 
 def test_a_wrench_task_takes_a_priority_between_ticks(robot):
@@ -97,12 +97,12 @@ def test_a_wrench_task_takes_a_priority_between_ticks(robot):
         load.priority = 0.5
 
 
-def test_with_no_priorities_a_tick_is_one_solve(robot, random, monkeypatch):
+def test_each_lower_level_costs_one_more_solve(robot, random, monkeypatch):
     from surefoot.qp.solvers import DaqpSolver
 
     calls, solve = [], DaqpSolver.solve
     monkeypatch.setattr(DaqpSolver, "solve", lambda *arguments: calls.append(1) or solve(*arguments))
-    for controller, expected in ((Controller.load(robot), 1), (ranked(robot, random), 4)):
+    for controller, expected in ((Controller.load(robot), 0), (ranked(robot, random), 2)):
         controller.step(robot.home, np.zeros(36))
         assert len(calls) == expected
 

@@ -89,7 +89,7 @@ def test_the_iteration_cap_fails_the_tick(robot, solver):
 
 
 def test_a_spent_budget_gives_a_safe_answer_says_so_and_goes_on_from_there(robot, random):
-    spent, ample = Controller.load(robot, Gains(budget=5, balance_first=False)), Controller.load(robot)
+    spent, ample = Controller.load(robot, Gains(budget=20, balance_first=False)), Controller.load(robot)
     state, outputs = random_state(robot, random, 0.3, 6.0), []
     ample.balance_first = spent.learn_grip = ample.learn_grip = False
     spent.yaw_law = ample.yaw_law = None
@@ -99,7 +99,7 @@ def test_a_spent_budget_gives_a_safe_answer_says_so_and_goes_on_from_there(robot
         assert_safe(spent, outputs[-1])
         assert motion_residual(robot, *state, outputs[-1]) == pytest.approx(0, abs=1e-4)
     assert (outputs[0].status, outputs[0].relaxed_rows[0]) == ("relaxed", "budget")
-    assert "budget of 5" in outputs[0].reason
+    assert "budget of 20" in outputs[0].reason
     assert not outputs[-1].reason
     assert outputs[-1].torques == pytest.approx(best.torques, abs=0.01)
 

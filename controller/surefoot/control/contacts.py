@@ -145,6 +145,10 @@ class Contact(Sealed):
         """How many of the cone's rows are enforced."""
         return self._cone_rows
 
+    def enforce(self, rows: str) -> None:
+        """As the gains file's `cone.rows`. It holds once the controller lays out its QPs again."""
+        self._cone_rows = _CONE_ROWS[rows]
+
     @property
     def greatest_force(self) -> float:
         """In N."""

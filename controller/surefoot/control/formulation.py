@@ -94,6 +94,8 @@ class Formulation:
         self.bearers = Bearers(everyone, yaw_bands, self.tick, self.x)
         self._joints, self._torques = nv - 6, bound(_torques, *torques, self.x)
         self._torque_limits = [limit for limit, _ in limits if isinstance(limit, TorqueLimit) and limit.is_stated]
+        renamed = {name for limit, _ in limits if limit.present_row_names() for name in limit.row_names()}
+        self._renamed = {row for row, name in enumerate(qp.row_names) if name in renamed}
         varying = {name for limit, _ in limits if not limit.constant_matrix for name in limit.row_names()}
         qp.narrow(row for row, name in enumerate(qp.row_names) if row >= qp.equalities and name not in varying)
 
@@ -184,7 +186,8 @@ class Formulation:
             write()
 
     def names_of(self, rows: list[int]) -> tuple[str, ...]:
-        self.name_rows()
+        if not self._renamed.isdisjoint(rows):
+            self.name_rows()
         return tuple([self.qp.row_names[row] for row in rows])
 
     def name_rows(self) -> None:

@@ -12,7 +12,7 @@ from surefoot.control.salvage import salvage
 from surefoot.control.tasks import Task
 from surefoot.errors import ConfigError
 from surefoot.model.dynamics import Dynamics
-from surefoot.qp.active_set import LOST, OPTIMAL, UNFINISHED
+from surefoot.qp.active_set import INFEASIBLE, LOST, OPTIMAL, UNFINISHED
 from surefoot.qp.cascade import Cascade
 from surefoot.qp.problem import QP
 from surefoot.qp.relaxation import RUNGS, Ladder
@@ -102,7 +102,11 @@ class Solving:
 
     def _safely(self, formulation: Formulation, tasks: Members) -> tuple[str, ...]:
         ladder, budget, verdict = self._ladders[formulation], self.budget, LOST
-        if self._own_search and self._referee.reuse_active_set:
+        conflicting = ladder.still_conflicts(budget, self._rung) if self._rung > 1 else 0
+        budget -= ladder.iterations if self._rung > 1 else 0
+        if conflicting:
+            verdict = INFEASIBLE
+        elif self._own_search and self._referee.reuse_active_set:
             verdict = ladder.solve(budget)
             if verdict == OPTIMAL:
                 self._rung = 0
@@ -111,7 +115,7 @@ class Solving:
         if verdict == LOST and self._ask_solver(formulation, tasks):
             return ()
         if verdict != UNFINISHED:
-            verdict, self._rung = ladder.relax(budget, self._rung)
+            verdict, self._rung = ladder.relax(budget, conflicting, self._rung)
         if verdict == OPTIMAL:
             return formulation.names_of(ladder.gave_way())
         return self._make_do(formulation, tasks, verdict)
@@ -155,14 +159,18 @@ class Solving:
         for priority in () if self.reason else others:
             cascade.descend(x, len(tick.terms.v) + 6 * len(tick.contacts))
             cascade.pose(ranks[priority])
-            lower, _ = solve_checked(self._referee, cascade.qp)
-            if lower is None:
+            if (lower := self._solve_level(cascade.qp)) is None:
                 cascade.pin_active_rows(x)
-                lower, _ = solve_checked(self._referee, cascade.qp)
+                lower = self._solve_level(cascade.qp)
             if lower is None:  # only by rounding, since x is an answer
                 return *relaxed_rows, f"priority/{priority}"
             x[:] = lower
         return relaxed_rows
+
+    def _solve_level(self, qp: QP) -> Array | None:
+        """A level has so little room that rounding can defeat one search and not the other."""
+        x, guess = solve_checked(self._referee, qp)[0], self._referee.prepare(qp)
+        return guess.x if x is None and guess.check(qp, self.budget) == OPTIMAL else x
 
 
 def _fault(formulation: Formulation, tasks: Members) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from surefoot.arrays import Array, IndexTable, Indices, Matrix, Vector
 from surefoot.kernels import bound, kernel
-from surefoot.qp.active_set import OPTIMAL, UNFINISHED, descend
+from surefoot.qp.active_set import INFEASIBLE, OPTIMAL, UNFINISHED, descend
 from surefoot.qp.problem import QP, Tier, admits
 from surefoot.qp.working_set import COUNT, ITERATIONS, MARK, POINT, ROW, SIZES, SLOT, WANTED, Workspace
 
@@ -51,14 +51,20 @@ class Ladder:
         """Of the last rung that was tried."""
         return int(self._work.books[SIZES, ITERATIONS])
 
-    def relax(self, budget: int, warm: int) -> tuple[int, int]:
+    def still_conflicts(self, budget: int, warm: int) -> int:
+        """The rung below `warm`, if that is a softened one and has no answer; else 0. Then none below it has one."""
+        below = [(rung, solve) for rung, solve in self._softer if rung < warm]
+        return below[-1][0] if below and below[-1][1](budget) == INFEASIBLE else 0
+
+    def relax(self, budget: int, last: int, warm: int) -> tuple[int, int]:
         """Soften one more tier at a time until there is an answer. Returns the last verdict, and its rung.
 
         Args:
+            last: the rung that is known to have no answer.
             warm: the last rung that the tick before tried. Those beyond start where the one before them ended.
         """
-        verdict, last = UNFINISHED, 0
-        for rung, solve in self._softer:
+        verdict = INFEASIBLE
+        for rung, solve in [each for each in self._softer if each[0] > last]:
             if rung > warm:
                 self._sides[rung] = self._sides[last]
             verdict, last = solve(budget), rung

@@ -2,7 +2,7 @@
 
 import warnings
 
-from surefoot.errors import ConfigError, suggest
+from surefoot.errors import ConfigError, needed, suggest
 from surefoot.qp.solvers.daqp_solver import DaqpSolver
 from surefoot.qp.solvers.osqp_solver import OsqpSolver
 from surefoot.qp.solvers.qpsolvers_solver import QpsolversSolver
@@ -18,7 +18,7 @@ def check_solver_name(name: str) -> None:
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        from qpsolvers import available_solvers
+        available_solvers = needed("qpsolvers", f"Any solver but daqp and osqp, such as '{name}',").available_solvers
     names = dict.fromkeys([*_NATIVE, *available_solvers, *(_PREFIX + other for other in available_solvers)])
     if name not in names:
         raise ConfigError(f"no solver '{name}' is installed. {suggest(name, names)}")

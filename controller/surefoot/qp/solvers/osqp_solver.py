@@ -1,11 +1,11 @@
 """OSQP, a first-order solver, kept alive and warm between ticks."""
 
-import importlib
 from typing import Any
 
 import numpy as np
 
 from surefoot.arrays import Array, Indices
+from surefoot.errors import needed
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers.daqp_solver import DaqpSolver
 from surefoot.qp.solvers.reduced import Guess, ReducedSolver
@@ -27,7 +27,7 @@ class OsqpSolver(ReducedSolver):
 
     def __init__(self, max_iterations: int | None = None) -> None:
         for module in ("osqp", "scipy.sparse"):
-            importlib.import_module(module)  # now, so that no tick waits for it
+            needed(module, "The solver osqp")  # now, so that no tick waits for it
         super().__init__()
         self._max_iterations = max_iterations or _PATIENCE
         self._finisher = None if max_iterations else DaqpSolver()

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from surefoot.arrays import Array, Indices
-from surefoot.qp.active_set import OPTIMAL, UNFINISHED, descend
+from surefoot.qp.active_set import OPTIMAL, descend
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers import reduction
 from surefoot.qp.working_set import Workspace
@@ -20,9 +20,9 @@ class Guess:
         self.work, self._hard = Workspace(rows, unknowns), np.zeros(rows)
         self.x, self.sides = np.zeros(unknowns), np.zeros(rows, dtype=np.int64)
 
-    def check(self, qp: QP) -> int:
-        """Solve with these rows, or fewer. Returns `descend`'s verdict."""
-        return descend(*qp.arrays(), self._hard, 0.0, self.sides, self.x, *self.work.buffers, 0)
+    def check(self, qp: QP, budget: int = 0) -> int:
+        """Solve with these rows or fewer, and no others unless there is a `budget`. Returns `descend`'s verdict."""
+        return descend(*qp.arrays(), self._hard, 0.0, self.sides, self.x, *self.work.buffers, budget)
 
 
 class ReducedSolver(ABC):
@@ -59,11 +59,11 @@ class ReducedSolver(ABC):
         chosen = guess.sides.copy()
         if not self.reuse_active_set:
             guess.sides[:] = 0
-        verdict = guess.check(qp)
-        if verdict == OPTIMAL:
+        guess.x[0] = np.nan  # it stays so unless the cost is strictly convex
+        if guess.check(qp) == OPTIMAL:
             return guess.x
         chosen[: qp.equalities] = 0
-        return self.search(qp, guess, chosen) if verdict == UNFINISHED else None
+        return self.search(qp, guess, chosen) if np.isfinite(guess.x).all() else None
 
     def search(self, qp: QP, guess: Guess, chosen: Indices) -> Array | None:
         """Give the backend the rows that were active or are broken, and more until no other is broken."""
@@ -74,11 +74,13 @@ class ReducedSolver(ABC):
             if attempt == _SCREENING_ROUNDS:
                 chosen[qp.equalities :] = 1
             rows = chosen.nonzero()[0]
+            if not len(rows):
+                return x
             normals, lower, upper = np.empty((len(rows), len(x))), np.empty(len(rows)), np.empty(len(rows))
             reduction.reduce_rows(
                 qp.matrix, qp.lower, qp.upper, rows, factor, basis, vectors, books, normals, lower, upper
             )
-            answer = self._nearest(rows, normals, lower, upper) if len(rows) else None
+            answer = self._nearest(rows, normals, lower, upper)
             if answer is None or not np.isfinite(answer[0]).all():
                 return None
             u, multipliers = answer

@@ -63,6 +63,7 @@ def diagnose(log: Log, metrics: dict[str, Any]) -> list[Diagnosis]:
     found = sorted([*limits, *pushes, *found], key=lambda diagnosis: diagnosis.time)
     if metrics["fell"] and (lost := errors["com"].values > _LOST * errors["com"].tolerated).any():
         found = [diagnosis for diagnosis in found if diagnosis.time <= log.time[lost.argmax()]][:3] or found[:1]
+        stubs = [diagnosis for diagnosis in stubs if diagnosis.time <= log.time[lost.argmax()]]
     if stubs and not log.push[log.time <= stubs[0].time].any():
         found = [diagnosis for diagnosis in found if diagnosis.time < stubs[0].time - _AFTERMATH]  # the rest follows
     return sorted([*found[:_MOST], *stubs[:_MOST], *unreached, *_damping(log)], key=lambda diagnosis: diagnosis.time)
