@@ -4,8 +4,12 @@ import dataclasses
 import os
 import re
 import shutil
+import threading
+import time
 from pathlib import Path
 
+import pytest
+import trimesh
 from biped import Biped
 from distributed import LocalCluster
 from helpers import load
@@ -138,3 +142,36 @@ def test_cost_orders_passes_misses_and_falls():
     costs = [run_cost(run) for run in (result(1), result(10), result(11), result(1e6), *falls, {"error": "died"})]
     assert costs == sorted(set(costs))
     assert costs[1] < 1 < costs[2]
+
+
+@pytest.mark.parametrize("lost", ["scheduler", "worker"])
+def test_tune_stops_when_the_cluster_goes_away_and_keeps_no_lost_run(cli, monkeypatch, lost):
+    monkeypatch.setattr("surefoot_sim.batch.cluster._PATIENCE", 1.0)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+
+        def never_finish(job, files):
+            time.sleep(3)
+
+        def go_away():
+            cluster.sync(cluster.scheduler.close if lost == "scheduler" else cluster.workers[0].close)
+
+        monkeypatch.setattr("surefoot_sim.batch.cluster.run_shipped", never_finish)
+        pack = RobotFiles.pack
+        monkeypatch.setattr(RobotFiles, "pack", lambda *given: threading.Timer(0.5, go_away).start() or pack(*given))
+        status, printed = cli("tune", "stand", "--scheduler", cluster.scheduler_address)
+    assert status == 2
+    assert "same command again to resume" in printed
+    assert not [*Path().glob("**/results.jsonl"), *Path().glob("tuned.yaml")]
+
+
+def test_results_are_not_reused_across_meshes_or_versions(cli, tmp_path, monkeypatch):
+    cli("init", Biped(feet="mesh").write(tmp_path))
+    keys = [Job.of(load("stand", "robot=robot.yaml")).key for _ in range(2)]
+    mesh = next(tmp_path.glob("**/*.stl"))
+    trimesh.load_mesh(mesh).apply_scale(1.01).export(mesh)
+    keys.append(Job.of(load("stand", "robot=robot.yaml")).key)
+    monkeypatch.setattr("surefoot_sim.batch.job._code_digest", lambda: b"another")
+    keys.append(Job.of(load("stand", "robot=robot.yaml")).key)
+    assert keys[0] == keys[1]
+    assert len(set(keys)) == 3

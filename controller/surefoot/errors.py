@@ -1,7 +1,9 @@
 """The exceptions that Surefoot raises."""
 
 import difflib
+import importlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class SurefootError(Exception):
@@ -29,3 +31,13 @@ def suggest(name: str, valid: Iterable[str]) -> str:
     nearest = by_lower[difflib.get_close_matches(name.lower(), by_lower, n=1, cutoff=0.0)[0]]
     listing = f" Valid: {', '.join(names)}." if 1 < len(names) <= 16 else ""
     return f"Did you mean '{nearest}'?{listing}"
+
+
+def needed(module: str, why: str) -> Any:
+    """Import a package that the library's own install leaves out."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+        raise ConfigError(f"{why} needs the package {module}. Install it: pip install {module}") from None

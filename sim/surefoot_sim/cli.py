@@ -48,6 +48,17 @@ def _add_workers(parser: argparse.ArgumentParser, cluster: bool) -> None:
         parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers instead")
 
 
+def _port(text: str) -> int:
+    if _count(text) > 65535:
+        raise argparse.ArgumentTypeError(f"expected a port from 1 to 65535, got '{text}'")
+    return int(text)
+
+
+def _add_address(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", help="the address to listen on. There is no password (default: this machine alone)")
+    parser.add_argument("--port", type=_port, help="default: 8080, or the next that is free")
+
+
 def _add_video(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--video", nargs="?", const="mp4", choices=("mp4", "gif"), help="render a video (default: mp4)")
 
@@ -70,13 +81,21 @@ def build_parser() -> argparse.ArgumentParser:
     run = command("run", "Simulate a scenario, and write its log and report.")
     run.add_argument("scenario", help=scenario)
     _add_scenario_options(run, folder)
-    run.add_argument("--gui", action="store_true", help="watch it in real time, with sliders for the main gains")
+    watching = run.add_mutually_exclusive_group()
+    watching.add_argument("--web", action="store_true", help="watch it in a browser, and push, steer and tune it there")
+    _add_address(run)
+    watching.add_argument("--gui", action="store_true", help="watch it in real time, with sliders for the main gains")
     _add_video(run)
 
     report = command("report", "Rebuild a run's report from its log.")
     report.add_argument("folder", type=Path, help="a run's folder")
     report.add_argument("--csv", action="store_true", help="export the log as log.csv")
+    report.add_argument("--replay", action="store_true", help="write replay.html, a 3-D replay that works offline")
     _add_video(report)
+
+    view = command("view", "Replay a run in a browser, with a time slider.")
+    view.add_argument("folder", type=Path, help="a run's folder")
+    _add_address(view)
 
     compare = command("compare", "Run variants of one scenario, and show them in one table and one page.")
     compare.add_argument("scenario", help=scenario)

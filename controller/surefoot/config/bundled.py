@@ -1,9 +1,12 @@
 """Finding the robots, gains and scenarios that ship with Surefoot."""
 
+import contextlib
+import difflib
+from collections.abc import Collection
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from surefoot.errors import ConfigError, suggest
+from surefoot.errors import ConfigError
 
 Kind: TypeAlias = Literal["robots", "gains", "scenarios"]
 
@@ -33,4 +36,16 @@ def locate(kind: Kind, name: str | Path, folder: Path = Path()) -> Path:
             return path
     except (OSError, RuntimeError, ValueError):
         pass  # not a usable path: reported as a missing one
-    raise ConfigError(f"'{name}' is neither a file nor one of the bundled {kind}. {suggest(str(name), names)}")
+    if str(name).lower() in names:
+        return names[str(name).lower()]
+    raise ConfigError(f"'{name}' is neither a file nor one of the bundled {kind}. {_hint(str(name), folder, names)}")
+
+
+def _hint(name: str, folder: Path, names: Collection[str]) -> str:
+    """A file beside it or a bundled name, if one looks like it."""
+    path, alike = Path(name), dict[str, str]()
+    with contextlib.suppress(OSError, ValueError):
+        alike = {file.stem: str(path.with_name(file.name)) for file in (folder / path).parent.glob("*.y*ml")}
+    alike = {each: each for each in names} | alike
+    nearest = difflib.get_close_matches(path.stem, alike, n=1, cutoff=0.7)
+    return f"Did you mean '{alike[nearest[0]]}'?" if nearest else f"Check the path. Bundled: {', '.join(names)}."

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from surefoot.config.bundled import Kind, locate
-from surefoot.config.text import read_text
-from surefoot.config.yaml_reader import MAX_BYTES, KeyPath, parse_yaml
+from surefoot.config.text import read_loosely
+from surefoot.config.yaml_reader import MAX_BYTES, KeyPath, parse_yaml, plain_scalar
 from surefoot.errors import ConfigError, suggest
 
 MAX_EXTENDS = 16
@@ -41,13 +41,15 @@ class Document:
         path = locate(kind, name)
         if path.suffix.lower() in (".urdf", ".xacro", ".xml", ".mjcf"):
             raise ConfigError(f"{path}: this needs a YAML file. Make one: surefoot init {path} --out robot.yaml")
-        data, lines = parse_yaml(read_text(path, MAX_BYTES), str(path))
+        data, lines = parse_yaml(read_loosely(path, MAX_BYTES), str(path))
         if not isinstance(data, dict):
             raise ConfigError(f"{path}:1: expected 'key: value' lines, starting with 'version: 1'.")
         folder = path.absolute().parent
         document = cls(data, {key: Origin(f"{path}:{line}", folder) for key, line in lines.items()})
         if "version" not in data:
             raise document.error(("version",), "the format's version is missing. Add the line 'version: 1'.")
+        if isinstance(data["version"], str) and plain_scalar(data["version"].strip()) == FORMAT_VERSION:
+            data["version"] = FORMAT_VERSION
         if data["version"] != FORMAT_VERSION or isinstance(data["version"], bool):
             raise document.error(
                 ("version",),

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, StringConstraints, ValidationInfo, field_validator
 
 from surefoot.config.document import Document, merged
 from surefoot.config.schema import NonNegative, Positive, Schema, validate
@@ -152,7 +152,7 @@ class Gains(Schema):
 
     version: Literal[1] = 1
     """The file format's version."""
-    solver: str = "daqp"
+    solver: Annotated[str, StringConstraints(to_lower=True)] = "daqp"
     """`daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP."""
     max_iterations: Annotated[int, Field(ge=1, le=10**7)] | None = None
     """A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP."""

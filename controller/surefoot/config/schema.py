@@ -1,6 +1,7 @@
 """The base of every file format, and validation errors in plain words."""
 
-import re
+import functools
+import operator
 import types
 import typing
 from typing import Annotated, Any, TypeAlias, TypeVar
@@ -10,7 +11,7 @@ from pydantic import Field
 
 from surefoot.config.document import Document
 from surefoot.config.text import DECIMAL_COMMA
-from surefoot.config.yaml_reader import KeyPath
+from surefoot.config.yaml_reader import KeyPath, plain_scalar
 from surefoot.errors import ConfigError, suggest
 
 _LARGEST = 1e9  # far above any physical setting, far below overflow when squared
@@ -22,7 +23,7 @@ Pair: TypeAlias = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 class Schema(pydantic.BaseModel):
-    """Strict settings: no unknown key, no coercion, no NaN. A field's docstring is its reference entry."""
+    """Strict settings: no unknown key, no guessing, no NaN. A field's docstring is its reference entry."""
 
     model_config = pydantic.ConfigDict(
         extra="forbid", strict=True, allow_inf_nan=False, frozen=True, use_attribute_docstrings=True
@@ -38,6 +39,8 @@ def validate(schema: type[Model], document: Document) -> Model:
     try:
         return schema.model_validate(document.data)
     except pydantic.ValidationError as error:
+        if sum(_mend(document.data, detail) for detail in error.errors()):
+            return validate(schema, document)
         problems: dict[KeyPath, str] = {}
         for detail in error.errors():
             path = _written_path(document.data, detail["loc"], detail["type"] == "missing")
@@ -52,6 +55,30 @@ def validate(schema: type[Model], document: Document) -> Model:
 def from_arguments(schema: type[Model], owner: str, arguments: dict[str, Any]) -> Model:
     """Check a constructor's keyword arguments as a file's keys would be."""
     return validate(schema, Document.of(arguments, owner))
+
+
+def _mend(data: Any, detail: Any) -> bool:
+    """Rewrite a refused value as what it can only mean, if there is such a thing. Returns whether there was."""
+    kind, value, path = detail["type"], detail["input"], _written_path(data, detail["loc"], False)
+    meant = value
+    if kind in ("float_type", "int_type", "bool_type") and isinstance(value, str):
+        plain = plain_scalar(value.strip())
+        meant = plain if isinstance(plain, int | float) and isinstance(plain, bool) == (kind == "bool_type") else value
+    elif kind == "literal_error" and isinstance(value, str) and not value.islower():
+        meant = next((choice for choice in _choices(detail) if choice == value.strip().lower()), value)
+    elif kind == "string_type" and path[-1:] in (("description",), ("name",)) and not isinstance(value, dict | list):
+        meant = "" if value is None else str(value)
+    if meant is value or meant == value or not path:
+        return False
+    holder = functools.reduce(operator.getitem, path[:-1], data)
+    if holder[path[-1]] != value:  # another form of a union has mended it
+        return False
+    holder[path[-1]] = meant
+    return True
+
+
+def _choices(detail: Any) -> list[str]:
+    return list(detail["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", "))
 
 
 def _written_path(data: Any, location: KeyPath, missing: bool) -> KeyPath:
@@ -74,11 +101,8 @@ def _explain(schema: type[Schema], path: KeyPath, detail: Any) -> str:
         return str(detail["ctx"]["error"])
     if isinstance(value, str) and DECIMAL_COMMA.search(value):
         return f"'{value}' has a decimal comma. Write a point: {value.replace(',', '.')}"
-    if kind in ("float_type", "int_type") and isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]+", value):
-        return f"should be a valid number; got the text '{value}'. Remove any quotes."
     if kind == "literal_error" and isinstance(value, str):
-        choices = detail["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-        return f"'{value}' is not a choice. {suggest(value, choices)}"
+        return f"'{value}' is not a choice. {suggest(value, _choices(detail))}"
     expected = "should be a mapping of 'key: value'" if kind in ("model_type", "dict_type") else detail["msg"]
     got = "nothing" if value is None else f"{value!r:.60}"
     return f"{expected.removeprefix('Input ').replace(' after validation', '')}; got {got}."

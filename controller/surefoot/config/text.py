@@ -14,10 +14,29 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 DECIMAL_COMMA = re.compile(r"\d,\d")
+STAND_INS = 0x10FE00  # private characters from here on stand for others, while a text is parsed
+_UNDECODED = re.compile(f"[{chr(STAND_INS + 0x80)}-{chr(STAND_INS + 0xFF)}]")
+_XML_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """The file's text with Unix line ends. Raises `ConfigError` if it is missing, too large or not text."""
+    """An XML file's text with Unix line ends. Raises `ConfigError` if it is missing, too large or not text."""
+    text = read_loosely(path, max_bytes)
+    if _UNDECODED.search(text):
+        text = _XML_COMMENT.sub(lambda comment: _UNDECODED.sub("?", comment[0]), text)
+        require_decoded(text, str(path))
+    return text
+
+
+def require_decoded(text: str, source: str, line: int = 1) -> None:
+    """Raise if a part of what `read_loosely` gave holds a byte that was not UTF-8. It starts on `line`."""
+    if found := _UNDECODED.search(text):
+        line, byte = line + text.count("\n", 0, found.start()), ord(found[0]) - STAND_INS
+        raise ConfigError(f"{source}:{line}: byte 0x{byte:02x} is not UTF-8 text. Save the file as UTF-8.")
+
+
+def read_loosely(path: Path, max_bytes: int) -> str:
+    """With a stand-in for each byte that is not UTF-8: in a comment, its code page does not matter."""
     try:
         if not path.is_file():
             raise ConfigError(f"{path}: {'is not a file' if path.exists() else 'no such file'}. Check the path.")
@@ -29,7 +48,7 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise ConfigError(f"{path}: is larger than the limit of {max_bytes // 2**20} MiB. Is it the right file?")
     encoding = _encoding(raw)
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(encoding, "surrogateescape" if encoding.startswith("utf-8") else "strict")
     except LookupError:
         raise ConfigError(f"{path}:1: unknown encoding '{encoding}'. Save the file as UTF-8.") from None
     except UnicodeDecodeError as error:
@@ -37,6 +56,7 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise ConfigError(
             f"{path}:{line}: byte 0x{raw[error.start]:02x} is not {encoding} text. Save the file as UTF-8."
         ) from None
+    text = re.sub("[\udc80-\udcff]", lambda byte: chr(STAND_INS + ord(byte[0]) - 0xDC00), text)
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import yaml
 
-from surefoot.config.text import DECIMAL_COMMA
+from surefoot.config.text import DECIMAL_COMMA, STAND_INS, require_decoded
 from surefoot.errors import ConfigError
 
 KeyPath: TypeAlias = tuple[str | int, ...]
@@ -23,6 +23,10 @@ _TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels."
 _WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|[-+]?\.(inf|nan)", re.IGNORECASE)
+# PyYAML ends a line at these, as YAML 1.1 did. To an editor, and to YAML 1.2, they are part of the line.
+_SEPARATORS = "\x85\u2028\u2029"
+_HIDE = {ord(separator): STAND_INS + index for index, separator in enumerate(_SEPARATORS)}
+_SHOW = {hidden: separator for separator, hidden in _HIDE.items()}
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -31,10 +35,8 @@ def parse_yaml(text: str, source: str) -> tuple[Any, dict[KeyPath, int]]:
     return _Reader(text, source).read()
 
 
-def _scalar(event: yaml.ScalarEvent) -> Any:
-    text = event.value
-    if event.style:
-        return text
+def plain_scalar(text: str) -> Any:
+    """What a value means if it is written with no quotes."""
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if _INTEGER.fullmatch(text):
@@ -47,6 +49,9 @@ def _scalar(event: yaml.ScalarEvent) -> Any:
 class _Reader:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
+        if "\n" not in text.strip():  # then they are its line ends
+            text = re.sub(f"[{_SEPARATORS}]", "\n", text)
+        text = re.sub(f"[{_SEPARATORS}]+$", "", text, flags=re.MULTILINE).translate(_HIDE)
         self.text = text.replace("\xa0", " ")  # no-break spaces come with text pasted from web pages
         self.rows = self.text.split("\n")
         self.events: Iterator[Any] = yaml.parse(self.text, _LOADER)
@@ -77,6 +82,8 @@ class _Reader:
 
     def _syntax_error(self, error: yaml.MarkedYAMLError) -> ConfigError:
         line = min(error.problem_mark.line, len(self.rows) - 1) if error.problem_mark else 0
+        if any(chr(hidden) in self.rows[line] for hidden in _SHOW):
+            return self._error(line + 1, "this line holds a Unicode line separator. Make it a plain line break.")
         if "\t" in self.rows[line]:
             return self._error(line + 1, "this line holds a tab, which YAML does not allow. Indent with spaces.")
         if "nesting depth" in str(error.problem):  # the scanner looks ahead, and meets its own limit before ours
@@ -104,7 +111,7 @@ class _Reader:
         if event.tag:
             raise self._error(line, f"tags such as '{event.tag}' are not allowed. Write a plain value.")
         if isinstance(event, yaml.ScalarEvent):
-            value = _scalar(event)
+            value = self._text(event) if event.style else plain_scalar(self._text(event))
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._sequence(event, path)
         else:
@@ -112,6 +119,10 @@ class _Reader:
         if event.anchor:
             self.anchors[event.anchor] = value
         return value
+
+    def _text(self, event: Any) -> str:
+        require_decoded(event.value, self.source, event.start_mark.line + 1)
+        return str(event.value.translate(_SHOW))
 
     def _copy(self, value: Any, path: KeyPath, line: int) -> Any:
         self._admit(path, line)
@@ -140,7 +151,7 @@ class _Reader:
             line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(line, "a key must be a plain name.")
-            key, row, column = event.value, self.rows[line - 1], event.start_mark.column  # type: ignore[union-attr]
+            key, row, column = self._text(event), self.rows[line - 1], event.start_mark.column  # type: ignore[union-attr]
             if column > 1 and DECIMAL_COMMA.match(row, column - 2):
                 raise self._comma_error(line)
             if key in mapping:

@@ -62,6 +62,10 @@ class LiveWalk:
         """Why it has been slower than asked."""
         return list(self._route.notes.values()) if isinstance(self._route, Steered) else []
 
+    def steer(self, velocity: Velocity) -> None:
+        """From now on, whatever the scenario asks for."""
+        self._times, self._commands = [-math.inf], [(-math.inf, velocity)]
+
     def aim(self, time: float, touching: Collection[str] | None) -> None:
         """For the state that the controller has sensed."""
         if isinstance(self._route, Steered):

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
 from surefoot.attributes import Assembly, FrozenList
+from surefoot.config.gains_schema import Gains
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.control.standard import retune, standard_contact
+from surefoot.control.yaw_law import YawLaw
 from surefoot.kernels import compile_kernels
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -22,6 +24,7 @@ from surefoot.motion.live_walk import LiveWalk
 from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.schedule import ContactSchedule
+from surefoot.motion.stepping.pace import Velocity
 from surefoot.motion.targets import TargetTable
 
 _EARLY_TOUCHDOWN = 0.25  # s before its planned time from which a touch counts
@@ -182,6 +185,19 @@ class Playback(Assembly):
             output = self._controller.step(q, v, wrenches)
         self._ticks += 1
         return output
+
+    def retune(self, gains: Gains) -> None:
+        """Take over the tasks' gains, the cone's rows, the yaw law and grip learning. For the simulator."""
+        controller = self._controller
+        retune(controller.tasks, self.robot, gains, self._plan.fit.firm_pelvis, bool(self._plan.walked))
+        for contact in controller.contacts.values():
+            contact.enforce(gains.cone.rows)
+        controller.learn_grip, controller.yaw_law = gains.grip.learn, YawLaw(**gains.yaw_law.model_dump())
+
+    def steer(self, velocity: Velocity) -> None:
+        """In place of the scenario's `walk.velocities`, until the next `anchor`. Likewise for the simulator."""
+        if self._walk:
+            self._walk.steer(velocity)
 
     def _plan_for(self, floor: Array) -> Plan:
         return Plan(self._scenario, floor, self._plan.fit)

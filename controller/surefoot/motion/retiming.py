@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline, PPoly
 
 from surefoot.arrays import Array
 from surefoot.cone import WrenchCone
-from surefoot.errors import PlanningError
+from surefoot.errors import PlanningError, needed
 from surefoot.model.robot import Robot
 
 _POINTS_PER_SEGMENT = 100
@@ -119,8 +119,7 @@ def retime(
         centre: of the cone's rectangle, in the support's frame, in m.
         share: of each torque and speed limit that may be used.
     """
-    import toppra
-
+    toppra = needed("toppra", "Timing a path")
     logging.getLogger("toppra").setLevel(logging.CRITICAL)
     knots, rows = path.spline.x, _Rows(path, cone, np.array([*centre, 0.0]), share)
     s = np.linspace(0, knots[-1], _POINTS_PER_SEGMENT * round(knots[-1]) + 1)

@@ -58,9 +58,10 @@ def _change_hardware(document: Document, changes: list[Setting]) -> None:
         if key == "world" and isinstance(value, dict) and "hardware" in value
     ]
     world = document.data.get("world")
-    if chosen and isinstance(world, dict) and chosen[-1] != (before := world.get("hardware", "ideal")):
-        for hardware in (before, chosen[-1]):
-            _drop(world, HARDWARE.get(str(hardware), {}))
+    if chosen and isinstance(world, dict):
+        both = {str(hardware).lower() for hardware in (world.get("hardware", "ideal"), chosen[-1])}
+        for hardware in both if len(both) > 1 else ():
+            _drop(world, HARDWARE.get(hardware, {}))
 
 
 def _drop(data: dict[str, Any], keys: dict[str, Any]) -> None:

@@ -1,24 +1,33 @@
 """Running jobs on a Dask cluster, whose workers share no files with us."""
 
+import contextlib
 import dataclasses
+import math
 import multiprocessing
 import tempfile
+import time
 import xml.etree.ElementTree as ET
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from surefoot import ConfigError
+from surefoot import ConfigError, SurefootError
 from surefoot.config.text import read_text
 from surefoot.model.description.formats import is_mjcf
 from surefoot.model.description.mjcf_compiler import COMPILED_SUFFIX, compiled_bytes
 from surefoot.model.description.paths import resolve_path
 from surefoot.model.description.reader import mesh_finder
 from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
-from surefoot_sim.batch.job import Job, Result, crashed
+from surefoot_sim.batch.job import Job, Result
 from surefoot_sim.batch.local import LocalWorkers
 
 _CONNECT_TIMEOUT = 10  # s
+_PATIENCE, _POLLING = 10.0, 0.1  # s
+
+
+class WorkersLostError(SurefootError):
+    """The cluster went away. What it was running has no result."""
 
 
 class RobotFiles(NamedTuple):
@@ -85,7 +94,8 @@ class DaskWorkers:
             raise ConfigError(
                 f"--scheduler {address}: cannot connect ({error}). Start one with 'dask scheduler'."
             ) from None
-        self._as_completed = distributed.as_completed
+        self._label = f"--scheduler {address}"
+        self._last_worker = time.monotonic() if self._client.nthreads() else math.inf
         self._shipped: dict[str, Any] = {}
         self.count = max(1, sum(self._client.nthreads().values()))
         if not self._client.nthreads():
@@ -102,15 +112,40 @@ class DaskWorkers:
         return self._shipped[key]
 
     def run(self, jobs: Sequence[Job]) -> Iterator[tuple[int, Result]]:
-        futures = {
+        """Raises `WorkersLostError`, and gives no result for it, if a run was lost with the cluster."""
+        self._require_scheduler()
+        pending = {
             self._client.submit(run_shipped, job, self._files(job), pure=False): index for index, job in enumerate(jobs)
         }
-        for future in self._as_completed(futures, loop=self._client.loop):
-            try:
-                result = future.result()
-            except Exception as error:  # a lost worker, or one without Surefoot
-                result = crashed(error)
-            yield futures[future], result
+        while pending:
+            for future in [future for future in pending if future.status == "finished"]:
+                yield pending.pop(future), self._ask(future.result, timeout=_PATIENCE)
+            if failed := next((future for future in pending if future.status in ("error", "cancelled")), None):
+                self._require_scheduler()
+                cause = self._ask(failed.exception, timeout=_PATIENCE) if failed.status == "error" else "cancelled"
+                raise WorkersLostError(f"{self._label}: a worker could not carry out a run ({cause!r}).")
+            if pending:
+                self._require_workers()
+                time.sleep(_POLLING)
+
+    def _ask(self, question: Callable[..., Any], **options: Any) -> Any:
+        try:
+            return question(**options)
+        except (OSError, TimeoutError, CancelledError) as error:
+            raise WorkersLostError(f"{self._label}: the cluster does not answer ({error!r}).") from None
+
+    def _require_scheduler(self) -> None:
+        if self._client.status != "running":
+            raise WorkersLostError(f"{self._label}: the scheduler has gone away.")
+
+    def _require_workers(self) -> None:
+        """The first may take any time to come. After that, one that is restarted has a little."""
+        self._require_scheduler()
+        if self._ask(self._client.nthreads, callback_timeout=_PATIENCE):
+            self._last_worker = time.monotonic()
+        elif time.monotonic() > self._last_worker + _PATIENCE:
+            raise WorkersLostError(f"{self._label}: the scheduler has had no worker for {_PATIENCE:g} s.")
 
     def close(self) -> None:
-        self._client.close()
+        with contextlib.suppress(OSError, TimeoutError):
+            self._client.close(timeout=_PATIENCE / 5)

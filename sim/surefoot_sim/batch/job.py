@@ -1,11 +1,13 @@
 """One run, as data that another process can carry out."""
 
+import functools
 import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import surefoot
 from surefoot.config.document import Document
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.metrics import measure
@@ -16,22 +18,43 @@ Result: TypeAlias = dict[str, Any]  # a run's metrics; or, if it crashed, `passe
 
 @dataclass(frozen=True)
 class Job:
-    """A resolved scenario, and where to write its run folder, if anywhere."""
+    """A resolved scenario, and where to write its run folder, if anywhere.
+
+    `digest` is of all else that decides its result: the robot's files and meshes, and Surefoot's own code.
+    """
 
     settings: dict[str, Any]
-    urdf_digest: str
+    digest: str
     folder: Path | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, folder: Path | None = None) -> "Job":
         description = scenario.robot.description
-        digest = hashlib.sha256(b"".join(map(Path.read_bytes, [description.source, *description.includes]))).hexdigest()
+        shapes = [shape for link in description.links.values() for shape in link.collisions]
+        files = dict.fromkeys([description.source, *description.includes, *(s.mesh for s in shapes if s.mesh)])
+        points = [shape.points.tobytes() for shape in shapes if shape.points is not None]
+        digest = hashlib.sha256(b"".join([_code_digest(), *map(_file_digest, files), *points])).hexdigest()
         return cls(scenario.resolved(), digest, folder and folder.absolute())
 
     @property
     def key(self) -> str:
         """The same for jobs that must give the same result."""
-        return hashlib.sha256(json.dumps([self.settings, self.urdf_digest]).encode()).hexdigest()[:20]
+        return hashlib.sha256(json.dumps([self.settings, self.digest]).encode()).hexdigest()[:20]
+
+
+def _file_digest(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError:  # a mesh that cannot be read is left out of the robot too
+        return b""
+
+
+@functools.cache
+def _code_digest() -> bytes:
+    """A checkout changes between two version numbers, so the sources themselves count."""
+    packages = Path(surefoot.__file__).parent, Path(__file__).parents[1]
+    return b"".join(_file_digest(path) for package in packages for path in sorted(package.rglob("*.py")))
 
 
 def crashed(error: BaseException | str) -> Result:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from surefoot.config.setting import Setting
 from surefoot_sim.batch.batch import Batch
-from surefoot_sim.batch.cluster import DaskWorkers
+from surefoot_sim.batch.cluster import DaskWorkers, WorkersLostError
 from surefoot_sim.batch.grid import Variant
 from surefoot_sim.batch.job import Result
 from surefoot_sim.batch.local import LocalWorkers
@@ -54,6 +54,6 @@ def open_batch(arguments: Namespace, folder: Path) -> Iterator[Batch]:
     with Batch(workers, folder / "results.jsonl") as batch:
         try:
             yield batch
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, WorkersLostError):
             print(f"\nFinished runs are kept in {folder}. Give the same command again to resume.", file=sys.stderr)
             raise

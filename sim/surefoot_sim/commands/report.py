@@ -6,7 +6,7 @@ from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.log_csv import write_log_csv
-from surefoot_sim.results.report.page import write_report
+from surefoot_sim.results.report.page import REPLAY, write_report
 from surefoot_sim.results.report.verdict import headline
 from surefoot_sim.view.film import write_video
 
@@ -15,6 +15,11 @@ def main(arguments: Namespace) -> int:
     folder = arguments.folder
     log = Log.load(folder / "log.npz")
     metrics = measure(log)
+    if arguments.replay:
+        from surefoot_sim.web.replay import write_replay  # viser is slow to import
+
+        write_replay(Scenario.load(folder), log, folder / REPLAY)
+        print(f"Replay: {folder / REPLAY}")
     write_report(log, metrics, folder / "report.html")
     print("{}: {}".format(*headline(log, metrics)))
     print(f"Report: {folder / 'report.html'}")

@@ -9,6 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from surefoot import ConfigError
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.cli import INTERRUPTED
 from surefoot_sim.commands.common import print_table, settings_from
@@ -22,9 +23,13 @@ from surefoot_sim.view.film import write_video
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.view.window import Window, require_display
 
+_SLIDER_GAINS = "slider_gains.yaml"
+
 
 def main(arguments: Namespace) -> int:
     scenario = Scenario.load(arguments.scenario, settings_from(arguments))
+    if (arguments.host or arguments.port) and not arguments.web:
+        raise ConfigError("--host and --port are for --web. Add it, or leave them out.")
     if arguments.gui:
         require_display()
     config = scenario.config
@@ -32,11 +37,11 @@ def main(arguments: Namespace) -> int:
     simulation = Simulation(scenario)
     folder = claim_run_folder(arguments.out, config.name)
     _print_notes(simulation.player.notes)
-    log = _watch(simulation, folder, arguments.gui)
-    with ctrl_c_ignored():
-        metrics = write_run(folder, scenario, log, simulation.failed_qp)
-    _print_verdict(log, metrics, len(simulation.player.notes))
-    print(f"Report: {folder / 'report.html'}", flush=True)
+    if arguments.web:
+        log, metrics = _serve(scenario, simulation, folder, arguments)
+    else:
+        log = _watch(simulation, folder, arguments.gui)
+        metrics = _conclude(scenario, simulation, log, folder)
     if metrics["interrupted"]:
         return INTERRUPTED
     if arguments.video:
@@ -44,9 +49,43 @@ def main(arguments: Namespace) -> int:
     return 0 if metrics["passed"] else 1
 
 
+def _conclude(scenario: Scenario, simulation: Simulation, log: Log, folder: Path) -> dict[str, Any]:
+    with ctrl_c_ignored():
+        metrics = write_run(folder, scenario, log, simulation.failed_qp)
+    _print_verdict(log, metrics, len(simulation.plan.notes))
+    print(f"Report: {folder / 'report.html'}", flush=True)
+    return metrics
+
+
+def _serve(
+    scenario: Scenario, simulation: Simulation, folder: Path, arguments: Namespace
+) -> tuple[Log, dict[str, Any]]:
+    """Run in a browser, again at each restart. The folder keeps the last run that ended."""
+    from surefoot_sim.web.live import Live, RestartError  # viser is slow to import
+    from surefoot_sim.web.server import address_of, serve
+
+    with serve(scenario.config.name, arguments.host, arguments.port) as server:
+        live = Live(server, scenario, simulation.plan.soles, folder / _SLIDER_GAINS)
+        print(f"Open {address_of(server)} in a browser. The run starts then.", flush=True)
+        while True:
+            live.begin(simulation)
+            with contextlib.suppress(RestartError):
+                log, again = simulation.run([live]), False
+                live.panel.status.value = "Writing the report."
+                metrics = _conclude(scenario, simulation, log, folder)
+                if not metrics["interrupted"]:
+                    print("Restart it in the browser; or close the page, or press Ctrl-C.", flush=True)
+                    with contextlib.suppress(KeyboardInterrupt):
+                        again = live.linger("{}: {}".format(*headline(log, metrics)))
+                if not again:
+                    return log, metrics
+            simulation = Simulation(scenario)
+
+
 def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
     with contextlib.ExitStack() as stack:
-        window = Window(simulation.scenario, simulation.player, folder / "slider_gains.yaml") if gui else None
+        parts = simulation.scenario, simulation.player, simulation.meddling.retune
+        window = Window(*parts, folder / _SLIDER_GAINS) if gui else None
         if window:
             stack.callback(window.close)
         layout = "{percentage:3.0f}% |{bar:30}| {n:.1f} of {total:.1f} s"

@@ -55,7 +55,7 @@ def main(arguments: Namespace) -> int:
 
 def _is_random(scenario: Scenario) -> bool:
     world = scenario.config.world
-    return bool(world.mass_error or world.noise.position or world.noise.velocity)
+    return bool(world.mass_error or world.noise.position or world.noise.velocity or world.sensors.imperfect)
 
 
 def _cases(arguments: Namespace, scenarios: list[Scenario], settings: list[Setting]) -> tuple[list[Job], list[Job]]:

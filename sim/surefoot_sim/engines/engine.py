@@ -1,5 +1,6 @@
 """What an engine is given, and what it must do."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -90,6 +91,9 @@ class Engine(Protocol):
 
     def carry(self, carrier: int, mass: float) -> None:
         """From now on, have this point mass at one of `Stage.carriers`, in kg."""
+
+    def set_friction(self, boxes: Sequence[int], friction: float) -> None:
+        """From now on, give this friction to some of `Stage.terrain`, by index."""
 
     def touch(self) -> Touch: ...
 

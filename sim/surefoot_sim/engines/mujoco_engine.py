@@ -1,5 +1,6 @@
 """MuJoCo, with contacts about as stiff as its timestep allows."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mujoco
@@ -106,6 +107,9 @@ class MujocoEngine:
     def carry(self, carrier: int, mass: float) -> None:
         self._model.body_mass[self._carriers[carrier].id] = max(mass, NO_MASS)
         mujoco.mj_setConst(self._model, mujoco.MjData(self._model))
+
+    def set_friction(self, boxes: Sequence[int], friction: float) -> None:
+        self._model.geom_friction[np.flatnonzero(self._model.geom_priority)[list(boxes)], 0] = friction
 
     def touch(self) -> Touch:
         contacts, names = self._data.contact, self._body_names

@@ -1,6 +1,7 @@
 """PyBullet, with every default that would help or hinder the robot turned off."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 import pinocchio as pin
@@ -70,8 +71,9 @@ class PybulletEngine:
             solverResidualThreshold=1e-12,
             deterministicOverlappingPairs=1,
         )
-        for box in stage.terrain:
-            scene.call("changeDynamics", scene.add_box(box), -1, lateralFriction=box.friction)
+        self._boxes = [scene.add_box(box) for box in stage.terrain]
+        for index, box in enumerate(stage.terrain):
+            self.set_friction([index], box.friction)
         for link in scene.links.values():
             # Friction coefficients multiply, so 1 leaves the terrain's.
             scene.call("changeDynamics", scene.body, link, lateralFriction=1.0, jointDamping=0)
@@ -124,6 +126,10 @@ class PybulletEngine:
         link = self.scene.links[self._carriers[carrier]]
         self.scene.call("changeDynamics", self.scene.body, link, mass=max(mass, NO_MASS))
         self.scene.call("changeDynamics", self.scene.body, link, localInertiaDiagonal=[POINT_MOMENT] * 3)
+
+    def set_friction(self, boxes: Sequence[int], friction: float) -> None:
+        for index in boxes:
+            self.scene.call("changeDynamics", self._boxes[index], -1, lateralFriction=friction)
 
     def touch(self) -> Touch:
         body = self.scene.body

@@ -59,6 +59,7 @@ def measure(log: Log) -> dict[str, Any]:
         **{name: figures[name] for name in FIGURES},
         "tick_us": {"median": float(np.median(ticks)), "p99": float(np.percentile(ticks, 99))},
         "fitted": log.meta.get("fitted", {}),
+        "touched": log.meta.get("touched", []),
         "cannot": log.meta.get("cannot"),
         "criteria": [check._asdict() for check in verdicts],
     }

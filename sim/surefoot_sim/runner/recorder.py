@@ -194,6 +194,7 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "cannot": plan.fit.obstacle,
         "relaxed_rows": {},
         "obstacles": {},
+        "touched": [],
         "ending": "finished",
         "failure": None,
         "damping": None,

@@ -17,6 +17,7 @@ _FILES = (
     "log.npz",
     "metrics.json",
     "report.html",
+    "replay.html",
     "log.csv",
     "failed_qp.npz",
     "video.mp4",

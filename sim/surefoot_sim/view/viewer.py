@@ -48,7 +48,7 @@ class Viewer:
     ) -> None:
         self._size = robot.com_height
         self.scene = BulletScene(
-            _in_capsules(robot) if capsules else _dressed(robot, mark_soles),
+            _in_capsules(robot) if capsules else dressed(robot, mark_soles),
             robot.joint_names,
             pybullet.URDF_USE_MATERIAL_COLORS_FROM_MTL,
             gui,
@@ -122,7 +122,7 @@ def _toward_camera(yaw: float) -> Array:
     return np.array([np.sin(np.radians(yaw)), -np.cos(np.radians(yaw)), 0.0])
 
 
-def _dressed(robot: Robot, mark_soles: bool) -> Description:
+def dressed(robot: Robot, mark_soles: bool) -> Description:
     """The description, with collision shapes or sticks standing in where visuals are missing."""
     description = copy.deepcopy(robot.drawn)
     radius = robot.com_height / 40

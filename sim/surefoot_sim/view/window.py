@@ -4,17 +4,17 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 
-from surefoot import ConfigError, Player, YawLaw
+from surefoot import ConfigError, Player
 from surefoot.arrays import Array
 from surefoot.config.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
 from surefoot.config.yaml_writer import commented_yaml
-from surefoot.control.standard import retune
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.scene.bullet import pybullet, to_bullet
 from surefoot_sim.scene.terrain import Terrain
@@ -32,7 +32,7 @@ def require_display() -> None:
     probe = [sys.executable, "-c", "import pybullet; pybullet.connect(pybullet.GUI); pybullet.disconnect()"]
     missing = sys.platform == "linux" and not os.environ.get("DISPLAY")
     if missing or subprocess.run(probe, capture_output=True, check=False).returncode:
-        raise ConfigError("--gui: no window can be opened here (it needs a display with OpenGL). Use --video instead.")
+        raise ConfigError("--gui: no window can be opened here (it needs a display with OpenGL). Use --web or --video.")
 
 
 class Window:
@@ -42,8 +42,8 @@ class Window:
         changed: whether a slider was moved.
     """
 
-    def __init__(self, scenario: Scenario, player: Player, gains_path: Path) -> None:
-        self._player, self._gains_path = player, gains_path
+    def __init__(self, scenario: Scenario, player: Player, retune: Callable[[Gains], None], gains_path: Path) -> None:
+        self._player, self._retune, self._gains_path = player, retune, gains_path
         self._robot = robot = scenario.robot
         self._start_gains = self._gains = scenario.config.gains
         path = player.plan.poses(np.linspace(0, player.plan.duration, 100)).com
@@ -132,15 +132,7 @@ class Window:
         if (sizes := self._read_sliders()) != self._sizes:
             moved = {key: size for key, size in sizes.items() if size != self._start_sizes[key]}
             self._sizes, self._gains, self.changed = sizes, with_gain_sizes(self._start_gains, moved), True
-            controller = self._player.controller
-            retune(
-                controller.tasks,
-                self._robot,
-                self._gains,
-                self._player.plan.fit.firm_pelvis,
-                bool(self._player.plan.walked),
-            )
-            controller.yaw_law = YawLaw(**self._gains.yaw_law.model_dump())
+            self._retune(self._gains)
         if (clicks := self._call("readUserDebugParameter", self._save_button)) != self._clicks:
             self._clicks = clicks
             self.save()

@@ -1,6 +1,8 @@
 """Mesh files as triangles and as the convex hulls that engines collide, and shapes as points."""
 
 import functools
+import importlib
+import io
 import itertools
 import logging
 import warnings
@@ -66,14 +68,23 @@ def _read_parts(path: Path, version: tuple[int, int]) -> list[MeshPart]:
     import trimesh
 
     logging.getLogger("trimesh").setLevel(logging.CRITICAL)
+    load, kind = functools.partial(trimesh.load_scene, process=False), path.suffix[1:].lower()
+    if kind == "dae":
+        importlib.import_module("collada")  # or trimesh would take its absence for a fault of the file
     try:
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            beside = trimesh.resolvers.FilePathResolver(str(path.resolve()))
-            scene = trimesh.load_scene(file, path.suffix[1:].lower(), beside, process=False)
-            placed = [(pose, scene.geometry[name]) for pose, name in map(scene.graph.get, scene.graph.nodes_geometry)]
-            units = placed[0][1].units if path.suffix.lower() == ".dae" else None
-            scale = trimesh.units.unit_conversion(units, "meters") if units else 1.0
-    except Exception:  # each format's parser fails in its own way
+        content, beside = io.BytesIO(path.read_bytes()), trimesh.resolvers.FilePathResolver(str(path.resolve()))
+    except (OSError, ValueError):
+        return []
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            scene = load(content, kind, beside)
+    except Exception:  # each format's parser fails in its own way. Nothing of ours runs in there
+        return []
+    placed = [(pose, scene.geometry[name]) for pose, name in map(scene.graph.get, scene.graph.nodes_geometry)]
+    try:
+        units = placed[0][1].units if placed and kind == "dae" else None
+        scale = trimesh.units.unit_conversion(units, "meters") if units else 1.0
+    except (KeyError, ValueError):
         return []
     parts = []
     for pose, mesh in placed:

@@ -16,6 +16,7 @@ from surefoot_sim.results.report.charts import Plot, embed
 from surefoot_sim.results.report.diagnoses import diagnose
 from surefoot_sim.results.report.verdict import headline
 
+REPLAY = "replay.html"
 _PLOTS = {
     "Yaw torque": contact_plots.yaw_band,
     "Grip": contact_plots.grip,
@@ -58,6 +59,7 @@ def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
         meta=log.meta,
         metrics=metrics,
         verdict=verdict,
+        replay=path.with_name(REPLAY).exists() and REPLAY,
         reason=reason,
         diagnoses=diagnose(log, metrics),
         filmstrip=zip(log.meta["filmstrip_times"], map(embed, log.filmstrip), strict=True),

@@ -8,6 +8,13 @@ from surefoot_sim.results.metrics import Check
 
 def headline(log: Log, metrics: dict[str, Any]) -> tuple[str, str]:
     """PASSED, FAILED or INTERRUPTED, and why."""
+    verdict, reason = _outcome(log, metrics)
+    if touched := log.meta.get("touched"):
+        reason += f" This run was touched, so its scenario.yaml will not repeat it: {', '.join(touched)}."
+    return verdict, reason
+
+
+def _outcome(log: Log, metrics: dict[str, Any]) -> tuple[str, str]:
     duration, collision = metrics["duration_s"], log.meta["collision"]
     missed = [str(Check(**check)) for check in metrics["criteria"] if not check["held"]]
     if metrics["interrupted"]:

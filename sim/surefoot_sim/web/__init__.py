@@ -1,0 +1,1 @@
+"""Runs in a browser: live, replayed, or as an offline page."""

@@ -1,0 +1,107 @@
+"""The robot, the terrain and the contact forces, in a viser scene."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+import trimesh
+import viser
+
+from surefoot.arrays import Array
+from surefoot.model.description.meshes import local_points, mesh_parts
+from surefoot.model.description.tree import Shape
+from surefoot.motion.scenario import Scenario
+from surefoot_sim.scene.terrain import Box, Terrain
+from surefoot_sim.view.viewer import dressed
+
+_GREY, _BLOCK, _PATCH = (0.6, 0.63, 0.68), (217, 189, 148), (170, 215, 245)
+_PRESSURE, _FORCE, _LINES = (255, 190, 0), (225, 40, 40), (205, 208, 212)
+_LOADED = 0.02  # body weights
+_ARROW = 0.6  # CoM heights, at body weight
+_ROAMING = 0.4  # CoM heights from the middle of the view, beyond which the view follows the robot
+_GROUND = 60.0  # CoM heights
+
+
+def _placed(pose: pin.SE3) -> dict[str, Any]:
+    return {"position": pose.translation.copy(), "wxyz": np.roll(pin.Quaternion(pose.rotation).coeffs(), 1)}
+
+
+def _triangles(shape: Shape) -> list[tuple[Array, Any]]:
+    """In the shape's frame."""
+    if shape.points is not None and shape.faces is not None:
+        return [(shape.points, shape.faces)]
+    if shape.mesh is not None:
+        return [(part.points * shape.size, part.faces) for part in mesh_parts(shape.mesh)]
+    hull = trimesh.convex.convex_hull(local_points(shape))
+    return [(hull.vertices, hull.faces)]
+
+
+class Scene:
+    """Its nodes are numbered, and all lie under `/world`: no name from a file becomes a path.
+
+    Attributes:
+        bodies: a node for each link that moves.
+    """
+
+    def __init__(self, server: viser.ViserServer, scenario: Scenario, soles: Sequence[str]) -> None:
+        self._server, self._robot, scene = server, scenario.robot, server.scene
+        robot, size = scenario.robot, scenario.robot.com_height
+        self._data, self._soles = robot.model.createData(), [robot.frame_id(name) for name in soles]
+        self._drawn = dressed(robot, mark_soles=False)
+        self._world, self._centre = scene.add_frame("/world", show_axes=False), np.zeros(3)
+        terrain, floor = Terrain(scenario), _placed(pin.SE3(scenario.floor, np.zeros(3)))
+        sides = _GROUND * size, _GROUND * size
+        scene.add_grid("/world/floor", *sides, cell_size=0.25, section_color=_LINES, cell_color=_LINES, **floor)
+        for index, patch in enumerate(terrain.patches):
+            top = patch.pose * pin.SE3(np.eye(3), np.array([0, 0, patch.size[2] / 2 - 0.001]))
+            self._add_box(f"/world/patch{index}", Box(top, np.array([*patch.size[:2], 0.003])), _PATCH)
+        for index, block in enumerate(terrain.blocks):
+            self._add_box(f"/world/block{index}", block, _BLOCK)
+        self.bodies = [self._add_body(joint) for joint in range(1, robot.model.njoints)]
+        self._markers = [
+            (
+                scene.add_icosphere(f"/world/pressure{index}", 0.035 * size, _PRESSURE, subdivisions=2),
+                scene.add_line_segments(f"/world/force{index}", np.zeros((1, 2, 3)), _FORCE, thickness=0.015 * size),
+            )
+            for index in range(len(soles))
+        ]
+        server.initial_camera.position = tuple(size * np.array([2.0, -2.0, 1.6]))
+        server.initial_camera.look_at = 0.0, 0.0, 0.9 * size
+
+    def _add_box(self, name: str, box: Box, colour: tuple[int, int, int]) -> None:
+        self._server.scene.add_box(name, colour, tuple(box.size), **_placed(box.pose))
+
+    def _add_body(self, joint: int) -> viser.FrameHandle:
+        drawn, scene = self._drawn, self._server.scene
+        link = drawn.links[drawn.joints[self._robot.model.names[joint]].child if joint > 1 else drawn.root]
+        node = scene.add_frame(f"/world/body{joint}", show_axes=False)
+        for index, shape in enumerate(link.visuals):
+            colour = (255 * np.array(_GREY if shape.rgba is None else shape.rgba[:3])).astype(np.uint8)
+            for part, (points, faces) in enumerate(_triangles(shape)):
+                name = f"{node.name}/shape{index}_{part}"
+                scene.add_mesh_simple(
+                    name, points, faces, color=colour, flat_shading=True, opacity=0.6, **_placed(shape.placement)
+                )
+        return node
+
+    def sole_poses(self, q: Array) -> list[pin.SE3]:
+        model = self._robot.model
+        pin.forwardKinematics(model, self._data, q)
+        return [pin.updateFramePlacement(model, self._data, frame).copy() for frame in self._soles]
+
+    def show(self, q: Array, wrenches: Array) -> None:
+        """`wrenches` are in the soles' frames."""
+        robot, away = self._robot, (q[:3] - self._centre) * [1, 1, 0]
+        self._centre += away * max(0.0, 1 - _ROAMING * robot.com_height / max(float(np.linalg.norm(away)), 1e-9))
+        with self._server.atomic():
+            self._world.position = -self._centre
+            for pose, wrench, (ball, line) in zip(self.sole_poses(q), wrenches, self._markers, strict=True):
+                ball.visible = line.visible = bool(wrench[2] > _LOADED * robot.weight)
+                if ball.visible:
+                    ball.position = centre = pose.act(np.array([-wrench[4], wrench[3], 0.0]) / wrench[2])
+                    force = pose.rotation @ wrench[:3] / max(robot.weight, float(np.linalg.norm(wrench[:3])) / 2)
+                    line.points = np.array([[centre, centre + _ARROW * robot.com_height * force]], np.float32)
+            for joint, node in enumerate(self.bodies, 1):
+                placed = _placed(self._data.oMi[joint])
+                node.position, node.wxyz = placed["position"], placed["wxyz"]
