@@ -1,6 +1,7 @@
 """Capsules, their distances, and the rows that keep them apart."""
 
 import itertools
+from collections import Counter
 
 import coal
 import numpy as np
@@ -42,6 +43,12 @@ def coal_distances(robot, shapes, q):
     }
 
 
+def left_out(rows, names):
+    """Those that have no row, although there is one to spare, in all and for their two links."""
+    by_links = Counter(name.rpartition("/")[0] for name in rows)
+    return [name for name in names if name not in rows and len(rows) < 32 and by_links[name.rpartition("/")[0]] < 6]
+
+
 def only_collisions(robot, **options):
     return Controller(robot, [PostureTask(robot)], contacts=[], limits=[SelfCollisionLimit(robot, **options)])
 
@@ -71,9 +78,30 @@ def test_distances_are_coals_and_no_near_pair_is_missed(robot, random):
         controller.step(q, np.zeros(robot.model.nv))
         ours, theirs = controller.limits["collision"].distances(), coal_distances(robot, shapes, q)
         assert ours == pytest.approx({name: theirs[name] for name in ours}, abs=1e-7)
-        assert len(ours) == 32 or {name for name, distance in theirs.items() if distance < 0.015} <= ours.keys()
+        assert not left_out(ours, [name for name, distance in theirs.items() if distance < 0.015])
         compared += len(ours)
     assert compared > 100
+
+
+def test_a_pair_that_is_about_to_meet_has_a_row(robot, random):
+    shapes, controller, closing = BodyShapes(robot), only_collisions(robot), 0
+    for _ in range(40):
+        q, v = random_state(robot, random, 0.3, 3.0)
+        controller.step(q, v)
+        now, soon = (coal_distances(robot, shapes, pin.integrate(robot.model, q, time * v)) for time in (0, 0.02))
+        meeting = [name for name in now if now[name] > 0.02 and soon[name] < 0.005]
+        assert not left_out(controller.limits["collision"].distances(), meeting)
+        closing += len(meeting)
+    assert closing > 30
+
+
+def test_two_links_that_are_near_all_over_leave_rows_for_the_others():
+    robot = surefoot.Robot.load(TALOS)
+    controller = only_collisions(robot)
+    controller.step(robot.home, np.zeros(robot.model.nv))
+    by_links = Counter(name.rpartition("/")[0] for name in controller.limits["collision"].distances())
+    assert max(by_links.values()) == 6
+    assert by_links.total() < 32
 
 
 def test_rows_are_the_distances_jacobians(robot, random):

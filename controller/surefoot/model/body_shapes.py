@@ -12,10 +12,11 @@ from surefoot.arrays import Array, Vector
 from surefoot.config.collision_schema import CollisionConfig
 from surefoot.kernels import compile_kernels, kernel
 from surefoot.model.capsules import Capsule, Cover
-from surefoot.model.description.solids import placed_points
+from surefoot.model.description.meshes import placed_points
 from surefoot.model.description.tree import Description, Link
 from surefoot.model.robot import Robot
 from surefoot.model.segments import nearest
+from surefoot.vectors import inner
 
 TOUCHING = 0.002  # m: links this close while the robot stands are taken to overlap by design
 _CLUSTER = 0.3  # CoM heights, within which consecutive joints count as one
@@ -172,5 +173,5 @@ def _stated_capsules(description: Description, config: CollisionConfig) -> dict[
 
 @kernel
 def _distance(a: Vector, b: Vector) -> float:
-    _, _, x, y, z = nearest(a, b)
-    return (x * x + y * y + z * z) ** 0.5
+    between = nearest(a, b)[2]
+    return inner(between, between) ** 0.5

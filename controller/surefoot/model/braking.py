@@ -20,4 +20,4 @@ def approach_speed(distance: float, braking: float, horizon: float, return_speed
 @subroutine
 def braking_distance(speed: float, braking: float, horizon: float) -> float:
     """The inverse of `approach_speed`."""
-    return speed * (speed / (2 * braking) + 4 * horizon)
+    return speed * (speed * (0.5 / braking) + 4 * horizon)

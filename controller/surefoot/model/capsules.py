@@ -110,14 +110,14 @@ def _simplified(points: Array, detail: float) -> tuple[Array, float]:
         kept |= furthest
 
 
-def _principal_axes(points: Array) -> Array:
+def principal_axes(points: Array) -> Array:
     """As rows, longest first."""
     return np.linalg.eigh(np.cov(points.T))[1].T[::-1]
 
 
 def _enclose(points: Array, lost: float, skin: _Skin) -> Capsule:
     """Of some capsules around the points, the one that is smallest and stands out least."""
-    frames = np.stack([_principal_axes(points), *_LINK_FRAMES])  # each has the capsule's axis first
+    frames = np.stack([principal_axes(points), *_LINK_FRAMES])  # each has the capsule's axis first
     local = points @ frames.swapaxes(1, 2)
     along, across = local[:, None, :, 0], local[:, :, 1:]
     centres = 2 * (across @ _AROUND.T).max(axis=1) @ _AROUND / len(_AROUND)  # Steiner's point
@@ -144,7 +144,7 @@ def _cuts(points: Array, capsule: Capsule) -> list[list[Array]]:
     hull = _hull(points)
     points, (a, b) = points[hull.vertices], _edges(hull)
     cuts: list[list[Array]] = []
-    normals = list(_principal_axes(points)[:2])
+    normals = list(principal_axes(points)[:2])
     normals += [axis for axis in np.eye(3) if np.abs(np.array(normals) @ axis).max() < 0.98]
     for normal in normals:
         heights = points @ normal

@@ -13,6 +13,7 @@ from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows
 
 _SPARE_SPEED = 0.2  # CoM heights a second: how early a row appears
+_PER_LINK_PAIR = 6  # rows. Two rigid bodies can be stopped in no more ways than that
 
 
 @functools.cache
@@ -36,7 +37,8 @@ class SelfCollisionLimit(BuiltInLimit):
         super().__init__(robot, "collision", MOST_PAIRS)
         margin = from_arguments(CollisionGains, "SelfCollisionLimit", {"margin": margin}).margin
         self._horizon = from_arguments(LimitGains, "SelfCollisionLimit", {"horizon": horizon}).horizon
-        self._pairs, self._spare = NearPairs(robot, margin * robot.com_height), _SPARE_SPEED * robot.com_height
+        self._pairs = NearPairs(robot, margin * robot.com_height, _PER_LINK_PAIR)
+        self._spare = _SPARE_SPEED * robot.com_height
 
     def __copy__(self) -> "SelfCollisionLimit":
         return copy.deepcopy(self, {id(self.robot): self.robot})
