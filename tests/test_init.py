@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from biped import ARM, FEET, LEG, Biped, turned
-from helpers import JVRC, ROOT, TALOS, assert_passes
+from helpers import JVRC, ROOT, TALOS, assert_passes, simulate
 from PIL import Image
 
 from surefoot import Dynamics, Robot
@@ -97,6 +97,13 @@ def test_init_finds_the_soles_and_a_balanced_home(cli, tmp_path, name):
     assert robot.roles.get("left_hand") == (None if name == "no arms" else "a_elbow_link")
     assert robot.roles.get("torso") == ("base" if name == "waist" else None)
     assert_passes("stand", f"robot={tmp_path / 'robot.yaml'}", "duration=1.5")
+
+
+def test_soles_that_hold_the_legs_in_one_way_too_many_leave_the_robot_calm(cli, tmp_path):
+    cli("init", BUILDS["five joints"]().write(tmp_path))
+    log, metrics = simulate("stand", f"robot={tmp_path / 'robot.yaml'}", "duration=0.3")
+    assert metrics["relaxed_ticks"] == 0
+    assert np.abs(log.v).max() < 0.05
 
 
 @pytest.mark.parametrize("size", [0.6, 2.35], ids=["3 kg", "180 kg"])

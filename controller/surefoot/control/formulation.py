@@ -33,6 +33,7 @@ from surefoot.control.yaw_law import YawBand
 from surefoot.errors import ConfigError
 from surefoot.kernels import bound, copy, dot, kernel
 from surefoot.model.dynamics import Dynamics
+from surefoot.model.redundancy import redundant_axes
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.qp.problem import QP, Rows, Tier
@@ -41,6 +42,7 @@ WRENCH_AXES = ("fx", "fy", "fz", "tx", "ty", "tz")
 MOTION_AXES = ("x", "y", "z", "roll", "pitch", "yaw")
 _ACCELERATION_REGULARISER = 1e-6  # keeps the cost strictly convex whatever the tasks
 _CONE_INSET = 1e-6  # body weights: more than a solver's tolerance, so that no wrench is outside by rounding
+_REDUNDANT_WEIGHT = 100.0
 _COUPLING_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
 
 
@@ -71,7 +73,10 @@ class Formulation:
         period: float,
     ) -> None:
         self._robot, nv = terms.robot, terms.model.nv
-        self.qp, self.tiers = _named_problem(self._robot, contacts, [limit for limit, _ in limits], yaw_bands)
+        # Held hard, a row that all but repeats others would ask for vast accelerations.
+        redundant = redundant_axes(self._robot, [contact.name for contact in contacts])
+        spare = [f"{name}/still/{MOTION_AXES[axis]}" for name, axis in redundant]
+        self.qp, self.tiers = _named_problem(self._robot, contacts, [limit for limit, _ in limits], yaw_bands, spare)
         qp = self.qp
         columns = {contact.name: slice(nv + 6 * i, nv + 6 * i + 6) for i, contact in enumerate(contacts)}
         torques = np.zeros((nv - 6, len(qp.gradient))), np.zeros(nv - 6)
@@ -84,6 +89,8 @@ class Formulation:
         self._mimic_rows = [(coupling, self._lay_out_coupling(*coupling[:3])) for coupling in self._robot.couplings]
         self._cones: dict[Contact, WrenchCone] = {}
         self._contact_rows = [self._lay_out_contact(contact) for contact in contacts]
+        for row in spare:
+            self._price(self._soften([row]), _REDUNDANT_WEIGHT**2)
         self._reset_cost = bound(_reset_cost, self._regulariser, qp.hessian, qp.gradient)
         dynamics = terms.mass_matrix, terms.bias, self._robot.model.damping, terms.v, len(contacts)
         self._other_rows: list[Call] = [bound(_motion_rows, *dynamics, qp.matrix, qp.lower, qp.upper, *torques)]
@@ -219,11 +226,11 @@ class Formulation:
 
 
 def _named_problem(
-    robot: Robot, contacts: Sequence[Contact], limits: Sequence[Limit], pulled: Container[str]
+    robot: Robot, contacts: Sequence[Contact], limits: Sequence[Limit], pulled: Container[str], spare: list[str]
 ) -> tuple[QP, Array]:
     """An empty QP with every unknown and row named, and each row's tier."""
     yaw_rows = [f"{contact.name}/yaw_law" for contact in contacts if contact.name in pulled]
-    soft_rows = yaw_rows + [name for limit in limits if limit.weight is not None for name in limit.row_names()]
+    soft_rows = spare + yaw_rows + [name for limit in limits if limit.weight is not None for name in limit.row_names()]
     unknowns = [f"base/{axis}" for axis in MOTION_AXES] + robot.joint_names
     unknowns += [f"{contact.name}/{axis}" for contact in contacts for axis in WRENCH_AXES]
     unknowns += [f"slack/{name}" for name in soft_rows]
