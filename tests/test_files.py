@@ -65,7 +65,7 @@ MISTAKES = [
     ("gains", "tasks:\n  cmo: {kp: 3}", 3, "Did you mean 'com'"),
     ("gains", "solver: daqp\nsolver: osqp", 3, "duplicate key 'solver', first given on line 2"),
     ("gains", "tasks:\n  com: {kp: stiff}", 3, "should be a valid number"),
-    ("gains", "tasks:\n  com: {kp: '40'}", 3, "should be a valid number"),
+    ("gains", "tasks:\n  com: {kp: '40 N'}", 3, "should be a valid number"),
     ("gains", "tasks:\n  com: {kp: true}", 3, "should be a valid number"),
     ("gains", "tasks:\n  com:\n    kp:", 4, "got nothing"),
     ("gains", "tasks: 3", 2, "should be a mapping"),

@@ -35,6 +35,8 @@ def test_report_rebuilds_the_same_offline_page_from_the_log_alone(cli):
     rows = list(csv.DictReader(Path("run/log.csv").read_text().splitlines()))
     log = Log.load(Path("run/log.npz"))
     assert [float(row["wrench_measured/right_foot/fz"]) for row in rows] == pytest.approx(log.wrench_measured[:, 1, 2])
+    assert None not in rows[0]  # no cell lacks a heading
+    assert float(rows[-1]["com/z"]) == pytest.approx(log.com[-1, 2])
     assert float(rows[-1]["torques/left_knee"]) == pytest.approx(log.torques[-1, log.meta["joints"].index("left_knee")])
 
 

@@ -2,7 +2,7 @@
 version: 1 # The file format's version.
 solver: daqp # `daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP.
 max_iterations: null # A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP.
-budget: 1000 # How many rows a tick may take up or let go. Then it gives the best safe answer so far, as `relaxed`.
+budget: 3000 # How many rows a tick may take up or let go. Then it gives the best safe answer so far, as `relaxed`.
 balance_first: true # Bound the pull of the frame and posture tasks, so that no target of theirs can cost the balance.
 
 # Weights and feedback gains.

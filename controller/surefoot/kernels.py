@@ -64,7 +64,7 @@ def direct(function: Callable[..., Result]) -> Callable[..., Result]:
 @functools.cache
 def _warn_of_no_cache() -> None:
     warnings.warn(
-        "Surefoot has no folder in which to keep its compiled code, so each process will take some 40 s to compile it. "
+        "Surefoot has no folder in which to keep its compiled code, so each process will take a minute to compile it. "
         "Set NUMBA_CACHE_DIR to a folder that can be written.",
         stacklevel=1,
     )
@@ -80,12 +80,6 @@ def copy(source: Array, target: Array) -> None:
     """For vectors. A slice assignment would allocate, in case the two overlap."""
     for i in range(len(source)):
         target[i] = source[i]
-
-
-@subroutine
-def cross(a: Array, b: Array, axis: int) -> float:
-    """One component of a × b."""
-    return a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]
 
 
 @subroutine

@@ -48,4 +48,5 @@ def _hint(name: str, folder: Path, names: Collection[str]) -> str:
         alike = {file.stem: str(path.with_name(file.name)) for file in (folder / path).parent.glob("*.y*ml")}
     alike = {each: each for each in names} | alike
     nearest = difflib.get_close_matches(path.stem, alike, n=1, cutoff=0.7)
+    nearest += [each for each in alike if len(path.stem) > 2 and each.startswith(path.stem)]
     return f"Did you mean '{alike[nearest[0]]}'?" if nearest else f"Check the path. Bundled: {', '.join(names)}."

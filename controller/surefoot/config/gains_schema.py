@@ -156,7 +156,7 @@ class Gains(Schema):
     """`daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP."""
     max_iterations: Annotated[int, Field(ge=1, le=10**7)] | None = None
     """A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP."""
-    budget: Annotated[int, Field(ge=1, le=10**7)] = 1000
+    budget: Annotated[int, Field(ge=1, le=10**7)] = 3000
     """How many rows a tick may take up or let go. Then it gives the best safe answer so far, as `relaxed`."""
     balance_first: bool = True
     """Bound the pull of the frame and posture tasks, so that no target of theirs can cost the balance."""

@@ -50,7 +50,7 @@ class Observer:
         model, weight = robot.model, robot.weight
         self._table = np.zeros((9, model.nv))
         least = least_inertias(robot)
-        legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
+        legs = robot.leg_joints()
         upper = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
         self._table[_OWN_GAIN] = upper * min(_LIGHT_RATE * rate, 0.1 / period) * least
         self._table[_FRICTION] = _COMPENSATED * model.friction

@@ -103,7 +103,7 @@ def _favour_steps(tasks: Mapping[str, Task], robot: Robot) -> None:
     tasks["pelvis"].weight[:] *= 2.25 if "torso" in robot.roles else 3.5
     for name in robot.contacts:
         tasks[name].weight[:] *= (1.33, 1.33, 1.5, 1.4, 1.4, 1.4)
-    legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
+    legs = robot.leg_joints()
     tasks["posture"].weight[[name in legs for name in robot.joint_names]] *= 0.35
 
 

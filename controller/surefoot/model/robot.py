@@ -241,6 +241,14 @@ class Robot(Sealed):
             raise ConfigError(f"Robot '{self.name}' has no frame '{name}'. {suggest(name, valid)}")
         return int(self.model.getFrameId(link, pin.FrameType.BODY))
 
+    def link_of(self, joint: int) -> str:
+        """The link of `description` that a joint of `model` moves, for the library's own use."""
+        return self._description.joints[self._model.names[joint]].child if joint > 1 else self._description.root
+
+    def leg_joints(self) -> set[str]:
+        """Those between the root and a sole, likewise."""
+        return {joint.name for sole in self.contacts.values() for joint in self._description.chain(sole.link)}
+
     def frame_pose(self, name: str, q: ArrayLike | None = None) -> pin.SE3:
         """A frame's pose in the world at `q`, by default at `home`."""
         data = self.model.createData()

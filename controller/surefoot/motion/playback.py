@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
-from surefoot.attributes import Assembly, FrozenList
+from surefoot.attributes import FrozenList
 from surefoot.config.gains_schema import Gains
+from surefoot.control.companion import Companion
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.control.standard import retune, standard_contact
 from surefoot.control.yaw_law import YawLaw
 from surefoot.kernels import compile_kernels
 from surefoot.model.dynamics import Dynamics
-from surefoot.model.robot import Robot
 from surefoot.model.state import check_touching
 from surefoot.motion.anchor import Anchor, stance_at
 from surefoot.motion.curves import minimum_jerk
@@ -36,7 +36,7 @@ _PATIENCE = 0.25  # s after which it is taken to touch in any case
 _OTHER_SLOPE = math.radians(3)  # between the floor and the plan's, beyond which the motion is planned again
 
 
-class Playback(Assembly):
+class Playback(Companion):
     """Plays a plan: on each tick it sets its controller's targets and switches its contacts."""
 
     def __init__(self, scenario: Scenario, plan: Plan, period: float) -> None:
@@ -56,15 +56,6 @@ class Playback(Assembly):
             compile_kernels("stepping")  # now, and not on the first tick
         self._known = frozenset(robot.contacts | robot.pads)
         self.reset()
-
-    @property
-    def controller(self) -> Controller:
-        """Its gains may be changed, and tasks and limits added. The motion's own targets are set on each tick."""
-        return self._controller
-
-    @property
-    def robot(self) -> Robot:
-        return self._controller.robot
 
     @property
     def plan(self) -> Plan:

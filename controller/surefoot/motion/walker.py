@@ -7,8 +7,8 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, is_number
-from surefoot.attributes import Assembly
 from surefoot.config.gains_schema import Gains
+from surefoot.control.companion import Companion
 from surefoot.control.controller import Controller
 from surefoot.control.output import Output
 from surefoot.control.standard import load_gains, retune
@@ -22,8 +22,11 @@ from surefoot.motion.stepping.stepper import Stepper
 from surefoot.motion.stepping.style import own_style
 
 
-class Walker(Assembly):
-    """Stands, walks at a velocity that may change at any time, and steps when it must. Build one with `load`."""
+class Walker(Companion):
+    """Stands, walks at a velocity that may change at any time, and steps when it must. Build one with `load`.
+
+    It sets the targets of `com`, `pelvis`, `torso` and the feet on each tick. The others are yours.
+    """
 
     def __init__(self, controller: Controller) -> None:
         if reason := why_cannot_walk(controller.robot):
@@ -49,15 +52,6 @@ class Walker(Assembly):
         controller = Controller.load(robot, gains, period=period)
         retune(controller.tasks, robot, gains, firm_pelvis=False, stepping=True)
         return cls(controller)
-
-    @property
-    def controller(self) -> Controller:
-        """The targets of `com`, `pelvis`, `torso` and the feet are set on each tick. The others are yours."""
-        return self._controller
-
-    @property
-    def robot(self) -> Robot:
-        return self._controller.robot
 
     @property
     def start(self) -> Array:

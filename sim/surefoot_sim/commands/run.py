@@ -94,9 +94,6 @@ def _watch(simulation: Simulation, folder: Path, gui: bool) -> Log:
         log = simulation.run([*watchers, window] if window else watchers)
     if window and window.changed:
         window.save()
-        log.meta["notes"].append(
-            "Sliders were moved during this run: scenario.yaml has the gains that it started with."
-        )
     return log
 
 

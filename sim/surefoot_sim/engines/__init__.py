@@ -16,12 +16,7 @@ def make_engine(name: str, stage: Stage) -> Engine:
     if name == "mujoco":
         from surefoot_sim.engines.mujoco_engine import MujocoEngine
 
-        try:
-            return MujocoEngine(stage)
-        except ValueError as error:  # how MuJoCo's compiler refuses a model
-            raise ConfigError(
-                f"{stage.description.source}: MuJoCo cannot load it: {error}. Mend that part, or use PyBullet."
-            ) from None
+        return MujocoEngine(stage)
     from surefoot_sim.engines.pybullet_engine import PybulletEngine
 
     return PybulletEngine(stage)

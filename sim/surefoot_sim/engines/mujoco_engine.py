@@ -1,12 +1,13 @@
 """MuJoCo, with contacts about as stiff as its timestep allows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import mujoco
 import numpy as np
 import pinocchio as pin
 
+from surefoot import ConfigError
 from surefoot.arrays import Array
 from surefoot.model.body_shapes import TOUCHING
 from surefoot.model.description.repair import GRAVITY
@@ -23,8 +24,17 @@ def _wxyz(pose: pin.SE3) -> Array:
     return np.roll(pin.SE3ToXYZQUAT(pose)[3:], 1)
 
 
+def _asking(stage: Stage, function: Callable[..., Any], *arguments: str) -> Any:
+    try:
+        return function(*arguments)
+    except ValueError as error:  # how MuJoCo's compiler refuses a model
+        raise ConfigError(
+            f"{stage.description.source}: MuJoCo cannot load it: {error}. Mend that part, or use PyBullet."
+        ) from None
+
+
 def _specify(stage: Stage) -> Any:
-    spec = mujoco.MjSpec.from_file(str(write_urdf(stage.description)))
+    spec = _asking(stage, mujoco.MjSpec.from_file, str(write_urdf(stage.description)))
     spec.compiler.fusestatic = False
     spec.body(stage.description.root).add_freejoint()
     for box in stage.terrain:
@@ -74,7 +84,7 @@ class MujocoEngine:
         stage = self._stage
         for geom in spec.geoms:
             geom.margin = margin / 2
-        self._model = model = spec.compile()
+        self._model = model = _asking(stage, spec.compile)
         model.geom_solref[:] = model.jnt_solref[:] = model.dof_solref[:] = _CONTACT_STEPS * stage.timestep, 1.0
         model.geom_solimp[:] = model.jnt_solimp[:] = _IMPEDANCE
         self._data = mujoco.MjData(model)

@@ -12,9 +12,10 @@ import pinocchio as pin
 
 from surefoot import ConfigError
 from surefoot.arrays import Array, Vector
-from surefoot.kernels import compile_kernels, kernel, subroutine
+from surefoot.kernels import compile_kernels, kernel
 from surefoot.model.description.tree import Description
 from surefoot.model.description.writer import write_urdf
+from surefoot.vectors import compose, crossed, plus, put, rotation_of, times, transposed_times, vector_at
 from surefoot_sim.scene.terrain import Box
 
 _POSITION, _SPEED = operator.itemgetter(0), operator.itemgetter(1)  # of a joint state
@@ -117,22 +118,11 @@ class BulletScene:
                 self.call("disconnect")
 
 
-@subroutine
-def _turned(x: float, y: float, z: float, w: float, a: Array) -> tuple[float, float, float]:
-    """A vector turned by a unit quaternion."""
-    tx, ty, tz = 2 * (y * a[2] - z * a[1]), 2 * (z * a[0] - x * a[2]), 2 * (x * a[1] - y * a[0])
-    return a[0] + w * tx + y * tz - z * ty, a[1] + w * ty + z * tx - x * tz, a[2] + w * tz + x * ty - y * tx
-
-
 @kernel
 def _to_root_frame(root: Vector, q: Vector, v: Vector) -> None:
     """From the inertial frame with world velocities to the root's with local ones. Pinocchio's types take 30 µs."""
-    x, y, z, w = q[3:7]
-    a, b, c, d = root[3:]
-    dx, dy, dz = _turned(x, y, z, w, root)
-    q[0], q[1], q[2] = q[0] + dx, q[1] + dy, q[2] + dz
-    q[3], q[4] = w * a + x * d + y * c - z * b, w * b + y * d + z * a - x * c
-    q[5], q[6] = w * c + z * d + x * b - y * a, w * d - x * a - y * b - z * c
-    v[0], v[1], v[2] = v[0] + v[4] * dz - v[5] * dy, v[1] + v[5] * dx - v[3] * dz, v[2] + v[3] * dy - v[4] * dx
-    v[0], v[1], v[2] = _turned(q[3], q[4], q[5], -q[6], v)
-    v[3], v[4], v[5] = _turned(q[3], q[4], q[5], -q[6], v[3:])
+    lever, spin = times(rotation_of(q[3:]), vector_at(root, 0)), vector_at(v, 3)
+    put(q, 0, plus(vector_at(q, 0), lever))
+    compose(q[3:], root[3:], q[3:])
+    put(v, 0, transposed_times(rotation_of(q[3:]), plus(vector_at(v, 0), crossed(spin, lever))))
+    put(v, 3, transposed_times(rotation_of(q[3:]), spin))

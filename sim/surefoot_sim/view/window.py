@@ -14,14 +14,13 @@ from surefoot import ConfigError, Player
 from surefoot.arrays import Array
 from surefoot.config.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
-from surefoot.config.yaml_writer import commented_yaml
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.scene.bullet import pybullet, to_bullet
 from surefoot_sim.scene.terrain import Terrain
+from surefoot_sim.view.sliders import save_gains, slider_top
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.view.viewer import Viewer
 
-_SLIDER_RANGE = 4.0  # times the starting value, or the default if that is larger
 _SLIDER_INTERVAL = 0.2  # s between reads, each of which waits for the window's thread
 _GHOST = (0.35, 0.5, 0.75, 0.4)
 _OUT_OF_SIGHT = np.array([0.0, 0.0, -100.0])
@@ -72,8 +71,7 @@ class Window:
         ]
         self._sliders = {}  # their labels start with spaces, as the panel cuts off the first letter
         for key in MAIN_GAINS:
-            size = gain_size(self._gains, key)
-            top = _SLIDER_RANGE * max(size, gain_size(Gains(), key))
+            size, top = gain_size(self._gains, key), slider_top(self._gains, key)
             self._sliders[key] = call("addUserDebugParameter", "  " + key.removeprefix("tasks."), 0, top, size)
         self._save_button = call("addUserDebugParameter", "  Save gains", 1, 0, 0)
         self._sizes, self._clicks = self._read_sliders(), 0.0
@@ -138,8 +136,7 @@ class Window:
             self.save()
 
     def save(self) -> None:
-        self._gains_path.write_text(commented_yaml(self._gains, "Saved from the sliders."), encoding="utf-8")
-        print(f"\nSaved {self._gains_path}. Use it with --gains.", flush=True)
+        save_gains(self._gains, self._gains_path)
 
     def close(self) -> None:
         self._viewer.close()

@@ -7,12 +7,11 @@ import viser
 
 from surefoot.config.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
-from surefoot.config.yaml_writer import commented_yaml
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.stepping.pace import Velocity
+from surefoot_sim.view.sliders import save_gains, slider_top
 from surefoot_sim.web.yaw_plot import YawPlot
 
-_RANGE = 4.0  # times the starting value, or the default if that is larger
 _SPEEDS = {"real time": 1.0, "half": 0.5, "a fifth": 0.2, "a twentieth": 0.05}
 _STEERING = {"forward, m/s": 1.0, "left, m/s": 0.4, "turn, rad/s": 1.0}
 
@@ -41,7 +40,7 @@ class Panel:
             self._sliders = {}
             for key in MAIN_GAINS:
                 size = gain_size(config.gains, key) or gain_size(Gains(), key) * (key == "yaw_law.weight")
-                top = _RANGE * max(size, gain_size(Gains(), key))
+                top = slider_top(config.gains, key)
                 label = key.removeprefix("tasks.").replace("_", " ").replace(".", " ")
                 self._sliders[key] = gui.add_slider(label, 0.0, top, float(f"{top / 400:.0e}"), size)
             gui.add_button("save gains").on_click(lambda _: self.save())
@@ -74,9 +73,8 @@ class Panel:
 
     def save(self) -> None:
         try:
-            self._gains_path.write_text(commented_yaml(self.gains(), "Saved from the sliders."), encoding="utf-8")
+            save_gains(self.gains(), self._gains_path)
         except OSError as error:
             self._saved.value = f"Not saved: {error}"
         else:
             self._saved.value = str(self._gains_path)
-            print(f"\nSaved {self._gains_path}. Use it with --gains.", flush=True)

@@ -73,8 +73,7 @@ class Scene:
         self._server.scene.add_box(name, colour, tuple(box.size), **_placed(box.pose))
 
     def _add_body(self, joint: int) -> viser.FrameHandle:
-        drawn, scene = self._drawn, self._server.scene
-        link = drawn.links[drawn.joints[self._robot.model.names[joint]].child if joint > 1 else drawn.root]
+        link, scene = self._drawn.links[self._robot.link_of(joint)], self._server.scene
         node = scene.add_frame(f"/world/body{joint}", show_axes=False)
         for index, shape in enumerate(link.visuals):
             colour = (255 * np.array(_GREY if shape.rgba is None else shape.rgba[:3])).astype(np.uint8)

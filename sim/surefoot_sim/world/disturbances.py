@@ -31,8 +31,7 @@ def with_payload(description: Description, scenario: Scenario) -> Description:
         return description
     loaded = copy.deepcopy(description)
     frame = model.frames[scenario.robot.frame_id(payload.frame)]
-    joint = loaded.joints.get(model.names[frame.parentJoint])
-    link = loaded.links[joint.child if joint else loaded.root]
+    link = loaded.links[scenario.robot.link_of(frame.parentJoint)]
     radius = (3 * payload.mass / (4 * math.pi * _PAYLOAD_DENSITY)) ** (1 / 3)
     link.inertia = link.inertia + frame.placement.act(pin.Inertia.FromSphere(payload.mass, radius))
     return loaded

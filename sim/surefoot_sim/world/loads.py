@@ -21,10 +21,7 @@ class WorldLoads:
 
         def mount(name: str) -> Mount:
             frame = robot.model.frames[robot.frame_id(name)]
-            joint = (
-                robot.description.joints[robot.joint_names[frame.parentJoint - 2]] if frame.parentJoint > 1 else None
-            )
-            return Mount(joint.child if joint else robot.description.root, frame.placement.translation.copy())
+            return Mount(robot.link_of(frame.parentJoint), frame.placement.translation.copy())
 
         self._masses = [load for load in loads if load.mass]
         self._carried = [False] * len(self._masses)

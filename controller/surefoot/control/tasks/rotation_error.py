@@ -3,7 +3,8 @@
 import math
 
 from surefoot.arrays import Array
-from surefoot.kernels import cross, dot, subroutine
+from surefoot.kernels import dot, subroutine
+from surefoot.vectors import crossed, inner, plus, vector_at
 
 _OPPOSED = 1e-9  # the sine below which two opposite directions have no plane between them
 
@@ -13,10 +14,9 @@ def is_rotation(entries: Array) -> bool:
     """Whether each row of a flattened matrix is of unit length, and the cross product of the next two."""
     worst = 0.0
     for i in range(3):
-        a, b, c = entries[3 * i :], entries[3 * ((i + 1) % 3) :], entries[3 * ((i + 2) % 3) :]
-        worst = max(worst, abs(dot(a, a, 3) - 1))
-        for k in range(3):
-            worst = max(worst, abs(a[k] - cross(b, c, k)))
+        row = vector_at(entries, 3 * i)
+        x, y, z = plus(row, crossed(vector_at(entries, (3 * i + 3) % 9), vector_at(entries, (3 * i + 6) % 9)), -1.0)
+        worst = max(worst, abs(inner(row, row) - 1), abs(x), abs(y), abs(z))
     return worst < 1e-2
 
 

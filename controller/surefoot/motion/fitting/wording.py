@@ -57,7 +57,7 @@ class Changes:
                 changes |= self._say(name, np.linalg.norm(gap[:, :3], axis=1), f"The free {name} is moved by up to")
             elif name in ("pelvis", "torso"):
                 changes |= self._say(name, np.linalg.norm(gap[:, 3:], axis=1), f"The {name} leans by up to", angle=True)
-        legs = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)}
+        legs = robot.leg_joints()
         legs |= {joint.name for joint in robot.description.chain(robot.roles.get("torso", robot.roles["pelvis"]))}
         arms = np.abs(gaps["posture"]) * [name not in legs for name in robot.joint_names]
         joint = robot.joint_names[int(arms.max(axis=0).argmax())]

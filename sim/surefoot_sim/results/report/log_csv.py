@@ -22,7 +22,7 @@ def _column_names(log: Log) -> dict[str, Sequence[str]]:
     return {
         "q": each(["base"], _XYZ + _QUATERNION) + joints,
         "v": each(["base"], (*_XYZ, "wx", "wy", "wz")) + joints,
-        "held": soles,
+        **dict.fromkeys(("held", "friction_believed", "friction_true", "slipping"), soles),
         **dict.fromkeys(("torques", "joint_target"), joints),
         **dict.fromkeys(("wrench_planned", "wrench_measured"), each(soles, WRENCH_AXES)),
         **dict.fromkeys(("com", "com_target", "push"), _XYZ),

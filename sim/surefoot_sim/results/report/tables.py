@@ -19,15 +19,8 @@ COLUMNS = (
 def outcome(result: dict[str, Any]) -> str:
     if "error" in result:
         return "crashed"
-    return (
-        "passed"
-        if result["passed"]
-        else "fell"
-        if result["fell"]
-        else "collided"
-        if result["self_collision"]
-        else "missed"
-    )
+    words = {"passed": "passed", "fell": "fell", "self_collision": "collided"}
+    return next((word for key, word in words.items() if result[key]), "missed")
 
 
 def results_table(labels: Sequence[dict[str, str]], results: Sequence[dict[str, Any]]) -> list[list[str]]:
