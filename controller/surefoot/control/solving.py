@@ -107,7 +107,7 @@ class Solving:
         if conflicting:
             verdict = INFEASIBLE
         elif self._own_search and self._referee.reuse_active_set:
-            verdict = ladder.solve(budget)
+            verdict = ladder.solve_again(budget, self._rung) if self._rung else ladder.solve(budget)
             if verdict == OPTIMAL:
                 self._rung = 0
                 return ()

@@ -15,7 +15,6 @@ from surefoot.model.near_search import (
     CAPSULE_A,
     CAPSULE_B,
     CAPSULE_COLUMNS,
-    CORE,
     FIRST,
     GAP,
     IN_WORLD,
@@ -48,7 +47,7 @@ class NearPairs:
 
     def __init__(self, robot: Robot, margin: float, per_link_pair: int = MOST_PAIRS) -> None:
         shapes, self._size = body_shapes(robot), robot.com_height
-        self._names, self._parents = list(shapes.capsules), column_parents(robot.model)
+        names, self._parents = list(shapes.capsules), column_parents(robot.model)
         links: list[list[float]] = []
         capsules: list[list[float]] = []
         for name, own in shapes.capsules.items():
@@ -59,16 +58,16 @@ class NearPairs:
             capsules += [[*c.start, *(c.end - c.start), c.radius] for c in (*own, _core(ends.reshape(-1, 3)))]
         floors: list[float] = []
         pairs = []
-        for names, most in shapes.pairs.items():
-            pairs.append([*map(self._names.index, names), len(floors), min(most.max(), margin), -np.inf])
+        for both, most in shapes.pairs.items():
+            pairs.append([*map(names.index, both), len(floors), min(most.max(), margin), -np.inf])
             floors += np.minimum(most, margin).ravel().tolist()
         self._shapes = _table(links, LINK_COLUMNS), _table(capsules, CAPSULE_COLUMNS), _table(pairs, 5)
         self._floors = np.column_stack([floors, np.full(len(floors), -np.inf)])
         largest = max((most.size for most in shapes.pairs.values()), default=0)
         self._scratch = np.zeros((largest, NEAR_COLUMNS)), np.zeros((per_link_pair, NEAR_COLUMNS))
         self._near = np.full((MOST_PAIRS, NEAR_COLUMNS), -1.0)
-        self._linked = [pair[: LINK_B + 1] for pair in pairs]
-        self._spans = [link[FIRST : CORE + 1] for link in links]
+        firsts = {name: int(link[FIRST]) for name, link in zip(names, links, strict=True)}
+        self._labels = [(f"{a}/{b}", firsts[a], firsts[b], len(shapes.capsules[b])) for a, b in shapes.pairs]
 
     def finder(
         self, terms: Terms, held_joints: Indices, horizon: float, spare: float, matrix: Array, lower: Array
@@ -96,14 +95,14 @@ class NearPairs:
 
         return find
 
-    def names(self) -> list[str]:
+    def names(self, prefix: str = "") -> list[str]:
         """Of the pairs that were last found: `LINK/LINK/N`, N counting the pairs of those links' capsules."""
         names = []
-        for near in self._found()[:, :GAP].astype(int).tolist():
-            a, b = self._linked[near[PAIR]]
-            first_a, (first_b, end_b) = self._spans[a][0], self._spans[b]
-            index = (near[CAPSULE_A] - first_a) * (end_b - first_b) + near[CAPSULE_B] - first_b
-            names.append(f"{self._names[a]}/{self._names[b]}/{index}")
+        for pair, a, b in self._near[:, :GAP].astype(int).tolist():
+            if pair < 0:
+                break
+            links, first_a, first_b, count_b = self._labels[pair]
+            names.append(f"{prefix}{links}/{(a - first_a) * count_b + b - first_b}")
         return names
 
     def distances(self) -> Array:

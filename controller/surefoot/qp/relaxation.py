@@ -1,5 +1,7 @@
 """A QP, and the ever softer ones that stand in for it when its hard rows conflict."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from surefoot.arrays import Array, IndexTable, Indices, Matrix, Vector
@@ -12,6 +14,7 @@ from surefoot.qp.working_set import COUNT, ITERATIONS, MARK, POINT, ROW, SIZES, 
 _WEIGHTS = {Tier.JOINT_LIMITS: 30.0, Tier.NORMAL_FORCES: 60.0, Tier.KINEMATICS: 200.0}
 _FORCE_COST = 10.0  # of one body weight. Nearly free forces beside such dear slacks would be lost to rounding
 _NOTICEABLE = 1e-3  # of the largest violation
+_SAME_CONFLICT = 5  # iterations
 RUNGS = 1 + len(_WEIGHTS)
 
 
@@ -54,7 +57,19 @@ class Ladder:
     def still_conflicts(self, budget: int, warm: int) -> int:
         """The rung below `warm`, if that is a softened one and has no answer; else 0. Then none below it has one."""
         below = [(rung, solve) for rung, solve in self._softer if rung < warm]
-        return below[-1][0] if below and below[-1][1](budget) == INFEASIBLE else 0
+        return below[-1][0] if below and self._again(*below[-1], budget, warm) == INFEASIBLE else 0
+
+    def solve_again(self, budget: int, warm: int) -> int:
+        """As `solve`, after a tick that needed rung `warm`."""
+        return self._again(0, self.solve, budget, warm)
+
+    def _again(self, rung: int, solve: Callable[[int], int], budget: int, warm: int) -> int:
+        """A conflict mostly stands as it was. One that has changed is found sooner from the answer than from itself."""
+        verdict = solve(min(budget, _SAME_CONFLICT))
+        if verdict == UNFINISHED and budget > self.iterations:
+            self._sides[rung] = self._sides[warm]
+            verdict = solve(budget - self.iterations)
+        return verdict
 
     def relax(self, budget: int, last: int, warm: int) -> tuple[int, int]:
         """Soften one more tier at a time until there is an answer. Returns the last verdict, and its rung.

@@ -109,9 +109,8 @@ class Viewer:
     def portrait(self, q: Array, com: Array, width: int, height: int) -> Any:
         """The whole robot, followed by the camera, smoothed by drawing it larger."""
         self.show(q)
-        large = self.picture(
-            np.array([com[0], com[1], 0.92 * self._size]), width * 3 // 2, height * 3 // 2, yaw=self._yaw
-        )
+        level = np.clip(0.92 * self._size, com[2] - 0.1 * self._size, com[2] + 0.5 * self._size)  # still, but on stairs
+        large = self.picture(np.array([com[0], com[1], level]), width * 3 // 2, height * 3 // 2, yaw=self._yaw)
         return np.asarray(Image.fromarray(large).resize((width, height), Image.Resampling.LANCZOS))
 
     def close(self) -> None:

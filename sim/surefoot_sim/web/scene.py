@@ -91,7 +91,7 @@ class Scene:
 
     def show(self, q: Array, wrenches: Array) -> None:
         """`wrenches` are in the soles' frames."""
-        robot, away = self._robot, (q[:3] - self._centre) * [1, 1, 0]
+        robot, away = self._robot, q[:3] - self._robot.home[:3] - self._centre
         self._centre += away * max(0.0, 1 - _ROAMING * robot.com_height / max(float(np.linalg.norm(away)), 1e-9))
         with self._server.atomic():
             self._world.position = -self._centre

@@ -51,8 +51,8 @@ class SelfCollisionLimit(BuiltInLimit):
         return list(_unused(self.name))
 
     def present_row_names(self) -> list[str]:
-        used = [f"{self.name}/{pair}" for pair in self._pairs.names()]
-        return used + self.row_names()[len(used) :]
+        used = self._pairs.names(f"{self.name}/")
+        return [*used, *_unused(self.name)[len(used) :]]
 
     def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
         horizon = max(self._horizon, 2 * tick.period)
