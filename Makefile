@@ -1,9 +1,10 @@
 # Each target sets up what it needs in .venv, with the versions in constraints.txt.
 PYTHON ?= $(shell for p in python3.11 python3; do $$p -c '' 2>/dev/null && echo $$p && break; done)
 VENV := .venv
+CONSTRAINTS := constraints.txt
 BIN := $(VENV)/bin
 
-.PHONY: demo install test lint bench constraints
+.PHONY: demo install test studies oldest lint bench constraints
 
 demo: install
 	$(BIN)/surefoot run tour
@@ -11,7 +12,16 @@ demo: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not study"
+
+studies: $(VENV)/.installed-test
+	$(BIN)/pytest -n auto -m study
+
+# The tests again, with each dependency at the oldest version that pyproject.toml allows.
+oldest:
+	mkdir -p .venv-oldest
+	sed -n 's/^ *"\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > .venv-oldest/constraints.txt
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/numba $(MAKE) test VENV=.venv-oldest CONSTRAINTS=.venv-oldest/constraints.txt
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -49,10 +59,10 @@ constraints: $(VENV)/.installed-test $(VENV)/.installed-lint
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+$(VENV)/.installed: pyproject.toml $(CONSTRAINTS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --editable .
 	touch $@
 
-$(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$*]'
+$(VENV)/.installed-%: pyproject.toml $(CONSTRAINTS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --editable '.[$*]'
 	touch $@

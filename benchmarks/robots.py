@@ -10,15 +10,28 @@ import re
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from study import job, print_markdown
 
-from surefoot import Robot
+from surefoot import ConfigError, Robot
 from surefoot_sim.batch.batch import Batch
-from surefoot_sim.batch.job import Result
+from surefoot_sim.batch.job import Job, Result
 from surefoot_sim.cli import main as surefoot
 
-SCENARIOS = ("stand", "single_support", "kick", "slope", "walk", "paper", "arabesque", "push", "yaw_twist")
+SCENARIOS = (
+    "stand",
+    "single_support",
+    "kick",
+    "slope",
+    "walk",
+    "paper",
+    "arabesque",
+    "push",
+    "yaw_twist",
+    "stroll",
+    "shove",
+)
 _LETTERS = {"support": "S", "gains": "G", "height": "H", "pelvis": "L", "torso": "L", "arms": "A", "curve": "C"}
 _LEGEND = (
     "S: usable support. H: height. L: lean. A: arms. F: free foot. C: the curve through key postures, or their "
@@ -36,6 +49,13 @@ def descriptions(places: list[Path]) -> Iterator[Path]:
         }
         whole = [file for file in files if file.name not in included and re.search("<robot|<mujoco", texts[file])]
         yield from whole if place.is_dir() else [place]
+
+
+def possible_job(name: str, changes: dict[str, Any]) -> Job | None:
+    """None for a walk that the robot's legs rule out."""
+    with contextlib.suppress(ConfigError):
+        return job(name, changes)
+    return None
 
 
 def cell(result: Result) -> str:
@@ -64,9 +84,14 @@ def main() -> None:
                 if surefoot(["init", str(file), "--out", str(out)]):
                     continue  # it has said why
             labels.append([f"{file.parent.name}/{file.name}", f"{Robot.load(out).mass:.0f}"])
-            jobs += [job(name, {"robot": out, "fit": not arguments.no_fit}) for name in arguments.scenarios]
-        results = iter(batch.run(jobs, "runs"))
-    rows = [[*label, *(cell(next(results)) for _ in arguments.scenarios)] for label in labels]
+            jobs.append(
+                [possible_job(name, {"robot": out, "fit": not arguments.no_fit}) for name in arguments.scenarios]
+            )
+        results = iter(batch.run([each for own in jobs for each in own if each], "runs"))
+    rows = [
+        [*label, *(cell(next(results)) if each else "cannot" for each in own)]
+        for label, own in zip(labels, jobs, strict=True)
+    ]
     print_markdown(["description", "kg", *arguments.scenarios], rows)
     print(_LEGEND)
 

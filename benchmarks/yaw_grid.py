@@ -1,6 +1,6 @@
 """Four controllers over a seeded grid of floors, loads and centres of pressure.
 
-Run `python benchmarks/yaw_grid.py`: 1,000 runs, about 20 minutes on two cores. It resumes after Ctrl-C.
+Run `python benchmarks/yaw_grid.py`: 600 runs, about 10 minutes on two cores. It resumes after Ctrl-C.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from surefoot_sim.batch.batch import Batch
 from surefoot_sim.batch.job import Result
 from surefoot_sim.results.report.charts import BLUE, GREY, RED, grid
 
-WEIGHTS = (50, 200, 400, 800)
+WEIGHTS = (200, 400)
 _FAR_FROM_ZERO = 0.15  # |τ_safe| at rest, as a share of μ(X+Y)fz
 
 

@@ -15,6 +15,7 @@ from surefoot_sim.cli import build_parser
 from surefoot_sim.commands.common import settings_from
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"  # its samples build on each other, so it has a test of its own
 
 
 def samples(page, language):
@@ -23,7 +24,7 @@ def samples(page, language):
 
 def pages_with(language):
     return pytest.mark.parametrize(
-        "page", [page for page in PAGES if samples(page, language)], ids=lambda page: page.name
+        "page", [page for page in PAGES if samples(page, language) and page != TUTORIAL], ids=lambda page: page.name
     )
 
 
@@ -67,9 +68,17 @@ def test_commands_parse_and_their_settings_load(page, tmp_path, monkeypatch):
                 assert variants(arguments.scenario, settings_from(arguments), axes)
 
 
-def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))]
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
 
 
 def test_every_export_and_scenario_is_documented():

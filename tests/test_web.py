@@ -109,8 +109,15 @@ def enter(page, label, value):
     box.press("Enter")
 
 
-@pytest.mark.study
-def test_a_run_is_tuned_pushed_steered_and_replayed_in_a_browser(page, tmp_path, cli):
+def drag(page, start, end):
+    """It leaves the button down."""
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.wait_for_timeout(1000)
+
+
+def test_a_run_is_tuned_pushed_steered_and_replayed_in_a_browser(page, tmp_path, cli, robot):
     name, status = "<img src=x onerror=alert(1)>", field(page, "status")
     settings = [f"--set={each}" for each in (*CALM, "duration=300", f"name='{name}'")]
     with command(tmp_path, "run", "shove", "--web", "--out", "run", *settings) as (process, address):
@@ -129,10 +136,10 @@ def test_a_run_is_tuned_pushed_steered_and_replayed_in_a_browser(page, tmp_path,
         page.get_by_role("button", name="save gains").click()
         expect(field(page, "saved as")).to_have_value(re.compile("slider_gains"))
         page.get_by_label("pause").uncheck()
-        page.mouse.move(290, 370)
-        page.mouse.down()
-        page.mouse.move(320, 370, steps=3)
         page.wait_for_timeout(1000)
+        drag(page, (347, 352), (347, 310))  # the hand's upward arrow
+        page.mouse.up()
+        drag(page, (290, 370), (320, 370))  # the pelvis
         page.screenshot(path=tmp_path / "live.png")
         page.mouse.up()
         page.get_by_label("drag left hand").uncheck()
@@ -147,6 +154,8 @@ def test_a_run_is_tuned_pushed_steered_and_replayed_in_a_browser(page, tmp_path,
     assert (gains.tasks.com.kp[0], gains.yaw_law.weight) == (60, 0)
     assert len(json.loads((tmp_path / "run/metrics.json").read_text())["touched"]) == 5
     assert log.com[-1, 0] > 0.1
+    heights = [robot.frame_pose("left_hand", q).translation[2] for q in log.q[::50]]
+    assert max(heights) > heights[0] + 0.1
 
     with command(tmp_path, "view", "run") as (_, address):
         page.goto(address)
