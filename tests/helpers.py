@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
+import pytest
 
 from surefoot.config.setting import Setting
 from surefoot.motion.scenario import Scenario
@@ -11,6 +12,11 @@ from surefoot_sim.runner.simulation import Simulation
 
 ROOT = Path(__file__).parents[1]
 TALOS, JVRC = ROOT / "tests/robots/talos.yaml", ROOT / "tests/robots/jvrc1.yaml"
+
+
+def quick_only(cases, *quick):
+    """For `parametrize`: all other cases are studies."""
+    return [case if case in quick else pytest.param(case, marks=pytest.mark.study) for case in cases]
 
 
 def load(name, *settings):

@@ -28,6 +28,7 @@ ONE_FOOT = {
 
 
 @pytest.mark.parametrize("seed", range(2000, 2006))
+@pytest.mark.study
 def test_random_targets_cause_no_fall_no_hit_and_end_at_rest(robot, seed):
     assert reach.faults(surefoot_sim.run("stand", robot, settings=reach.case(robot, seed)).metrics) == []
 
@@ -73,6 +74,7 @@ def test_a_hand_stops_short_and_the_report_says_so(robot):
     ],
     ids=["torso", "posture", "priority"],
 )
+@pytest.mark.study
 def test_nor_does_a_torso_a_posture_or_a_priority(robot, changes):
     assert reach.faults(surefoot_sim.run("stand", robot, settings=ONE_FOOT | changes).metrics) == []
 

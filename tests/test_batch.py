@@ -93,6 +93,7 @@ class ExitsWhenUnpickled:
         return os._exit, (9,)
 
 
+@pytest.mark.study
 def test_dask_gives_the_same_results_without_the_robots_files(cli, tmp_path, monkeypatch):
     cli("init", Biped(feet="mesh").write(tmp_path))
     assert cli(*SWEEP, "--robot", "robot.yaml", "--out", "local")[0] == 0
@@ -144,7 +145,7 @@ def test_cost_orders_passes_misses_and_falls():
     assert costs[1] < 1 < costs[2]
 
 
-@pytest.mark.parametrize("lost", ["scheduler", "worker"])
+@pytest.mark.parametrize("lost", [pytest.param("scheduler", marks=pytest.mark.study), "worker"])
 def test_tune_stops_when_the_cluster_goes_away_and_keeps_no_lost_run(cli, monkeypatch, lost):
     monkeypatch.setattr("surefoot_sim.batch.cluster._PATIENCE", 1.0)
     options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}

@@ -64,6 +64,7 @@ MISTAKES = [
     ("gains", "tasks:\n  com:\n    wieght: 3", 4, "Did you mean 'weight'"),
     ("gains", "tasks:\n  cmo: {kp: 3}", 3, "Did you mean 'com'"),
     ("gains", "solver: daqp\nsolver: osqp", 3, "duplicate key 'solver', first given on line 2"),
+    ("gains", "```", 2, "Markdown fence"),
     ("gains", "tasks:\n  com: {kp: stiff}", 3, "should be a valid number"),
     ("gains", "tasks:\n  com: {kp: '40 N'}", 3, "should be a valid number"),
     ("gains", "tasks:\n  com: {kp: true}", 3, "should be a valid number"),

@@ -151,6 +151,7 @@ def test_what_was_changed_is_said_in_the_terminal_the_report_and_the_metrics(bod
     ],
     ids=["torque", "range"],
 )
+@pytest.mark.study
 def test_a_motion_that_the_body_cannot_do_is_said_to_be_so(body, weakness, words):
     [note] = [note for note in surefoot.Player.load("single_support", body(**weakness)).notes if "cannot" in note]
     assert words in note

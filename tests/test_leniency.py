@@ -4,6 +4,7 @@ import pytest
 from helpers import load
 
 from surefoot import ConfigError, Robot
+from surefoot.config.gains_schema import Gains
 
 
 def written(tmp_path, text, encoding="utf-8"):
@@ -58,3 +59,10 @@ def test_a_mistyped_path_is_offered_only_what_looks_like_it(tmp_path):
             load(str(tmp_path / name))
     with pytest.raises(ConfigError, match="mean 'stroll'"):
         load("strol")
+
+
+def test_a_comment_whose_bytes_happen_to_decode_as_a_control_character_is_a_comment(tmp_path):
+    (path := tmp_path / "gains.yaml").write_bytes(
+        b"# \x97\xb0\x8f\xc2\x95\\\x83F\nversion: 1\nbudget: 7\n"
+    )  # Shift JIS
+    assert Gains.load(path).budget == 7

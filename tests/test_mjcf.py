@@ -225,4 +225,4 @@ def test_without_mujoco_it_says_how_to_get_it(cli, tmp_path, monkeypatch):
     for command in ("init", "check"):
         status, printed = cli(command, write(Biped().mjcf(), tmp_path))
         assert status == 2
-        assert "pip install '.[mujoco]'" in printed
+        assert "pip install mujoco" in printed

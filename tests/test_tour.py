@@ -18,6 +18,7 @@ def test_rows_bind_for_half_a_second(rows):
 
 
 @pytest.mark.parametrize("rows", ["zmp", "none"])
+@pytest.mark.study
 def test_without_yaw_rows_or_the_law_the_foot_turns(rows):
     _, metrics = simulate("tour", f"gains.cone.rows={rows}", "gains.yaw_law.weight=0", "fit=false", "duration=15")
     assert metrics["fell"] or metrics["foot_yaw_deg"] > 5

@@ -117,6 +117,7 @@ def drag(page, start, end):
     page.wait_for_timeout(1000)
 
 
+@pytest.mark.study
 def test_a_run_is_tuned_pushed_steered_and_replayed_in_a_browser(page, tmp_path, cli, robot):
     name, status = "<img src=x onerror=alert(1)>", field(page, "status")
     settings = [f"--set={each}" for each in (*CALM, "duration=300", f"name='{name}'")]

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pinocchio as pin
 import pytest
-from helpers import TALOS, assert_passes, load, simulate
+from helpers import TALOS, assert_passes, load, quick_only, simulate
 
 from surefoot.config.bundled import bundled
 from surefoot_sim.results import signals
@@ -24,11 +24,12 @@ def test_scenario_passes(name):
     assert_passes(name)
 
 
-@pytest.mark.parametrize("name", bundled("scenarios"))
+@pytest.mark.parametrize("name", quick_only(bundled("scenarios"), "stand", "single_support", "ice", "shove", "stairs"))
 def test_scenario_passes_in_mujoco(name):
     assert_passes(name, "world.engine=mujoco", "fit=false")
 
 
+@pytest.mark.study
 def test_talos_walks():
     assert_passes("walk", f"robot={TALOS}")
 
@@ -40,6 +41,7 @@ def test_lean_loads_the_wall_with_the_weight_beyond_the_feet():
     assert log.wrench_measured[6000, 2, 2] > 0.03 * signals.weight(log)
 
 
+@pytest.mark.study
 def test_yaw_rows_keep_a_slippery_walk_from_twisting():
     yaw = assert_passes("walk_slippery")["foot_yaw_deg"]
     without = simulate("walk_slippery", "gains.cone.rows=zmp", "gains.yaw_law.weight=0")[1]["foot_yaw_deg"]
@@ -58,6 +60,7 @@ def test_a_push_delivers_its_impulse_through_the_centre_of_mass(robot):
     assert momentum.angular == pytest.approx(0, abs=0.1)
 
 
+@pytest.mark.study
 def test_the_reflex_is_what_takes_a_hard_push():
     push = ("world.pushes=[{at: 2.5, strength: 1.8}]", "duration=8", "fit=false")
     assert_passes("push", *push)
@@ -65,6 +68,7 @@ def test_the_reflex_is_what_takes_a_hard_push():
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.study
 def test_the_foot_holds_with_wrong_masses_delay_and_noise(seed):
     assert_passes("single_support", *IMPERFECT, f"seed={seed}", "criteria.max.com_rms_mm=20")
 

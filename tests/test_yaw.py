@@ -44,6 +44,7 @@ def test_in_the_corner_tau_safe_is_far_from_zero():
 
 
 @pytest.mark.parametrize("target", ["tau_safe", "zero"])
+@pytest.mark.study
 def test_a_held_yaw_torque_does_not_wind_the_body_up(target):
     still = ("motion.torso.oscillations=[]", "motion.pelvis.oscillations=[]", "criteria.max.twist_error=null")
     log, metrics = simulate("yaw_corner", *still, f"gains.yaw_law={{weight: 2000, target: {target}}}")

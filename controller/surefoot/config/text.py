@@ -56,7 +56,8 @@ def read_loosely(path: Path, max_bytes: int) -> str:
         raise ConfigError(
             f"{path}:{line}: byte 0x{raw[error.start]:02x} is not {encoding} text. Save the file as UTF-8."
         ) from None
-    text = re.sub("[\udc80-\udcff]", lambda byte: chr(STAND_INS + ord(byte[0]) - 0xDC00), text)
+    if re.search("[\udc80-\udcff]", text):  # then a control character is two more such bytes, which happened to decode
+        text = re.sub("[\x80-\x9f\udc80-\udcff]", lambda byte: chr(STAND_INS + ord(byte[0]) % 256), text)
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
 
 

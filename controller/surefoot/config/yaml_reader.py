@@ -84,6 +84,8 @@ class _Reader:
         line = min(error.problem_mark.line, len(self.rows) - 1) if error.problem_mark else 0
         if any(chr(hidden) in self.rows[line] for hidden in _SHOW):
             return self._error(line + 1, "this line holds a Unicode line separator. Make it a plain line break.")
+        if self.rows[line].lstrip().startswith("```"):
+            return self._error(line + 1, "this line is a Markdown fence, which came with the text. Remove it.")
         if "\t" in self.rows[line]:
             return self._error(line + 1, "this line holds a tab, which YAML does not allow. Indent with spaces.")
         if "nesting depth" in str(error.problem):  # the scanner looks ahead, and meets its own limit before ours

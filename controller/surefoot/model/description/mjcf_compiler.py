@@ -41,7 +41,7 @@ def import_mujoco(path: Path) -> Any:
         import mujoco
     except ImportError:
         raise ConfigError(
-            f"{path}: this is MJCF, and reading it needs MuJoCo. In Surefoot's folder, run: pip install '.[mujoco]'"
+            f"{path}: this is MJCF, and reading it needs MuJoCo. Install it: pip install mujoco"
         ) from None
     return mujoco
 
