@@ -6,13 +6,15 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import load
+from biped import LEG, Biped
+from helpers import load, simulate
 from scipy.integrate import solve_ivp
 
 from surefoot import ConfigError, Robot, StateError, Walker
 from surefoot.motion.stepping.legs import Foothold, Step
 from surefoot.motion.stepping.pendulum import capture_at_touchdown
 from surefoot_sim.engines import make_engine
+from surefoot_sim.results.walking import stretches
 from surefoot_sim.runner.simulation import Simulation
 
 
@@ -100,3 +102,13 @@ def test_the_planned_capture_point_brings_a_pendulum_to_rest(random):
     start = [capture_at_touchdown(feet, steps, omega)]
     run = solve_ivp(lambda t, x: omega * (x - np.interp(t, times, pressures)), times[::5], start, rtol=1e-9, atol=1e-11)
     assert run.y[0, -1] == pytest.approx(middle, abs=1e-4)
+
+
+def test_hips_whose_axes_are_slanted_can_turn(cli, tmp_path):
+    axes = {0: (0.7071, 0, 0.7071), 1: (0.7071, 0, -0.7071)}
+    slanted = [(name, xyz, axes.get(index, axis), *rest) for index, (name, xyz, axis, *rest) in enumerate(LEG)]
+    cli("init", Biped(leg=slanted).write(tmp_path))
+    walk = "walk.velocities=[{at: 0, turn: 0.3}]", "duration=4", "criteria.min.steps=6"
+    log = simulate("stroll", f"robot={tmp_path / 'robot.yaml'}", *walk)[0]
+    [stretch] = stretches(log)
+    assert stretch.walked[2] == pytest.approx(stretch.asked[2], rel=0.1)

@@ -106,8 +106,8 @@ class Legs:
     def _measure_leg(self, robot: Robot, place: Array) -> None:
         """Of the first leg. The other is taken to mirror it."""
         model, data = robot.model, robot.model.createData()
-        jacobian, rolls, bends, yaws = _joints(robot, *self.names)
-        self.hips = [bends[0] - 4, _joints(robot, *self.names[::-1])[2][0] - 4]
+        jacobian, own, rolls, bends = _joints(robot, *self.names)
+        self.hips = [bends[0] - 4, _joints(robot, *self.names[::-1])[3][0] - 4]
 
         def leg(q: Array) -> Array:
             pin.forwardKinematics(model, data, q)
@@ -124,14 +124,14 @@ class Legs:
         ankle = data.oMi[bends[-1] - 4].translation - place
         self.ankles, self.ankle_height = [complex(ankle[0], side * ankle[1]) for side in (1, -1)], float(ankle[2])
 
-        def room(joints: list[int], axis: int, way: float) -> float:
-            """The least angle by which the leg can turn that way, hip first, with the sole and the pelvis level."""
-            ways = [way * jacobian[3 + axis, i] * (1 if i == joints[0] else -1) for i in joints]
-            return min([1.0, *(abs(_range(robot, i)[bool(w > 0)]) for i, w in zip(joints, ways, strict=True))])
-
-        self.stride = _LONGEST * length
-        self.spread = self.width + length * min(_WIDEST, 1.7 * math.sin(room(rolls, 0, self.sides[0])))
-        self.twist = 2 * min(room(yaws[:1], 2, self.sides[0]), _MOST_YAW) if yaws else 0.0
+        hip, sole = data.oMi[bends[0] - 4].translation.copy(), robot.frame_pose(self.names[0]).translation
+        outward, turned = np.cross([1, 0, 0], -at_home), np.cross([0, 0, 1], sole - hip)
+        swung, twisted = (
+            _room(robot, jacobian, own, self.sides[0] * np.array(motion))
+            for motion in ([0, outward[1], 0, 0, 0, 0], [*turned, 0, 0, 1])
+        )
+        self.stride, self.twist = _LONGEST * length, 2 * min(twisted, _MOST_YAW)
+        self.spread = self.width + length * min(_WIDEST, 1.7 * math.sin(max(swung, 0.01)))
         inertias = np.diag(pin.crba(model, data, robot.home))
         hips = [bends[0], (rolls or bends)[0]]
         pulls = [_SWING_TORQUE * robot.effort_limits[i - 6] / inertias[i] * length for i in hips]
@@ -143,15 +143,24 @@ class Legs:
 
 
 def _joints(robot: Robot, sole: str, other: str) -> tuple[Array, list[int], list[int], list[int]]:
-    """A sole's Jacobian at `robot.home`; and its own leg's columns that roll, that pitch and that yaw, hip first."""
+    """A sole's Jacobian at `robot.home`; and its own leg's columns: all, those that roll and that pitch, hip first."""
     model = robot.model
     jacobian, shared = (
         pin.computeFrameJacobian(model, model.createData(), robot.home, robot.frame_id(name), pin.LOCAL_WORLD_ALIGNED)
         for name in (sole, other)
     )
     own = np.flatnonzero(jacobian.any(axis=0) & ~shared.any(axis=0)).tolist()
-    rolls, pitches, yaws = ([i for i in own if abs(jacobian[3 + axis, i]) > _ALONG] for axis in range(3))
-    return jacobian, rolls, pitches if len(pitches) > 1 else own, yaws
+    rolls, pitches = ([i for i in own if abs(jacobian[3 + axis, i]) > _ALONG] for axis in range(2))
+    return jacobian, own, rolls, pitches if len(pitches) > 1 else own
+
+
+def _room(robot: Robot, jacobian: Array, columns: list[int], motion: Array) -> float:
+    """How many units of a sole's twist, up to 1, the joints' ranges allow. Their axes may lie any way."""
+    rates = np.linalg.lstsq(jacobian[:, columns], motion, rcond=1e-3)[0]
+    if np.linalg.norm(jacobian[:, columns] @ rates - motion) > 0.3 * np.linalg.norm(motion):
+        return 0.0
+    moving = [(column, rate) for column, rate in zip(columns, rates.tolist(), strict=True) if abs(rate) > 0.3]
+    return min([1.0, *(_range(robot, column)[rate > 0] / rate for column, rate in moving)])
 
 
 def _range(robot: Robot, column: int) -> tuple[float, float]:
