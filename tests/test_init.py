@@ -103,7 +103,7 @@ def test_soles_that_hold_the_legs_in_one_way_too_many_leave_the_robot_calm(cli, 
     cli("init", BUILDS["five joints"]().write(tmp_path))
     log, metrics = simulate("stand", f"robot={tmp_path / 'robot.yaml'}", "duration=0.3")
     assert metrics["relaxed_ticks"] == 0
-    assert np.abs(log.v).max() < 0.05
+    assert np.abs(log.v[50:]).max() < 0.05  # in PyBullet's first step, a box foot touches at one corner
 
 
 @pytest.mark.parametrize("size", [0.6, 2.35], ids=["3 kg", "180 kg"])
