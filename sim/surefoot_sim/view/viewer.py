@@ -55,7 +55,8 @@ class Viewer:
         )
         self._rest = np.zeros(robot.model.nv)
         blocks = terrain.blocks if terrain else []
-        self._yaw = min(_YAWS, key=lambda yaw: self._hidden(yaw, blocks, visited.mean(axis=0)))
+        knees = visited[:: 1 + len(visited) // 20] - [0, 0, 0.45 * self._size]
+        self._yaw = min(_YAWS, key=lambda yaw: self._hidden(yaw, blocks, knees))
         for block in blocks:
             self.scene.add_box(block, _BLOCK)
         if terrain:
@@ -64,9 +65,10 @@ class Viewer:
                 top = patch.pose * pin.SE3(np.eye(3), np.array([0, 0, patch.size[2] / 2]))
                 self.scene.add_box(Box(top, np.array([*patch.size[:2], layer * self._size / 1000])), _PATCH)
 
-    def _hidden(self, yaw: float, blocks: list[Box], centre: Array) -> int:
-        """How much of the line of sight from that side runs through or close by a block."""
-        points = centre + np.outer(np.linspace(0.3, 5, 50) * self._size, _toward_camera(yaw))
+    def _hidden(self, yaw: float, blocks: list[Box], seen: Array) -> int:
+        """How much of the lines of sight from that side to the points `seen` runs through or close by a block."""
+        line = np.outer(np.linspace(0.3, 5, 50) * self._size, _toward_camera(yaw))
+        points = (seen[:, None] + line).reshape(-1, 3)
         local = [
             (np.abs((points - b.pose.translation) @ b.pose.rotation), b.size / 2 + 0.3 * self._size) for b in blocks
         ]
