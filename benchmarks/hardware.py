@@ -1,6 +1,6 @@
 """The bundled robot from its own sensors, through five-term drives and through position servos.
 
-Run `python benchmarks/hardware.py`: about 25 minutes on two cores.
+Run `python benchmarks/hardware.py`: about 15 minutes on two cores.
 """
 
 import argparse

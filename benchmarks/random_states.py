@@ -1,6 +1,6 @@
 """Random states, wild ones among them: every answer must be safe.
 
-Run `python benchmarks/random_states.py`: 100,000 states, about 20 minutes. It exits 1 at the first unsafe answer.
+Run `python benchmarks/random_states.py`: 100,000 states, about 10 minutes. It exits 1 at the first unsafe answer.
 """
 
 import argparse
