@@ -1,6 +1,6 @@
 """The strongest push that the robot survives in eight directions, and `single_support` in an imperfect world.
 
-Run `python benchmarks/robustness.py`: about 8 minutes on two cores.
+Run `python benchmarks/robustness.py`: about 5 minutes on two cores.
 """
 
 from typing import Any

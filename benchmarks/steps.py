@@ -1,6 +1,6 @@
 """The walker: the largest shove with and without steps, shoves in a walk, its speeds, and random commands.
 
-Run `python benchmarks/steps.py`: about 15 minutes on two cores. Name some of its parts to run only those.
+Run `python benchmarks/steps.py`: about 10 minutes on two cores. Name some of its parts to run only those.
 """
 
 import argparse

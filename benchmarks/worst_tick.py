@@ -11,6 +11,7 @@ import numpy as np
 from study import print_markdown, scenario
 
 from surefoot.config.bundled import bundled
+from surefoot.config.gains_schema import Gains
 from surefoot_sim.results.log import NO_TICK, STATUSES
 from surefoot_sim.runner.simulation import Simulation
 
@@ -26,10 +27,12 @@ def main() -> None:
     runs: dict[str, tuple[str, dict[str, Any]]] = {name: (name, {}) for name in bundled("scenarios")} | _FALLS
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(runs))
-    rows, pooled = [], []
-    for label in parser.parse_args().names:
+    parser.add_argument("--budget", type=int, default=Gains().budget, help="iterations that a tick may take")
+    arguments, rows, pooled = parser.parse_args(), [], []
+    for label in arguments.names:
         name, changes = runs[label]
-        log = Simulation(scenario(name, changes | {"fit": False}), time.thread_time).run()
+        settings = changes | {"fit": False, "gains.budget": arguments.budget}
+        log = Simulation(scenario(name, settings), time.thread_time).run()
         assert (log.meta["ending"] == "fell") == (label in _FALLS), label
         times, relaxed = log.tick_us[log.status != NO_TICK], log.tick_us[log.status == STATUSES.index("relaxed")]
         median = np.median(times)

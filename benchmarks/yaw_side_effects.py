@@ -1,6 +1,6 @@
 """What the yaw law costs in every bundled scenario: off, as shipped, and at ten times the weight.
 
-Run `python benchmarks/yaw_side_effects.py`: about 2 minutes on two cores.
+Run `python benchmarks/yaw_side_effects.py`: about 5 minutes on two cores.
 """
 
 from study import NO_SAFEGUARDS, job, print_markdown
