@@ -174,4 +174,5 @@ def test_a_run_is_tuned_pushed_steered_and_replayed_in_a_browser(page, tmp_path,
     page.goto((tmp_path / "run/report.html").as_uri())
     page.get_by_role("link", name="Replay").click()
     expect(page.get_by_role("textbox").first).to_have_value(re.compile(r"^[1-9]"))  # its clock runs
+    page.wait_for_timeout(2000)  # the scene fades in
     page.screenshot(path=tmp_path / "offline.png")
