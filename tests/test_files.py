@@ -174,7 +174,7 @@ def test_a_mistake_in_an_extended_file_names_that_file(tmp_path):
 
 def test_the_reference_the_schemas_and_the_default_gains_are_current():
     for name, text in reference.generated_files().items():
-        parse = json.loads if str(name).endswith(".json") else str  # pydantic writes 0 or 0.0, by its version
+        parse = json.loads if name.endswith(".json") else str  # pydantic writes 0 or 0.0, by its version
         stored = (ROOT / name).read_text(encoding="utf-8")
         assert parse(stored) == parse(text), "run: python -m surefoot_sim.commands.reference"
 
