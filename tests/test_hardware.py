@@ -111,8 +111,9 @@ def test_bad_hardware_keys_are_named(setting, words):
         load("stand", *DRIVES, setting)
 
 
+@pytest.mark.parametrize("folder", ["examples", "tests/stored/release_29d8ede/examples"])
 def test_the_onboard_example_balances_a_model_with_rotors_and_friction_that_the_robot_file_lacks(
-    tmp_path, monkeypatch, capsys
+    folder, tmp_path, monkeypatch, capsys
 ):
     spec = mujoco.MjSpec.from_file(str(Robot.load("hrp4_class").urdf))
     for joint in spec.joints:
@@ -123,7 +124,7 @@ def test_the_onboard_example_balances_a_model_with_rotors_and_friction_that_the_
     spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
     spec.compile()
     (scene := tmp_path / "scene.xml").write_text(spec.to_xml())
-    example = ROOT / "examples/onboard_loop.py"
+    example = ROOT / folder / "onboard_loop.py"
     monkeypatch.setattr(sys, "argv", ["", str(scene), "hrp4_class", "kick"])
     assert runpy.run_path(str(example))["error"] < 10
     assert capsys.readouterr().out.startswith("ok")
