@@ -4,7 +4,7 @@ VENV := .venv
 CONSTRAINTS := constraints.txt
 BIN := $(VENV)/bin
 
-.PHONY: demo install test studies oldest lint bench constraints
+.PHONY: demo install test test-library studies oldest lint bench constraints
 
 demo: install
 	$(BIN)/surefoot run tour
@@ -13,6 +13,12 @@ install: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto -m "not study"
+
+# The library's tests, with only the library installed.
+test-library:
+	$(PYTHON) -m venv .venv-library
+	.venv-library/bin/pip install --quiet --constraint $(CONSTRAINTS) ./controller pytest pytest-xdist
+	.venv-library/bin/pytest -n auto tests/library
 
 studies: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto -m study

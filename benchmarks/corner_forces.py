@@ -8,8 +8,8 @@ import pinocchio as pin
 
 from surefoot import QP, Controller
 from surefoot.arrays import Array, Indices, Matrix
-from surefoot.kernels import compile_kernels, kernel
-from surefoot.qp.solvers import DaqpSolver
+from surefoot.kernels import kernel
+from surefoot.qp.solvers import ActiveSetSolver
 
 _SHRINK = 0.1  # makes the rows' hair of inset keep the summed wrench inside the stated cone's
 _INTERNAL_FORCE_COST = 1e-4  # of the normal force's; forces that cancel would otherwise be free
@@ -21,7 +21,7 @@ class CornerQP:
     def __init__(self, stated: QP, controller: Controller) -> None:
         nv = controller.robot.model.nv
         contacts = [contact for contact in controller.contacts.values() if contact.active]
-        self.stated, self.nv, count = stated, nv, len(contacts)
+        self.nv, count = nv, len(contacts)
         unknowns = len(stated.gradient) + 6 * count
         self.qp = QP.zeros([str(index) for index in range(unknowns)], stated.row_names, stated.equalities)
         self.expand = np.zeros((len(stated.gradient), unknowns))
@@ -42,13 +42,12 @@ class CornerQP:
         self.qp.hessian[:] = self.expand.T @ np.diag(np.diag(stated.hessian)) @ self.expand
         kept = ["/cone/" not in name for name in stated.row_names]
         self.qp.matrix[kept] = stated.matrix[kept] @ self.expand
-        self.qp.lower, self.qp.upper = stated.lower, stated.upper
         self.changing = _rows(stated.row_names, ("base/", "torque/", "reflex/", "collision/", "/still/"))
         self.forces = 12 * count
 
-    def refresh(self) -> QP:
-        stated = self.stated
-        _substitute(
+    def refresh(self, stated: QP) -> QP:
+        self.qp.lower, self.qp.upper = stated.lower, stated.upper
+        _substitute.unchecked(
             stated.hessian,
             stated.matrix,
             self.changing,
@@ -101,16 +100,16 @@ class CornerForceSolver:
     """The usual solver, on the corner-force form of the same QP."""
 
     def __init__(self, controller: Controller) -> None:
-        compile_kernels()
-        self._solver = DaqpSolver()
+        _substitute.compile()
+        self._solver = ActiveSetSolver()
         self._controller = controller
-        self._forms: dict[int, CornerQP] = {}
+        self._forms: dict[tuple[str, ...], CornerQP] = {}
 
     def solve(self, qp: QP) -> Array | None:
-        if id(qp) not in self._forms:
-            self._forms[id(qp)] = CornerQP(qp, self._controller)
-        corners = self._forms[id(qp)]
-        answer = self._solver.solve(corners.refresh())
+        if (unknowns := tuple(qp.variable_names)) not in self._forms:
+            self._forms[unknowns] = CornerQP(qp, self._controller)
+        corners = self._forms[unknowns]
+        answer = self._solver.solve(corners.refresh(qp))
         return None if answer is None else corners.expand @ answer
 
 

@@ -50,7 +50,7 @@ def fault(controller: Controller, output: Output) -> str | None:
 
 
 def survey(
-    robot: Robot, count: int, solver: str = "daqp", seed: int = 0, kinds: Sequence[str] = tuple(KINDS)
+    robot: Robot, count: int, solver: str = "active_set", seed: int = 0, kinds: Sequence[str] = tuple(KINDS)
 ) -> Counter[tuple[str, str]]:
     """How many ticks of each kind had each status, or were cut short by `budget` or `rounding`.
 
@@ -75,7 +75,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=100_000)
     parser.add_argument("--robot", default="hrp4_class")
-    parser.add_argument("--solver", default="daqp")
+    parser.add_argument("--solver", default="active_set")
     parser.add_argument("--kinds", nargs="+", default=list(KINDS), choices=KINDS)
     arguments = parser.parse_args()
     statuses = survey(Robot.load(arguments.robot), arguments.count, arguments.solver, kinds=arguments.kinds)

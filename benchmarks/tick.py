@@ -25,7 +25,6 @@ from threadpoolctl import threadpool_limits
 from tick_cases import ROBOTS, Case
 
 from surefoot import Controller, build_state
-from surefoot.qp.solvers.reduced import ReducedSolver
 
 Pass = Callable[..., tuple[list[Any], list[Any]]]
 PEERS = {"TSID": "tsid", "PlaCo": "placo"}
@@ -49,19 +48,13 @@ def _loop(controller: Controller) -> Callable[[Moment], Any]:
     return loop
 
 
-def _without_reuse(controller: Controller) -> Controller:
-    assert isinstance(controller.solver, ReducedSolver)
-    controller.solver.reuse_active_set = False
-    return controller
-
-
 def ours(case: Case, recorded: list[Moment], baselines: bool) -> dict[str, Pass]:
     controllers = {"Surefoot": case.controller(), "as shipped": case.controller(shipped=True)}
     if baselines:
         controllers |= {
             "corner forces": with_corner_forces(case.controller()),
             "OSQP": case.controller(solver="osqp"),
-            "DAQP, no reuse": _without_reuse(case.controller()),
+            "DAQP": case.controller(solver="daqp"),
             "qpsolvers:daqp": case.controller(solver="qpsolvers:daqp"),
         }
 

@@ -12,8 +12,9 @@ from study import scenario
 from surefoot import Controller, Robot
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
+from surefoot.control.tasks import task_state
 from surefoot.model.description.writer import write_urdf
-from surefoot.motion.targets import TargetTable
+from surefoot.motion.sources.planned import TargetTable
 from surefoot_sim.results.log import Log
 from surefoot_sim.runner.simulation import Simulation
 
@@ -86,7 +87,7 @@ class Case:
         def task(name: str, row: int = 0) -> dict[str, float]:
             ours = controller.tasks[name]
             return {
-                "cost": float((ours.weight[row] / ours.row_scales()[row]) ** 2),
+                "cost": float((ours.weight[row] / task_state(ours).gains.scale[row]) ** 2),
                 "kp": float(ours.kp[row]),
                 "kd": float(ours.kd[row]),
             }

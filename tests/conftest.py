@@ -31,3 +31,9 @@ def cli(capsys, tmp_path, monkeypatch):
         return status, printed.out + printed.err
 
     return call
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (path := tmp_path / "mes réglages à moi").mkdir()
+    return path

@@ -1,8 +1,8 @@
 # The default gains. To change a few, write a file with 'version: 1' and those keys alone.
 version: 1 # The file format's version.
-solver: daqp # `daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP.
-max_iterations: null # A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP.
-budget: 3000 # How many rows a tick may take up or let go. Then it gives the best safe answer so far, as `relaxed`.
+solver: active_set # `active_set` (Surefoot's own, and the fastest), `daqp`, `osqp`, or any solver installed for qpsolvers.
+max_iterations: null # A cap for those three, at which the tick fails. With none, `active_set` helps out where a library stalls.
+budget: 3000 # How many rows `active_set` may add or drop in a tick. Then it gives the best safe answer so far, as `relaxed`.
 balance_first: true # Bound the pull of the frame and posture tasks, so that no target of theirs can cost the balance.
 
 # Weights and feedback gains.
@@ -78,8 +78,8 @@ observer:
 
 # Recovery from pushes that the ankles alone cannot take.
 reflex:
-  weight: 30.0 # How strongly the body swings when the capture point leaves the support. 0 is off.
-  gain: 3.4 # Angular momentum asked for, in multiples of what would just hold the capture point still.
+  weight: 30.0 # How strongly the body swings when the DCM leaves the support. 0 is off.
+  gain: 3.4 # Angular momentum asked for, in multiples of what would just hold the DCM still.
   rate: 13.0 # How fast that momentum is built up. [1/s]
   reach: 0.86 # The share of the usable support within which the reflex rests.
   usable_support: true # Count only the part of each sole on which the ankle can carry the weight.

@@ -2,6 +2,7 @@
 
 from surefoot.cone import WrenchCone
 from surefoot.control.contacts import Contact
+from surefoot.control.contacts.yaw_law import YawLaw
 from surefoot.control.controller import Controller
 from surefoot.control.limits import (
     JointPositionLimit,
@@ -13,16 +14,16 @@ from surefoot.control.limits import (
 )
 from surefoot.control.output import Output
 from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task, WrenchTask
-from surefoot.control.yaw_law import YawLaw
 from surefoot.errors import ConfigError, PlanningError, StateError, SurefootError
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot, Sole
 from surefoot.model.state import build_state
 from surefoot.motion.player import Player
+from surefoot.motion.source import MotionSource, References, Stance, Target
 from surefoot.motion.walker import Walker
-from surefoot.onboard.estimator import Estimator, State
-from surefoot.onboard.integrator import Integrator, JointTargets
-from surefoot.onboard.servo import Command, Servo
+from surefoot.onboard.actuation.integrator import Integrator, JointTargets
+from surefoot.onboard.actuation.servo import Command, Servo
+from surefoot.onboard.estimation.estimator import Estimator, State
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers import Solver
 
@@ -43,18 +44,22 @@ __all__ = [
     "JointVelocityLimit",
     "Limit",
     "MomentumReflex",
+    "MotionSource",
     "Output",
     "PlanningError",
     "Player",
     "PostureTask",
+    "References",
     "Robot",
     "SelfCollisionLimit",
     "Servo",
     "Sole",
     "Solver",
+    "Stance",
     "State",
     "StateError",
     "SurefootError",
+    "Target",
     "Task",
     "TorqueLimit",
     "Walker",

@@ -25,9 +25,12 @@ FLOAT = np.dtype(np.float64)
 
 
 def checked(value: ArrayLike, shape: tuple[int, ...], what: str) -> Array:
-    """`value` as floats. Raises `StateError`, naming `what`, unless it is finite and of `shape`."""
+    """A new, contiguous array of floats. Raises `StateError`, naming `what`, unless it is finite and of `shape`.
+
+    Everything that a user gives passes through here on its way to Pinocchio, which misreads odd strides.
+    """
     try:
-        array = np.asarray(value, dtype=np.float64)
+        array = np.array(value, dtype=np.float64, order="C")
     except (TypeError, ValueError):
         raise StateError(f"{what} must be an array of numbers of shape {shape}.") from None
     if array.shape != shape:

@@ -7,7 +7,6 @@ from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
@@ -16,13 +15,17 @@ from surefoot.errors import ConfigError, StateError
 _SIGNS = tuple(product((1, -1), repeat=2))
 
 
-@register_jitable
-def yaw_bounds(w: Any, X: float, Y: float, mu: float) -> tuple[Any, Any]:
+def yaw_bounds(w: Any, X: float, Y: float, mu: Any) -> tuple[Any, Any]:
     """The paper's τ_min and τ_max. The wrench's components run along the first axis of `w`."""
     fx, fy, fz, tx, ty = w[0], w[1], w[2], w[3], w[4]
     tau_min = -mu * (X + Y) * fz + abs(Y * fx - mu * tx) + abs(X * fy - mu * ty)
     tau_max = +mu * (X + Y) * fz - abs(Y * fx + mu * tx) - abs(X * fy + mu * ty)
     return tau_min, tau_max
+
+
+def rectangle_vertices(half_length: float, half_width: float) -> Array:
+    """(4, 2): the paper's contact points, in order around the rectangle."""
+    return np.array([[1.0, 1.0], [1.0, -1.0], [-1.0, -1.0], [-1.0, 1.0]]) * (half_length, half_width)
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class WrenchCone:
         for name in ("half_length", "half_width", "friction"):
             if not 0 < getattr(self, name) < math.inf:
                 raise ConfigError(f"WrenchCone: {name} must be positive and finite, not {getattr(self, name)}.")
-            object.__setattr__(self, name, float(getattr(self, name)))  # as kernels take them
+            object.__setattr__(self, name, float(getattr(self, name)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.half_length, self.half_width, self.friction)  # a copied `matrix` would be writable
@@ -92,13 +95,13 @@ class WrenchCone:
         Each row that depends on μ is linear in it, so this is the largest of twelve ratios.
         """
         wrench = _wrenches(wrench)
-        demands, capacities = wrench @ self._split[0], wrench @ self._split[1]
+        demands, capacities = wrench @ self.__split[0], wrench @ self.__split[1]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where(demands <= 0, 0.0, demands / np.maximum(capacities, 0.0))
         return np.abs(ratios).max(axis=-1)
 
     @cached_property
-    def _split(self) -> tuple[Array, Array]:
+    def __split(self) -> tuple[Array, Array]:
         """(6, 16) each: the transposed `matrix` is the first less μ times the second."""
         once, twice = (WrenchCone(self.half_length, self.half_width, mu).matrix.T for mu in (1.0, 2.0))
         return 2 * once - twice, once - twice

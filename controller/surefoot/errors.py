@@ -22,6 +22,10 @@ class PlanningError(SurefootError):
     """A posture cannot be reached, or a path cannot be timed."""
 
 
+class IncompatibleError(SurefootError):
+    """The installed Pinocchio or Numba does not work as Surefoot relies on. The message says which to install."""
+
+
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A sentence that gives the valid name nearest to `name`, and the others if they are few."""
     names = list(valid)

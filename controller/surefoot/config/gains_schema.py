@@ -122,9 +122,9 @@ class ObserverGains(Schema):
 
 class ReflexGains(Schema):
     weight: NonNegative = 30.0
-    """How strongly the body swings when the capture point leaves the support. 0 is off."""
+    """How strongly the body swings when the DCM leaves the support. 0 is off."""
     gain: Annotated[float, Field(ge=1, le=100)] = 3.4
-    """Angular momentum asked for, in multiples of what would just hold the capture point still."""
+    """Angular momentum asked for, in multiples of what would just hold the DCM still."""
     rate: Positive = 13.0
     """How fast that momentum is built up. [1/s]"""
     reach: Annotated[float, Field(gt=0, le=2)] = 0.86
@@ -152,12 +152,12 @@ class Gains(Schema):
 
     version: Literal[1] = 1
     """The file format's version."""
-    solver: Annotated[str, StringConstraints(to_lower=True)] = "daqp"
-    """`daqp`, `osqp`, or any solver installed for qpsolvers. `qpsolvers:daqp` gives DAQP the whole QP."""
+    solver: Annotated[str, StringConstraints(to_lower=True)] = "active_set"
+    """`active_set` (Surefoot's own, and the fastest), `daqp`, `osqp`, or any solver installed for qpsolvers."""
     max_iterations: Annotated[int, Field(ge=1, le=10**7)] | None = None
-    """A cap for `daqp` or `osqp`, at which the tick fails. Default: 1,000, after which DAQP finishes for OSQP."""
+    """A cap for those three, at which the tick fails. With none, `active_set` helps out where a library stalls."""
     budget: Annotated[int, Field(ge=1, le=10**7)] = 3000
-    """How many rows a tick may take up or let go. Then it gives the best safe answer so far, as `relaxed`."""
+    """How many rows `active_set` may add or drop in a tick. Then it gives the best safe answer so far, as `relaxed`."""
     balance_first: bool = True
     """Bound the pull of the frame and posture tasks, so that no target of theirs can cost the balance."""
     tasks: Tasks = Tasks()

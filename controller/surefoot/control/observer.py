@@ -1,131 +1,163 @@
 """What the model misses: dry friction, and steady forces that nobody declared.
 
-Both follow from one signal: by how much the velocity has lately run ahead of what the QP's accelerations foretold.
-Times the mass matrix, that is a force, which a momentum observer integrates. Taken off the measured velocity, it leaves
-the velocity that the QP intends, which is smooth, and is not zero while a joint sticks: friction is put against that.
+Both follow from the residual r: by how much the velocity has lately run ahead of what the QP's q̈ predicted,
+
+    r ← (r + q̇ − q̇_predicted) × T / (T + period).
+
+M r / T is a force, which a momentum observer integrates. And q̇ − r is the velocity that the QP intends, which is
+smooth, and is not zero while a joint sticks: friction is put against that.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
-from surefoot.control.restraint import SOLE_STRAINED
-from surefoot.control.tick import Tick
-from surefoot.kernels import direct, dot, kernel, subroutine
+from surefoot.control.contacts.rows import ContactLoad
+from surefoot.control.tasks.saturation import Balance
+from surefoot.kernels import One, Record, Records, kernel, subroutine
+from surefoot.kernels.vectors import clip, dot, matvec, matvec_transposed, rotation_of, vector_at
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.inertias import least_inertias
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
-from surefoot.vectors import rotation_of, times, transposed_times, vector_at
-
-_MEMORY = 0.02  # s over which the velocity's lead is summed
-_STEADY = 1.5  # m/s², over the whole mass: a greater mismatch is a blow, and counts as no more
-_LIGHT_RATE = 6.0  # times the rate, on the least inertia of a joint that is no leg's: it must break away soon
-# A load has inertia too. On a joint that it outweighs ten times, an integrator would pump up a swing, and one that
-# forgets at this rate, in 1/s, cannot. Forgetting fades in from a load of so many body weights to twice that.
-_FORGETTING, _HEAVY = 3.0, 0.012
-# States must have followed from each other for a while, in s. One does if each joint is within so many radians, and
-# periods of its travel, of the last. Others come from a test, or from a robot that was put elsewhere.
-_WARMING, _JUMP, _LATE = 0.1, 0.005, 6
-_WILD = 10.0  # rad/s: a bound on the lead, so that one wild state is soon forgotten
-_SLIDING = 0.03  # rad/s at which most of the friction is compensated
-_COMPENSATED = 0.9  # of the friction: more than there is would make a joint hunt
-_ROOM = 0.8  # of a sole. Beyond, learning stops, or a limb that is blocked would push until the robot tips
-_MOST_FORCE, _MOST_LIFT, _MOST_TORQUE = 0.4, 0.12, 0.5  # body weights, the same, and torque limits
-
-_LAST, _FORETOLD, _LEAD, _FORCE, _OWN_GAIN, _FRICTION, _BOUND, _MOMENTUM, _PLACE = range(9)  # rows of the table
-# The force is laid out as v, but that its linear part on the base is in world axes.
-_RATE, _PERIOD, _READY, _LEARNING, _LIFT, _FOLLOWED = range(6)
 
 
-class Observer:
-    """Corrects the bias forces of each tick.
+class _Tuning(NamedTuple):
+    memory: float = 0.02  # s: T. It spans the noise of a few ticks
+    max_residual: float = 10.0  # rad/s: a bound, so that one wild state is soon forgotten
+    max_step: float = 0.1  # of an error, in one period: more would make a late robot oscillate
+    steady_mismatch: float = 1.5  # m/s², over the whole mass: a greater one is a blow, and counts as no more
+    light_joint_rate: float = 6.0  # times the rate, on the least inertia of a joint that is no leg's: it must unstick
+    # A load has inertia too. On a joint that it outweighs ten times, an integrator would pump up a swing, and a leaky
+    # one cannot.
+    leak_rate: float = 3.0  # 1/s
+    heavy_load: float = 0.012  # body weights. The leak fades in from this load to twice that
+    # States must follow from each other. Others come from a test, or from a robot that was put elsewhere.
+    warm_up: float = 0.1  # s for which they must have
+    jump: float = 0.005  # rad by which a joint may differ from the last state, besides its travel
+    travel_periods: float = 6.0  # over which that travel is counted, since samples may be late
+    sliding_speed: float = 0.03  # rad/s at which most of the friction is compensated
+    friction_share: float = 0.9  # that is compensated: more than there is would make a joint hunt
+    cop_share: float = 0.8  # of the support. Beyond, learning stops, or a blocked limb would push until the robot tips
+    max_force: float = 0.4  # body weights on the base; for its torque, times the CoM's height
+    max_lift: float = 0.12  # body weights: few true forces lift a robot
+    max_torque: float = 0.5  # of a joint's limit
+
+
+_TUNING = _Tuning()
+
+
+class _State(Record):
+    rate: float  # 1/s
+    period: float  # s
+    max_lift: float  # N
+    has_prediction: bool
+    may_learn: bool
+    continuous_time: float  # s for which states have followed from each other
+
+
+class _Arrays(NamedTuple):
+    """Each is laid out as v. The linear part of `force` on the base is in world axes."""
+
+    last_position: Vector
+    last_velocity: Vector
+    predicted_velocity: Vector
+    residual: Vector
+    momentum: Vector  # M r
+    force: Vector  # the estimate
+    max_force: Vector
+    own_gain: Vector  # of a light joint's force on its own residual
+    friction: Vector
+
+
+class MomentumObserver:
+    """Corrects the bias forces h of each tick.
 
     Args:
         rate: at which a steady force is learned, in 1/s. At 0 there is only the friction.
     """
 
     def __init__(self, robot: Robot, rate: float, period: float) -> None:
-        model, weight = robot.model, robot.weight
-        self._table = np.zeros((9, model.nv))
-        least = least_inertias(robot)
-        legs = robot.leg_joints()
-        upper = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
-        self._table[_OWN_GAIN] = upper * min(_LIGHT_RATE * rate, 0.1 / period) * least
-        self._table[_FRICTION] = _COMPENSATED * model.friction
-        base = _MOST_FORCE * weight * np.repeat([1, robot.com_height], 3)
-        self._table[_BOUND] = np.concatenate([base, _MOST_TORQUE * robot.effort_limits])
-        self._settings = np.array([min(rate, 0.1 / period), period, 0.0, 0.0, _MOST_LIFT * weight, 0.0])
+        self._arrays = arrays = _Arrays(*(np.zeros(robot.model.nv) for _ in _Arrays._fields))
+        legs, fastest = robot.leg_joints(), _TUNING.max_step / period
+        is_light = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
+        arrays.own_gain[:] = is_light * min(_TUNING.light_joint_rate * rate, fastest) * least_inertias(robot)
+        arrays.friction[:] = _TUNING.friction_share * robot.model.friction
+        arrays.max_force[:6] = _TUNING.max_force * robot.weight * np.repeat([1, robot.com_height], 3)
+        arrays.max_force[6:] = _TUNING.max_torque * robot.effort_limits
+        self._state = _State(rate=min(rate, fastest), period=period, max_lift=_TUNING.max_lift * robot.weight)
 
     def reset(self) -> None:
-        self._table[:_OWN_GAIN] = self._settings[_READY] = self._settings[_FOLLOWED] = 0.0
+        arrays = self._arrays
+        arrays.last_velocity[:] = arrays.predicted_velocity[:] = arrays.residual[:] = arrays.force[:] = 0.0
+        self._state.has_prediction, self._state.continuous_time = False, 0.0
 
     def correct(self, terms: Terms) -> None:
         """Before the QP is filled."""
-        direct(_correct)(terms.q, terms.v, terms.mass_matrix, self._settings, self._table, terms.bias)
+        _correct.unchecked(terms.q, terms.v, terms.mass_matrix, self._state.array, self._arrays, terms.bias)
 
-    def expect(self, x: Array | None, tick: Tick) -> None:
-        """After it is solved, with its answer."""
+    def predict(self, x: Array | None, loads: Any, balance: Balance) -> None:
+        """After it is solved, with its answer and a table of the `ContactLoad`s in that."""
         if x is None:
-            self._settings[_READY] = 0.0
+            self._state.has_prediction = False
         else:
-            direct(_expect)(x, tick.cones, tick.restraint, self._settings, self._table)
+            _predict.unchecked(x, loads, balance.array, self._state.array, self._arrays)
 
 
 @kernel
-def _expect(x: Vector, sizes: Matrix, restraint: Vector, settings: Vector, table: Matrix) -> None:
-    nv = table.shape[1]
-    for i in range(nv):
-        table[_FORETOLD, i] = table[_LAST, i] + settings[_PERIOD] * x[i]
-    load = roll = pitch = 0.0
-    for sole in range(len(sizes)):
-        wrench = x[nv + 6 * sole :]
-        load += wrench[2]
-        roll, pitch = roll + abs(wrench[3]) / sizes[sole, 1], pitch + abs(wrench[4]) / sizes[sole, 0]
-    grounded = len(restraint) > 0 and restraint[SOLE_STRAINED] > 0  # what holds a free sole back may be the floor
-    settings[_READY], settings[_LEARNING] = 1.0, max(roll, pitch) <= _ROOM * load and not grounded
+def _predict(
+    x: Vector, loads: Records[ContactLoad], balance: One[Balance], states: One[_State], arrays: _Arrays
+) -> None:
+    state, normal, roll, pitch = states[0], 0.0, 0.0, 0.0
+    for i in range(len(arrays.last_velocity)):
+        arrays.predicted_velocity[i] = arrays.last_velocity[i] + state.period * x[i]
+    for load in loads:
+        normal, roll, pitch = normal + load.normal, roll + load.roll, pitch + load.pitch
+    state.has_prediction = True
+    # What holds a free sole back may be the floor.
+    state.may_learn = max(roll, pitch) <= _TUNING.cop_share * normal and not balance[0].sole_blocked
 
 
 @subroutine
-def _learn(q: Array, mass_matrix: Array, settings: Array, table: Array) -> None:
-    lead, step, force, nv = table[_LEAD], table[_MOMENTUM], table[_FORCE], table.shape[1]
+def _learn(q: Array, mass_matrix: Array, state: _State, arrays: _Arrays) -> None:
+    """force += period × (rate M r + own_gain r) / T, within its bounds."""
+    residual, momentum, force, nv, mass = arrays.residual, arrays.momentum, arrays.force, len(q) - 1, mass_matrix[0, 0]
     for i in range(nv):
-        step[i] = dot(mass_matrix[i], lead, nv)
-    load = -force[2] / (mass_matrix[0, 0] * GRAVITY)
-    forgotten = settings[_PERIOD] * _FORGETTING * min(max(load / _HEAVY - 1, 0.0), 1.0)
-    mismatch = math.sqrt(abs(dot(step, lead, nv)) / mass_matrix[0, 0]) / _MEMORY
-    share = settings[_PERIOD] / _MEMORY * _STEADY / max(_STEADY, mismatch)
-    in_world = times(rotation_of(q[3:7]), vector_at(step, 0))
+        momentum[i] = dot(mass_matrix[i], residual, nv)
+    load = -force[2] / (mass * GRAVITY)
+    leak = state.period * _TUNING.leak_rate * clip(load / _TUNING.heavy_load - 1, 0.0, 1.0)
+    mismatch = math.sqrt(abs(dot(momentum, residual, nv)) / mass) / _TUNING.memory
+    step = state.period / _TUNING.memory * _TUNING.steady_mismatch / max(_TUNING.steady_mismatch, mismatch)
+    in_world = matvec(rotation_of(q[3:7]), vector_at(momentum, 0))
     for i in range(nv):
-        momentum = in_world[i] if i < 3 else step[i]
-        learned = force[i] + share * (settings[_RATE] * momentum + table[_OWN_GAIN, i] * lead[i])
-        learned -= forgotten * force[i] * (table[_OWN_GAIN, i] > 0)
-        force[i] = min(max(learned, -table[_BOUND, i]), table[_BOUND, i])
-    force[2] = min(force[2], settings[_LIFT])
+        change = step * (state.rate * (in_world[i] if i < 3 else momentum[i]) + arrays.own_gain[i] * residual[i])
+        learned = force[i] + change - leak * force[i] * (arrays.own_gain[i] > 0)
+        force[i] = clip(learned, -arrays.max_force[i], arrays.max_force[i])
+    force[2] = min(force[2], state.max_lift)
 
 
 @kernel
-def _correct(q: Vector, v: Vector, mass_matrix: Matrix, settings: Vector, table: Matrix, bias: Vector) -> None:
-    period, repeated, follows = settings[_PERIOD], True, True
-    kept = _MEMORY / (_MEMORY + period)
+def _correct(q: Vector, v: Vector, mass_matrix: Matrix, states: One[_State], arrays: _Arrays, bias: Vector) -> None:
+    state, residual, repeated, continuous = states[0], arrays.residual, True, True
     for i in range(len(v)):
-        repeated = repeated and v[i] == table[_LAST, i]
-        travel = _LATE * period * max(abs(v[i]), abs(table[_LAST, i]))
-        follows = follows and (i < 6 or abs(q[i + 1] - table[_PLACE, i]) < _JUMP + travel)
-        table[_PLACE, i] = q[i + 1]
-    settings[_FOLLOWED] = settings[_FOLLOWED] + period * (not repeated) if follows else 0.0
-    if not follows:
-        table[_LEAD] = 0.0
-    elif settings[_READY] and not repeated:
+        repeated = repeated and v[i] == arrays.last_velocity[i]
+        travel = _TUNING.travel_periods * state.period * max(abs(v[i]), abs(arrays.last_velocity[i]))
+        continuous = continuous and (i < 6 or abs(q[i + 1] - arrays.last_position[i]) < _TUNING.jump + travel)
+        arrays.last_position[i] = q[i + 1]
+    state.continuous_time = state.continuous_time + state.period * (not repeated) if continuous else 0.0
+    if not continuous:
+        residual[:] = 0.0
+    elif state.has_prediction and not repeated:
+        kept, most = _TUNING.memory / (_TUNING.memory + state.period), _TUNING.max_residual
         for i in range(len(v)):
-            lead = kept * (table[_LEAD, i] + v[i] - table[_FORETOLD, i])
-            table[_LEAD, i] = min(max(lead, -_WILD), _WILD)
-        if settings[_LEARNING] and settings[_FOLLOWED] > _WARMING:
-            _learn(q, mass_matrix, settings, table)
-    on_base = transposed_times(rotation_of(q[3:7]), vector_at(table[_FORCE], 0))
+            residual[i] = clip(kept * (residual[i] + v[i] - arrays.predicted_velocity[i]), -most, most)
+        if state.may_learn and state.continuous_time > _TUNING.warm_up:
+            _learn(q, mass_matrix, state, arrays)
+    on_base = matvec_transposed(rotation_of(q[3:7]), vector_at(arrays.force, 0))
     for i in range(len(v)):
-        table[_LAST, i] = v[i]
-        bias[i] -= on_base[i] if i < 3 else table[_FORCE, i]
-        if table[_FRICTION, i]:
-            bias[i] += table[_FRICTION, i] * math.tanh((v[i] - table[_LEAD, i]) / _SLIDING)
+        arrays.last_velocity[i] = v[i]
+        bias[i] -= on_base[i] if i < 3 else arrays.force[i]
+        if arrays.friction[i]:
+            bias[i] += arrays.friction[i] * math.tanh((v[i] - residual[i]) / _TUNING.sliding_speed)

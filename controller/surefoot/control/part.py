@@ -1,31 +1,41 @@
-"""What tasks and limits share: a name, a switch, and arrays that `update` fills."""
+"""What tasks and limits share: a name, a switch, and terms that `update` fills."""
 
-from typing import Any, ClassVar
+import copy
+import operator
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, read_only
-from surefoot.attributes import Sealed, is_ours
+from surefoot.attributes import CopiesArrays
 from surefoot.errors import ConfigError, StateError
 from surefoot.model.robot import Robot
 
+Method = TypeVar("Method", bound=Callable[..., None])
 
-class Part(Sealed):
-    """A task or a limit.
+
+class Part(CopiesArrays):
+    """A task or a limit. Its private `state` holds its arrays, as `state.terms`, and its kind's name, as `state.kind`.
 
     Attributes:
         name: its key in the controller.
         enabled: whether it is in the QP.
     """
 
-    kind: ClassVar[str]
-    computed_terms: ClassVar[tuple[str, ...]] = ()  # those that the library's own `update` overwrites
     name: str = ""
     enabled: bool = True
 
-    def __init__(self, robot: Robot, name: str) -> None:
+    def __init__(self, robot: Robot, name: str, state: Any) -> None:
+        self.__state = state
         self.robot, self.name, self.enabled = robot, name, True
+
+    def __copy__(self) -> Self:
+        twin = super().__copy__()
+        shared = {id(value): value for value in vars(self.__state).values() if isinstance(value, Part | Robot)}
+        vars(twin)["_Part__state"] = copy.deepcopy(self.__state, shared)
+        return twin
 
     @property
     def robot(self) -> Robot:
@@ -34,16 +44,31 @@ class Part(Sealed):
     @robot.setter
     def robot(self, robot: Robot) -> None:
         if vars(self).setdefault("_Part__robot", robot) is not robot:
-            raise ConfigError(f"{self.kind} '{self.name}' keeps the robot that it was built for. Build another.")
+            raise ConfigError(f"{label(self)} keeps the robot that it was built for. Build another.")
 
     __robot: Robot
 
 
+state_of: Callable[[Part], Any] = operator.attrgetter("_Part__state")
+
+
+def label(part: Part) -> str:
+    """How errors name it."""
+    return f"{state_of(part).kind} '{part.name}'"
+
+
+def computes(*terms: str) -> Callable[[Method], Method]:
+    """Mark an `update` that overwrites these terms, so that assigning one raises. An override of it may assign them."""
+
+    def mark(update: Method) -> Method:
+        vars(update)["computed_terms"] = terms
+        return update
+
+    return mark
+
+
 class Term:
     """An array attribute that copies what is assigned to it, so that the tick's buffers never move."""
-
-    def __init__(self, table: str, row: int | slice) -> None:
-        self._table, self._row = table, row
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -51,17 +76,17 @@ class Term:
     def __get__(self, part: Any, owner: type | None = None) -> Array:
         if part is None:
             return self  # type: ignore[return-value]
-        buffer = getattr(part, self._table)[self._row]
-        return read_only(buffer) if self._is_computed(part) else buffer
+        buffer = getattr(state_of(part).terms, self.name)
+        return read_only(buffer) if self._is_computed(part) else buffer.view()
 
     def __set__(self, part: Any, value: ArrayLike) -> None:
         if self._is_computed(part):
-            raise AttributeError(f"{part.kind} '{part.name}' works out its own {self.name}. Use set_target.")
-        buffer = getattr(part, self._table)[self._row]
-        buffer[:] = spread(value, buffer.shape, f"{part.kind} '{part.name}': {self.name}", StateError)
+            raise AttributeError(f"{label(part)} works out its own {self.name}. Use set_target.")
+        buffer = getattr(state_of(part).terms, self.name)
+        buffer[:] = spread(value, buffer.shape, f"{label(part)}: {self.name}", StateError)
 
     def _is_computed(self, part: Any) -> bool:
-        return self.name in part.computed_terms and is_ours(part.update)
+        return self.name in getattr(part.update, "computed_terms", ())
 
 
 def spread(value: ArrayLike, shape: tuple[int, ...], what: str, error: type[Exception]) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,12 +19,25 @@ from surefoot.control.limits import (
     TorqueLimit,
 )
 from surefoot.control.limits.limit import Limit
-from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task
+from surefoot.control.tasks import AngularMomentumTask, ComTask, FrameTask, PostureTask, Task, task_state
 from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
 from surefoot.qp.solvers import check_solver_name
 
-_TURNING_AS_ONE = 4.0  # times the torso's yaw weight: with no waist, every limb resists a twist
+_RIGID_TRUNK_YAW = 4.0  # times the torso's yaw weight: with no waist, every limb resists a twist
+
+
+class _SteppingFactors(NamedTuple):
+    """On the weights. A robot that can step gains more from a foot that lands on time than from a body that fights."""
+
+    com: float = 0.4  # horizontally: the next step mends an error
+    pelvis: float = 2.25  # or a swinging leg would turn it
+    lone_pelvis: float = 3.5  # the same, with no torso's task to help
+    foot: tuple[float, ...] = (1.33, 1.33, 1.5, 1.4, 1.4, 1.4)
+    leg_posture: float = 0.35  # it pulls against every stride
+
+
+_STEPPING = _SteppingFactors()
 
 
 def load_gains(robot: Robot, gains: str | Path | Gains) -> Gains:
@@ -81,7 +94,7 @@ def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
     task.priority, task.kd = gains.priority, None
     if isinstance(task, FrameTask) and isinstance(gains, FrameGains):
         task.axes = gains.axes
-    if "kp" in task.unused_gains:  # there it can only stand for its critical damping
+    if "kp" in task_state(task).unused_gains:  # there it can only stand for its critical damping
         task.weight, task.kd = gains.weight, 2 * np.sqrt(gains.kp) if gains.kd is None else gains.kd
     else:
         task.weight, task.kp, task.kd = rows(gains.weight), rows(gains.kp), rows(gains.kd)
@@ -92,19 +105,18 @@ def retune(tasks: Mapping[str, Task], robot: Robot, gains: Gains, firm_pelvis: b
     sections = task_sections(robot) | ({"pelvis": "torso"} if firm_pelvis else {})
     for name, section in sections.items():
         apply_gains(tasks[name], section, getattr(gains.tasks, section))
-    tasks["pelvis"].weight[5] *= _TURNING_AS_ONE if firm_pelvis else 1.0
+    tasks["pelvis"].weight[5] *= _RIGID_TRUNK_YAW if firm_pelvis else 1.0
     if stepping:
         _favour_steps(tasks, robot)
 
 
 def _favour_steps(tasks: Mapping[str, Task], robot: Robot) -> None:
-    """A robot that can step gains more from a foot that lands on time than from a body that fights for the balance."""
-    tasks["com"].weight[:2] *= 0.4
-    tasks["pelvis"].weight[:] *= 2.25 if "torso" in robot.roles else 3.5
+    tasks["com"].weight[:2] *= _STEPPING.com
+    tasks["pelvis"].weight[:] *= _STEPPING.pelvis if "torso" in robot.roles else _STEPPING.lone_pelvis
     for name in robot.contacts:
-        tasks[name].weight[:] *= (1.33, 1.33, 1.5, 1.4, 1.4, 1.4)
+        tasks[name].weight[:] *= _STEPPING.foot
     legs = robot.leg_joints()
-    tasks["posture"].weight[[name in legs for name in robot.joint_names]] *= 0.35
+    tasks["posture"].weight[[name in legs for name in robot.joint_names]] *= _STEPPING.leg_posture
 
 
 def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> Contact:

@@ -7,7 +7,9 @@ from surefoot.kernels import subroutine
 
 @subroutine
 def approach_speed(distance: float, braking: float, horizon: float, return_speed: float) -> float:
-    """√(2 a d) from afar, and d / (4 horizon) close by, which makes the last stretch critically damped.
+    """√(k² + 2 a d) − k, with k = 4 a horizon, for a deceleration a at a distance d from the bound.
+
+    That is √(2 a d) from afar, and d / (4 horizon) close by, which makes the last stretch critically damped.
 
     Beyond the bound it is negative, but never by more than `return_speed`.
     """

@@ -1,13 +1,14 @@
 """The robot at one state, as users' code sees it."""
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array
-from surefoot.attributes import Assembly
+from surefoot.attributes import CopiesDeeply, Scratch, sealed
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 
@@ -47,7 +48,8 @@ class Frame:
         return self.motion[1]
 
 
-class Dynamics(Assembly):
+@sealed
+class Dynamics(CopiesDeeply):
     """The robot at one state. Each task and limit is given its own, so nothing done to one can reach another.
 
     Args:
@@ -55,70 +57,69 @@ class Dynamics(Assembly):
     """
 
     def __init__(self, robot: Robot, shared: Terms | None = None) -> None:
-        self._robot, self._shared = robot, shared or Terms(robot)
-        self._borrowed = shared is not None
-        self._aside: Terms | None = None  # where a borrower's own `update` goes, until the shared state moves on
-        self._aside_at = -1
-        self._data: dict[bool, pin.Data] = {}
-        self._q, self._v, self._copied = self._shared.q.copy(), self._shared.v.copy(), (True, self._shared.tick)
+        self.__robot, self.__shared = robot, shared or Terms(robot)
+        self.__borrowed = shared is not None
+        self.__aside: Terms | None = None  # where a borrower's own `update` goes, until the shared state moves on
+        self.__aside_at = -1
+        self.__data = Scratch()
+        self.__q, self.__v, self.__copied = self.__shared.q.copy(), self.__shared.v.copy(), (True, self.__shared.tick)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_data": {}}
-
-    @property
-    def terms(self) -> Terms:
-        """The live buffers that the library's own tasks read. They are no part of the public interface."""
-        return self._aside if self._aside and self._aside_at == self._shared.tick else self._shared
+    def __terms(self) -> Terms:
+        return self.__aside if self.__aside and self.__aside_at == self.__shared.tick else self.__shared
 
     @property
     def robot(self) -> Robot:
-        return self._robot
+        return self.__robot
 
     @property
     def model(self) -> pin.Model:
         """Pinocchio's."""
-        return self.terms.model
+        return self.__terms().model
 
     @property
     def data(self) -> pin.Data:
         """Pinocchio's, after `computeAllTerms`, and free to be used in any other of its algorithms."""
-        terms = self.terms
-        key = terms is self._shared
-        if key not in self._data:
-            self._data[key] = terms.mirror()
-        return self._data[key]
+        terms = self.__terms()
+        key = terms is self.__shared
+        if key not in self.__data:
+            self.__data[key] = terms.mirror()
+        return self.__data[key]
 
     @property
     def q(self) -> Array:
         """The configuration, in Pinocchio's convention. An edit counts once it is given to `update`."""
-        return self._state()[0]
+        return self.__state()[0]
 
     @property
     def v(self) -> Array:
         """The velocity, likewise."""
-        return self._state()[1]
+        return self.__state()[1]
 
-    def _state(self) -> tuple[Array, Array]:
-        terms = self.terms
-        if self._copied != (now := (terms is self._shared, terms.tick)):
-            self._q[:], self._v[:], self._copied = terms.q, terms.v, now
-        return self._q, self._v
+    def __state(self) -> tuple[Array, Array]:
+        terms = self.__terms()
+        if self.__copied != (now := (terms is self.__shared, terms.tick)):
+            self.__q[:], self.__v[:], self.__copied = terms.q, terms.v, now
+        return self.__q, self.__v
 
     @property
     def com(self) -> Array:
         """The centre of mass in the world, in m."""
-        return self.terms.com.copy()
+        return self.__terms().com.copy()
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
         """Move to a new state. Raises `StateError`, and changes nothing, if it is not one."""
-        if not self._borrowed:
-            self._shared.update(q, v)
+        if not self.__borrowed:
+            self.__shared.update(q, v)
         else:
-            self._aside = self._aside or Terms(self._robot)
-            self._aside.update(q, v)
-            self._aside_at = self._shared.tick
-        self._state()
+            self.__aside = self.__aside or Terms(self.__robot)
+            self.__aside.update(q, v)
+            self.__aside_at = self.__shared.tick
+        self.__state()
 
     def frame(self, name: str) -> Frame:
         """The kinematics of a contact, pad, role or link. They are the caller's to keep."""
-        return Frame(*self.terms.frames.once(name))
+        return Frame(*self.__terms().frames.once(name))
+
+
+# The live buffers behind a `Dynamics`, for the library's own tasks.
+terms_of: Callable[[Dynamics], Terms] = operator.methodcaller("_Dynamics__terms")

@@ -7,76 +7,98 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array, Indices, Matrices, Matrix, Vector
-from surefoot.kernels import bound, kernel
+from surefoot.kernels import kernel
+from surefoot.kernels.vectors import cross, plus, put, vector_at
 from surefoot.model.robot import Robot
-from surefoot.vectors import crossed, plus, put, vector_at
 
 _BLOCK = 16  # frames that one call works out
+
+
+class JointTerms(NamedTuple):
+    """The joints' kinematics. Twists are in world axes at the world's origin: the linear part, then the angular.
+
+    Attributes:
+        placements: (joints, 12): each joint's axes x, y and z, then its position, in the world.
+        twists: (nv, 6): what each unit of v adds to a link's twist.
+        link_twists, link_drifts: (joints, 6): the twist of each joint's link, and its rate when q̈ = 0.
+        parents: for each entry of v, the one before it on the way to the root; −1 for the first.
+    """
+
+    placements: Matrix
+    twists: Matrix
+    link_twists: Matrix
+    link_drifts: Matrix
+    parents: Indices
+
+    @classmethod
+    def of(cls, model: pin.Model, placements: Array, twists: Array) -> "JointTerms":
+        parents = np.arange(model.nv, dtype=np.int64) - 1
+        parents[6:] = np.array(model.parents.tolist()[2:]) + 4  # past the free flyer, joint j has column j + 4
+        return cls(placements, twists, np.zeros((model.njoints, 6)), np.zeros((model.njoints, 6)), parents)
 
 
 class FrameTerms(NamedTuple):
     """A frame's kinematics, in world axes at the frame's origin: linear parts first, then angular.
 
     Attributes:
-        pose: (4, 3): the rotation from the frame to the world, above the position.
-        motion: (2, 6): the velocity, and the acceleration when q̈ = 0.
-        jacobian: (6, nv).
+        rotation: (3, 3), from the frame to the world.
+        position: (3,), in m.
+        velocity, drift: (6,): J q̇ and J̇ q̇.
+        jacobian: (6, nv): J.
     """
 
-    pose: Array
-    motion: Array
-    jacobian: Array
+    rotation: Matrix
+    position: Vector
+    velocity: Vector
+    drift: Vector
+    jacobian: Matrix
+
+    @classmethod
+    def of(cls, pose: Array, motion: Array, jacobian: Array) -> "FrameTerms":
+        """Views of one frame's entries of `FrameTables`."""
+        return cls(pose[:3], pose[3], motion[0], motion[1], jacobian)
 
 
-def column_parents(model: pin.Model) -> Indices:
-    """For each entry of v, the one before it on the way to the root; −1 for the first."""
-    parents = np.arange(model.nv, dtype=np.int64) - 1
-    parents[6:] = np.array(model.parents.tolist()[2:]) + 4  # past the free flyer, joint j has column j + 4
-    return parents
+class FrameTables(NamedTuple):
+    """Several frames' terms. A pose is the rotation above the position, and a motion the velocity above the drift."""
+
+    poses: Matrices
+    motions: Matrices
+    jacobians: Matrices
 
 
-class Block:
-    """Room for some frames, whose terms one call refreshes.
+class FrameBlock:
+    """Room for some frames, whose terms one call refreshes from live joint terms and a live v."""
 
-    Attributes:
-        poses, motions, jacobians: by frame, as in `FrameTerms`.
-    """
-
-    def __init__(self, robot: Robot, sources: tuple[Array, ...], size: int) -> None:
-        self._robot, self._joints, self._offsets = robot, np.zeros(size, np.int64), np.zeros((size, 4, 3))
-        self.poses, self.motions = np.zeros((size, 4, 3)), np.zeros((size, 2, 6))
-        self.jacobians = np.zeros((size, 6, robot.model.nv))
-        tables = self._joints, self._offsets, self.poses, self.motions, self.jacobians
-        self.refresh: Callable[[], None] = bound(_frame_terms, *sources, column_parents(robot.model), *tables)
+    def __init__(self, robot: Robot, joints: JointTerms, v: Array, size: int) -> None:
+        self._robot, self._carriers, self._offsets = robot, np.zeros(size, np.int64), np.zeros((size, 4, 3))
+        self.tables = FrameTables(np.zeros((size, 4, 3)), np.zeros((size, 2, 6)), np.zeros((size, 6, len(v))))
+        self.refresh: Callable[[], None] = _frame_terms.bind(joints, v, self._carriers, self._offsets, self.tables)
 
     @property
     def is_full(self) -> bool:
-        return bool(self._joints[-1])
+        return bool(self._carriers[-1])
 
     def add(self, name: str) -> FrameTerms:
         """Returns its live terms, which are up to date."""
-        frame, slot = self._robot.model.frames[self._robot.frame_id(name)], np.count_nonzero(self._joints)
+        frame, slot = self._robot.model.frames[self._robot.frame_id(name)], np.count_nonzero(self._carriers)
         self._offsets[slot, :3], self._offsets[slot, 3] = frame.placement.rotation, frame.placement.translation
-        self._joints[slot] = frame.parentJoint
+        self._carriers[slot] = frame.parentJoint
         self.refresh()
-        return FrameTerms(self.poses[slot], self.motions[slot], self.jacobians[slot])
+        return FrameTerms.of(*(table[slot] for table in self.tables))
 
 
 class Frames(dict[str, FrameTerms]):
-    """Every frame that has been asked for, each kept up to date in the same buffers.
+    """Every frame that has been asked for, each kept up to date in the same buffers."""
 
-    Args:
-        sources: the live placements, twists, link drifts and v of a `Terms`.
-    """
-
-    def __init__(self, robot: Robot, sources: tuple[Array, ...]) -> None:
-        self._robot, self._sources = robot, sources
-        self._blocks = [Block(robot, sources, _BLOCK)]
-        self._singles: dict[str, Block] = {}
+    def __init__(self, robot: Robot, joints: JointTerms, v: Array) -> None:
+        self._sources = robot, joints, v
+        self._blocks = [FrameBlock(*self._sources, _BLOCK)]
+        self._singles: dict[str, FrameBlock] = {}
 
     def __missing__(self, name: str) -> FrameTerms:
         if self._blocks[-1].is_full:
-            self._blocks.append(Block(self._robot, self._sources, _BLOCK))
+            self._blocks.append(FrameBlock(*self._sources, _BLOCK))
         self[name] = self._blocks[-1].add(name)
         return self[name]
 
@@ -84,40 +106,40 @@ class Frames(dict[str, FrameTerms]):
         for block in self._blocks:
             block.refresh()
 
-    def once(self, name: str) -> FrameTerms:
-        """In new arrays, and at no cost to later ticks."""
+    def once(self, name: str) -> tuple[Array, Array, Array]:
+        """A frame's pose, motion and Jacobian in new arrays, at no cost to later ticks."""
         if name not in self._singles:
-            (block := Block(self._robot, self._sources, 1)).add(name)
+            (block := FrameBlock(*self._sources, 1)).add(name)
             self._singles[name] = block
         (block := self._singles[name]).refresh()
-        return FrameTerms(block.poses[0].copy(), block.motions[0].copy(), block.jacobians[0].copy())
+        poses, motions, jacobians = block.tables
+        return poses[0].copy(), motions[0].copy(), jacobians[0].copy()
 
 
 @kernel
-def _frame_terms(
-    placements: Matrix, twists: Matrix, link_drifts: Matrix, v: Vector, parents: Indices,
-    joints: Indices, offsets: Matrices, poses: Matrices, motions: Matrices, jacobians: Matrices,
-) -> None:  # fmt: skip
-    """Carry the joints' twists, given at the world's origin, to each frame's origin. Joint 0 ends the list."""
-    for frame, joint in enumerate(joints):
+def _frame_terms(joints: JointTerms, v: Vector, carriers: Indices, offsets: Matrices, tables: FrameTables) -> None:
+    """Carry the joints' twists from the world's origin to each frame's. `carriers` are their joints, and end at a 0."""
+    for frame, joint in enumerate(carriers):
         if joint == 0:
             return
-        placement, offset, pose, jacobian = placements[joint], offsets[frame], poses[frame], jacobians[frame]
+        placement, offset = joints.placements[joint], offsets[frame]
+        pose, motion, jacobian = tables.poses[frame], tables.motions[frame], tables.jacobians[frame]
         for i in range(3):
             x, y, z = placement[i], placement[3 + i], placement[6 + i]
             pose[3, i] = placement[9 + i] + x * offset[3, 0] + y * offset[3, 1] + z * offset[3, 2]
             for j in range(3):
                 pose[i, j] = x * offset[0, j] + y * offset[1, j] + z * offset[2, j]
-        position, speed, spin, column = vector_at(pose[3], 0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), joint + 4
+        position, linear, angular, column = vector_at(pose[3], 0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), joint + 4
         while column >= 0:
-            about = vector_at(twists[column], 3)
-            along = plus(vector_at(twists[column], 0), crossed(about, position))
+            about = vector_at(joints.twists[column], 3)
+            along = plus(vector_at(joints.twists[column], 0), cross(about, position))
             put(jacobian[:, column], 0, along)
             put(jacobian[:, column], 3, about)
-            speed, spin, column = plus(speed, along, v[column]), plus(spin, about, v[column]), parents[column]
-        turning = vector_at(link_drifts[joint], 3)
-        drift = plus(plus(vector_at(link_drifts[joint], 0), crossed(turning, position)), crossed(spin, speed))
-        put(motions[frame, 0], 0, speed)
-        put(motions[frame, 0], 3, spin)
-        put(motions[frame, 1], 0, drift)
-        put(motions[frame, 1], 3, turning)
+            linear, angular = plus(linear, along, v[column]), plus(angular, about, v[column])
+            column = joints.parents[column]
+        angular_drift = vector_at(joints.link_drifts[joint], 3)
+        linear_drift = plus(vector_at(joints.link_drifts[joint], 0), cross(angular_drift, position))
+        put(motion[0], 0, linear)
+        put(motion[0], 3, angular)
+        put(motion[1], 0, plus(linear_drift, cross(angular, linear)))
+        put(motion[1], 3, angular_drift)

@@ -1,6 +1,6 @@
 """Contacts that hold the robot in more ways than it can move."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pinocchio as pin
@@ -10,18 +10,20 @@ from surefoot.model.robot import Robot
 _REPEATED = 0.01  # a row with less than this share left, once earlier rows are removed, repeats them
 
 
-def redundant_axes(robot: Robot, contacts: Sequence[str]) -> list[tuple[str, int]]:
+def redundant_axes(robot: Robot, contacts: Mapping[str, Sequence[int]]) -> list[tuple[str, int]]:
     """Each contact and axis of its twist that those before it already hold still, at `robot.home`.
 
-    Two soles on legs of five joints have one.
+    `contacts` gives the axes that each holds. Two soles on legs of five joints have one.
     """
     model, data, found = robot.model, robot.model.createData(), []
     basis = np.zeros((0, model.nv))
-    for name in contacts:
-        for axis, row in enumerate(pin.computeFrameJacobian(model, data, robot.home, robot.frame_id(name), pin.LOCAL)):
-            left = row - basis @ row @ basis
-            if np.linalg.norm(left) < _REPEATED * np.linalg.norm(row):
+    for name, axes in contacts.items():
+        jacobian = pin.computeFrameJacobian(model, data, robot.home, robot.frame_id(name), pin.LOCAL)
+        for axis in axes:
+            row = jacobian[axis]
+            remainder = row - basis @ row @ basis
+            if np.linalg.norm(remainder) < _REPEATED * np.linalg.norm(row):
                 found.append((name, axis))
             else:
-                basis = np.vstack([basis, left / np.linalg.norm(left)])
+                basis = np.vstack([basis, remainder / np.linalg.norm(remainder)])
     return found

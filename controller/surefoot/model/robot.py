@@ -13,12 +13,12 @@ import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, checked
-from surefoot.attributes import FrozenList, Sealed
+from surefoot.attributes import CopiesArrays, FrozenList, sealed
+from surefoot.cone import rectangle_vertices
 from surefoot.config.document import Document
 from surefoot.config.robot_schema import ContactConfig, JointConfig, RobotConfig
 from surefoot.config.schema import validate
 from surefoot.errors import ConfigError, suggest
-from surefoot.kernels import compile_kernels
 from surefoot.model.description.formats import read_description
 from surefoot.model.description.limits import apply_soft_range
 from surefoot.model.description.paths import resolve_path
@@ -49,8 +49,14 @@ class Sole:
     half_width: float
     friction: float
 
+    @property
+    def vertices(self) -> Array:
+        """(N, 2): its outline in its own frame, in m."""
+        return rectangle_vertices(self.half_length, self.half_width)
 
-class Robot(Sealed):
+
+@sealed
+class Robot(CopiesArrays):
     """A floating-base robot with flat feet. Build one with `load` or `from_urdf`.
 
     Contacts, tasks and limits take their defaults from it when they are built, so edit `home`, `contacts`,
@@ -62,32 +68,28 @@ class Robot(Sealed):
 
     def __init__(self, document: Document) -> None:
         config = validate(RobotConfig, document)
-        self._config, self._description = _describe(config, document)
-        self.name = config.name or self._description.name
-        self._model = build_model(self._description)
-        self._joint_names = FrozenList(list(self._model.names)[2:])
-        if not self._joint_names:
+        self.__config, self.__description = _describe(config, document)
+        self.name = config.name or self.__description.name
+        self.__model = build_model(self.__description)
+        self.__joint_names = FrozenList(list(self.__model.names)[2:])
+        if not self.__joint_names:
             raise document.error(("urdf",), "the robot has no joint left to drive.")
-        self._pick_joints = operator.itemgetter(*self._joint_names)
-        self._effort_limits: Array = self._model.effortLimit[6:].copy()
-        self._contacts = {name: self._add_sole(name, sole) for name, sole in config.contacts.items()}
-        self._pads = {name: self._add_sole(name, sole) for name, sole in config.pads.items()}
-        self._roles: dict[str, str] = {"pelvis": self._fork()} | config.roles.model_dump(exclude_none=True)
-        self._home = self._stand(config.home)
-        self._mass = self._description.mass
-        self._com_height = float(pin.centerOfMass(self._model, self._model.createData(), self._home)[2])
-        if self._com_height <= 0:
+        self.__pick_joints = operator.itemgetter(*self.__joint_names)
+        self.__effort_limits: Array = self.__model.effortLimit[6:].copy()
+        self.__contacts = {name: self.__add_sole(name, sole) for name, sole in config.contacts.items()}
+        self.__pads = {name: self.__add_sole(name, sole) for name, sole in config.pads.items()}
+        self.__roles: dict[str, str] = {"pelvis": self.__fork()} | config.roles.model_dump(exclude_none=True)
+        self.__home = self.__stand(config.home)
+        self.__mass = self.__description.mass
+        self.__com_height = float(pin.centerOfMass(self.__model, self.__model.createData(), self.__home)[2])
+        if self.__com_height <= 0:
             raise document.error(
                 ("contacts",), "the centre of mass is below the soles. Set their rpy so that z points up into the foot."
             )
 
     def __getstate__(self) -> dict[str, Any]:
-        made_again = "_urdf", "_drawn"  # one dies with this process, and the other is large
+        made_again = "_Robot__urdf", "_Robot__drawn"  # one dies with this process, and the other is large
         return {key: value for key, value in vars(self).items() if key not in made_again}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        compile_kernels()  # whatever was pickled with the robot may be a new process's first use of them
 
     @classmethod
     def load(cls, name: str | Path) -> "Robot":
@@ -102,122 +104,122 @@ class Robot(Sealed):
     @property
     def model(self) -> pin.Model:
         """Pinocchio's model, free flyer first, with locked joints welded."""
-        return self._model
+        return self.__model
 
     @property
     def joint_names(self) -> list[str]:
         """The actuated joints, in the order of torques and of `q[7:]` and `v[6:]`."""
-        return self._joint_names
+        return self.__joint_names
 
     @property
     def pick_joints(self) -> Callable[[Any], Any]:
         """Takes their values from a mapping, for the library's own use."""
-        return self._pick_joints
+        return self.__pick_joints
 
     @property
     def home(self) -> Array:
         """The standing configuration: soles on z = 0 around the origin, facing +x."""
-        return self._home
+        return self.__home
 
     @home.setter
     def home(self, q: ArrayLike) -> None:
-        self._home = checked(q, self._home.shape, "robot.home").copy()
+        self.__home = checked(q, self.__home.shape, "robot.home")
 
     @property
     def effort_limits(self) -> Array:
         """In N·m or N, in the order of `joint_names`."""
-        return self._effort_limits
+        return self.__effort_limits
 
     @effort_limits.setter
     def effort_limits(self, limits: ArrayLike) -> None:
-        values = checked(limits, self._effort_limits.shape, "robot.effort_limits")
+        values = checked(limits, self.__effort_limits.shape, "robot.effort_limits")
         if values.min() < 0:
             raise ConfigError("robot.effort_limits must not be negative.")
-        self._effort_limits = values.copy()
+        self.__effort_limits = values.copy()
 
     @property
     def contacts(self) -> dict[str, Sole]:
         """The soles that it stands on, by name."""
-        return self._contacts
+        return self.__contacts
 
     @property
     def pads(self) -> dict[str, Sole]:
         """Other rectangles that can take a load, by name."""
-        return self._pads
+        return self.__pads
 
     @property
     def roles(self) -> dict[str, str]:
         """The link that plays each part: `pelvis`, and any of `torso`, `left_hand`, `right_hand`."""
-        return self._roles
+        return self.__roles
 
     @property
     def mass(self) -> float:
         """In kg. It can be assigned only to follow an edit of `model.inertias`."""
-        return self._mass
+        return self.__mass
 
     @mass.setter
     def mass(self, mass: float) -> None:
-        if not np.isclose(mass, total := pin.computeTotalMass(self._model)):
+        if not np.isclose(mass, total := pin.computeTotalMass(self.__model)):
             raise ConfigError(f"robot.mass must be that of robot.model's links, {total:g} kg. Change those first.")
-        self._mass = float(mass)
+        self.__mass = float(mass)
 
     @property
     def com_height(self) -> float:
         """Of the centre of mass at the robot file's `home`, in m. Costs and scenarios scale with it."""
-        return self._com_height
+        return self.__com_height
 
     @property
     def config(self) -> RobotConfig:
         """The robot file's settings, with paths that hold from any folder."""
-        return self._config
+        return self.__config
 
     @property
     def description(self) -> Description:
         """The repaired tree that `model` was built from."""
-        return self._description
+        return self.__description
 
     @property
     def couplings(self) -> list[tuple[int, int, float, float]]:
         """For each mimic joint: its index in `joint_names`, its leader's, the multiplier and the offset."""
-        index = self._joint_names.index
+        index = self.__joint_names.index
         return [
             (index(joint.name), index(joint.mimic.leader), joint.mimic.multiplier, joint.mimic.offset)
-            for joint in self._description.joints.values()
+            for joint in self.__description.joints.values()
             if joint.mimic
         ]
 
     @property
     def urdf(self) -> Path:
         """The repaired URDF that matches `model`, for a simulator. It lasts until the process ends."""
-        return self._urdf
+        return self.__urdf
 
     @cached_property
-    def _urdf(self) -> Path:
-        return write_urdf(self._drawn)
+    def __urdf(self) -> Path:
+        return write_urdf(self.__drawn)
 
     @property
     def solid(self) -> Description:
         """`description` as engines need it, with no visuals. Meshes are read when this is first asked for."""
-        return self._solid
+        return self.__solid
 
     @cached_property
-    def _solid(self) -> Description:
+    def __solid(self) -> Description:
         soles = [*self.contacts.values(), *self.pads.values()]
-        return with_solids(self._description, [(s.link, self.model.frames[s.frame_id].placement) for s in soles])
+        return with_solids(self.__description, [(s.link, self.model.frames[s.frame_id].placement) for s in soles])
 
     @property
     def drawn(self) -> Description:
         """`solid` with its visuals. Their meshes are read when this is first asked for."""
-        return self._drawn
+        return self.__drawn
 
     @cached_property
-    def _drawn(self) -> Description:
-        return with_visuals(self._solid, self._description)
+    def __drawn(self) -> Description:
+        return with_visuals(self.__solid, self.__description)
 
     @property
     def repairs(self) -> list[str]:
         """How `model` and `urdf` differ from the original file, in plain words."""
-        return self._drawn.repair_notes()
+        return self.__drawn.repair_notes()
 
     @property
     def weight(self) -> float:
@@ -235,7 +237,7 @@ class Robot(Sealed):
         """The index in `model.frames` of a contact, a pad, a role or a link, looked up in that order."""
         if name in self.contacts or name in self.pads:
             return self.sole(name).frame_id
-        link, links = self.roles.get(name, name), [*self._description.links, *self._description.frames]
+        link, links = self.roles.get(name, name), [*self.__description.links, *self.__description.frames]
         if link not in links:
             valid = [*self.contacts, *self.pads, *self.roles, *links]
             raise ConfigError(f"Robot '{self.name}' has no frame '{name}'. {suggest(name, valid)}")
@@ -243,11 +245,11 @@ class Robot(Sealed):
 
     def link_of(self, joint: int) -> str:
         """The link of `description` that a joint of `model` moves, for the library's own use."""
-        return self._description.joints[self._model.names[joint]].child if joint > 1 else self._description.root
+        return self.__description.joints[self.__model.names[joint]].child if joint > 1 else self.__description.root
 
     def leg_joints(self) -> set[str]:
         """Those between the root and a sole, likewise."""
-        return {joint.name for sole in self.contacts.values() for joint in self._description.chain(sole.link)}
+        return {joint.name for sole in self.contacts.values() for joint in self.__description.chain(sole.link)}
 
     def frame_pose(self, name: str, q: ArrayLike | None = None) -> pin.SE3:
         """A frame's pose in the world at `q`, by default at `home`."""
@@ -255,20 +257,20 @@ class Robot(Sealed):
         pin.forwardKinematics(self.model, data, self.home if q is None else checked(q, (self.model.nq,), "q"))
         return pin.updateFramePlacement(self.model, data, self.frame_id(name)).copy()
 
-    def _add_sole(self, name: str, sole: ContactConfig) -> Sole:
+    def __add_sole(self, name: str, sole: ContactConfig) -> Sole:
         placement = pin.SE3(pin.rpy.rpyToMatrix(*sole.rpy), np.array(sole.xyz))
         frame = unused_name(f"sole:{name}", [frame.name for frame in self.model.frames])
         frame_id = add_frame(self.model, frame, sole.link, placement, pin.FrameType.OP_FRAME)
-        body = self._description.locate(sole.link)[0]
+        body = self.__description.locate(sole.link)[0]
         return Sole(body, frame_id, sole.half_length, sole.half_width, sole.friction)
 
-    def _fork(self) -> str:
+    def __fork(self) -> str:
         """The link at which the legs part: the root, unless a waist joint lies between."""
-        chains = [self._description.chain(sole.link) for sole in self.contacts.values()]
+        chains = [self.__description.chain(sole.link) for sole in self.contacts.values()]
         shared = [joints[0] for joints in zip(*chains, strict=False) if all(j is joints[0] for j in joints)]
-        return shared[-1].child if shared and len(chains) > 1 else self._description.root
+        return shared[-1].child if shared and len(chains) > 1 else self.__description.root
 
-    def _stand(self, positions: dict[str, float]) -> Array:
+    def __stand(self, positions: dict[str, float]) -> Array:
         q: Array = pin.neutral(self.model)
         q[7:] = [positions.get(name, 0.0) for name in self.joint_names]
         q[7:] = q[7:].clip(self.model.lowerPositionLimit[7:], self.model.upperPositionLimit[7:])

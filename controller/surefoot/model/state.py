@@ -11,15 +11,27 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import FLOAT, Array, GivenVector, Vector, checked
 from surefoot.errors import StateError, suggest
-from surefoot.kernels import direct, dot, finite, kernel, subroutine
+from surefoot.kernels import kernel, subroutine
+from surefoot.kernels.vectors import (
+    compose,
+    cross,
+    dot,
+    finite,
+    matvec,
+    matvec_transposed,
+    plus,
+    put,
+    rotation_of,
+    scaled,
+    vector_at,
+)
 from surefoot.model.robot import Robot
 from surefoot.model.terms import QUATERNION_TOLERANCE, quaternion_norm
-from surefoot.vectors import compose, crossed, plus, put, rotation_of, times, transposed_times, vector_at
 
 Axes: TypeAlias = Literal["world", "body"]
 ORDERS = {"xyzw": 0, "wxyz": 1}  # where x is
 _AXES = {"world": True, "body": False}
-_ORIGIN, _NO_TURN = np.zeros(3), (np.array([0.0, 0.0, 0.0, 1.0]), np.array([1.0, 0.0, 0.0, 0.0]))
+_ORIGIN, _IDENTITY = np.zeros(3), (np.array([0.0, 0.0, 0.0, 1.0]), np.array([1.0, 0.0, 0.0, 0.0]))
 
 
 def build_state(
@@ -49,14 +61,14 @@ def build_state(
         offset: the measured frame's position and quaternion in the root link, if it is another frame: an IMU's,
             or the inertial frame that PyBullet reports.
     """
-    joints, pick, fill = len(robot.joint_names), robot.pick_joints, direct(_base_state)
+    joints, pick, fill = len(robot.joint_names), robot.pick_joints, _base_state.unchecked
     q, v, pack = np.empty(7 + joints), np.empty(6 + joints), _packer(joints)
     try:
         pack(q, 7 * FLOAT.itemsize, *pick(joint_positions))
         pack(v, 6 * FLOAT.itemsize, *pick(joint_velocities))
         a, b = np.asarray(position, FLOAT), np.asarray(quaternion, FLOAT)
         c, d = np.asarray(linear_velocity, FLOAT), np.asarray(angular_velocity, FLOAT)
-        first, e, f = ORDERS[quaternion_order], _ORIGIN, _NO_TURN[ORDERS[quaternion_order]]
+        first, e, f = ORDERS[quaternion_order], _ORIGIN, _IDENTITY[ORDERS[quaternion_order]]
         if offset is not None:
             e, f = np.asarray(offset[0], FLOAT), np.asarray(offset[1], FLOAT)
         shaped = a.ndim == b.ndim == c.ndim == d.ndim == e.ndim == f.ndim == 1
@@ -68,8 +80,10 @@ def build_state(
     for what, value, axes in (("linear", linear_velocity, linear_axes), ("angular", angular_velocity, angular_axes)):
         _choose(f"{what}_axes", axes, tuple(_AXES))
         poses.append(checked(value, (3,), f"{what}_velocity"))
-    turn = _NO_TURN[0] if offset is None else unit_quaternion(offset[1], quaternion_order, "offset quaternion")
-    poses += [_ORIGIN if offset is None else checked(offset[0], (3,), "offset position"), np.array(turn)]
+    offset_quaternion = (
+        _IDENTITY[0] if offset is None else unit_quaternion(offset[1], quaternion_order, "offset quaternion")
+    )
+    poses += [_ORIGIN if offset is None else checked(offset[0], (3,), "offset position"), np.array(offset_quaternion)]
     q[7:] = _in_order(robot, joint_positions, "joint_positions")
     v[6:] = _in_order(robot, joint_velocities, "joint_velocities")
     fill(*poses, 0, _AXES[linear_axes], _AXES[angular_axes], q, v)
@@ -96,23 +110,23 @@ def take_quaternion(given: Array, first: int, unit: Array) -> bool:
 @kernel
 def _base_state(
     position: GivenVector, quaternion: GivenVector, linear: GivenVector, angular: GivenVector,
-    place: GivenVector, turn: GivenVector, first: int, linear_in_world: bool, angular_in_world: bool,
-    q: Vector, v: Vector,
+    offset_position: GivenVector, offset_quaternion: GivenVector, first: int,
+    linear_in_world: bool, angular_in_world: bool, q: Vector, v: Vector,
 ) -> bool:  # fmt: skip
-    """Fill in the base. `place` and `turn` are the measured frame's in the root. Returns whether all is sound."""
-    if (len(position), len(linear), len(angular), len(place)) != (3, 3, 3, 3):
+    """Fill in the base. The offset is the measured frame's pose in the root. Returns whether all is sound."""
+    if (len(position), len(linear), len(angular), len(offset_position)) != (3, 3, 3, 3):
         return False
-    if not (take_quaternion(quaternion, first, q[3:]) and take_quaternion(turn, first, v)):
+    if not (take_quaternion(quaternion, first, q[3:]) and take_quaternion(offset_quaternion, first, v)):
         return False
-    measured, in_root, lever = rotation_of(q[3:]), rotation_of(v), vector_at(place, 0)
-    put(v, 0, plus((0.0, 0.0, 0.0), vector_at(v, 0), -1.0))  # v is borrowed for that turn, and now holds its inverse
+    measured, in_root, lever = rotation_of(q[3:]), rotation_of(v), vector_at(offset_position, 0)
+    put(v, 0, scaled(vector_at(v, 0), -1.0))  # v is borrowed for that rotation, and now holds its inverse
     compose(q[3:], v, q[3:])
-    put(q, 0, plus(vector_at(position, 0), times(rotation_of(q[3:]), lever), -1.0))
-    speed, spin = vector_at(linear, 0), vector_at(angular, 0)
-    spin = times(in_root, transposed_times(measured, spin) if angular_in_world else spin)
-    speed = times(in_root, transposed_times(measured, speed) if linear_in_world else speed)
-    put(v, 0, plus(speed, crossed(lever, spin)))
-    put(v, 3, spin)
+    put(q, 0, plus(vector_at(position, 0), matvec(rotation_of(q[3:]), lever), -1.0))
+    velocity, omega = vector_at(linear, 0), vector_at(angular, 0)
+    omega = matvec(in_root, matvec_transposed(measured, omega) if angular_in_world else omega)
+    velocity = matvec(in_root, matvec_transposed(measured, velocity) if linear_in_world else velocity)
+    put(v, 0, plus(velocity, cross(lever, omega)))
+    put(v, 3, omega)
     return finite(q) and finite(v)
 
 
@@ -125,7 +139,7 @@ def checked_wrenches(robot: Robot, wrenches: Mapping[str, ArrayLike]) -> dict[st
             raise StateError(
                 f"wrenches: there is no contact '{name}'. {suggest(str(name), robot.contacts | robot.pads)}"
             )
-    return {name: checked(wrench, (6,), f"wrenches['{name}']").copy() for name, wrench in wrenches.items()}
+    return {name: checked(wrench, (6,), f"wrenches['{name}']") for name, wrench in wrenches.items()}
 
 
 def check_touching(known: frozenset[str], touching: Collection[str] | None) -> None:
@@ -149,7 +163,7 @@ def joint_values(robot: Robot, values: ArrayLike | Mapping[str, float], what: st
     """In the order of `robot.joint_names`, from that order or by name."""
     if type(values) is not np.ndarray and isinstance(values, Mapping):
         return _in_order(robot, values, what)
-    return np.array(checked(values, (len(robot.joint_names),), what))
+    return checked(values, (len(robot.joint_names),), what)
 
 
 def _choose(what: str, value: str, choices: tuple[str, ...]) -> None:

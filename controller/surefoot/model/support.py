@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from surefoot.arrays import Array
 from surefoot.model.robot import Robot
 
-_ANKLE = 0.35  # CoM heights from the sole, within which a joint's load is set by the pressure's place alone
-_TORQUE_SHARE = 0.9
+_ANKLE = 0.35  # CoM heights from the sole, within which a joint's load is set by the CoP alone
+_TORQUE_SHARE = 0.9  # of a torque limit. The rest is left for motion
 _WHOLE = 0.9  # a support that reaches this share of the way to each edge is the whole sole
-_SMALLEST = 0.05  # of each half size
+_SMALLEST = 0.05  # of each half size, so that a hopeless ankle still leaves a rectangle
+_LEAST_TILT = 0.3  # rad of a sole's roll or pitch for each radian of a joint, for that to count as its ankle
 
 
 class Support(NamedTuple):
@@ -23,6 +24,11 @@ class Support(NamedTuple):
     half_length: float
     half_width: float
     joints: tuple[str, ...] = ()
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Its least and greatest x, and then y."""
+        return self.x - self.half_length, self.x + self.half_length, self.y - self.half_width, self.y + self.half_width
 
 
 def whole_sole(robot: Robot, name: str) -> Support:
@@ -46,7 +52,7 @@ def usable_support(robot: Robot, name: str) -> Support:
         return whole
     jacobian, ankle = ankle_joints(robot, name)
     half, columns = np.array(whole[2:4]), jacobian[:, ankle] * robot.weight / robot.effort_limits[ankle].clip(min=1e-9)
-    # With the pressure at p half sizes from the centre, a joint uses |centred + slopes · p| of its limit.
+    # With the CoP at p half sizes from the centre, a joint uses |centred + slopes · p| of its limit.
     centred, slopes = columns[2], np.column_stack([-columns[4], columns[3]]) * half
     over = np.abs(centred) + _WHOLE * np.abs(slopes).sum(axis=1) > _TORQUE_SHARE
     if not over.any():
@@ -68,7 +74,7 @@ def missing_ankle_joint(robot: Robot, name: str) -> str | None:
     """Why the robot cannot balance on that contact, if its ankle is the reason."""
     jacobian, ankle = ankle_joints(robot, name)
     for axis, motion, way in ((0, "roll", "sideways"), (1, "pitch", "forward or back")):
-        if np.abs(jacobian[3 + axis, ankle]).max(initial=0) < 0.3:
+        if np.abs(jacobian[3 + axis, ankle]).max(initial=0) < _LEAST_TILT:
             return (
                 f"{name} has no ankle {motion} joint, so it cannot move its weight {way} with the sole flat "
                 "and the body upright. It can stand on two feet, but not shift onto one, balance there or walk."

@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Vector, checked, fits
 from surefoot.errors import StateError
-from surefoot.kernels import bound, compile_kernels, copy, finite, kernel
-from surefoot.model.frames import Frames
+from surefoot.kernels import kernel
+from surefoot.kernels.vectors import copy, finite
+from surefoot.model.frames import Frames, JointTerms
 from surefoot.model.loads import Loads
+from surefoot.model.pinocchio_views import check_pinocchio, inertia_table, placement_table
 from surefoot.model.robot import Robot
-from surefoot.model.velocity_terms import velocity_terms
+from surefoot.model.velocity_terms import Centroidal, velocity_terms
 
-QUATERNION_TOLERANCE = 0.02
+QUATERNION_TOLERANCE = 0.02  # of its norm: what rounding or a filter explains
 _IN_WORLD = pin.Convention.WORLD
 
 
@@ -33,14 +35,10 @@ class Terms:
 
     Attributes:
         q, v: the state, in Pinocchio's convention.
-        mass, com: in kg, and in the world in m.
+        mass: in kg.
         mass_matrix, bias: M and h. Known wrenches are in h, and known payloads in everything.
-        centroidal: (nv, 6): the columns of the centroidal momentum matrix.
-        momentum: (2, 6): that momentum, and its rate when q̈ = 0.
-        placements: (joints, 12): each joint's axes x, y and z, then its position, in the world.
-        link_twists, link_drifts: (joints, 6): the velocity of each joint's link, and its rate when q̈ = 0, in world
-            axes at the world's origin.
-        twists: (nv, 6): what each unit of v adds to a link's velocity.
+        com, centroidal: the centre of mass in the world, in m; and the momentum about it.
+        joints: the joints' kinematics.
         frames: the kinematics of a contact, pad, role or link, by name.
         loads: what the robot is known to bear. A change holds from the next update.
         tick: counts the updates.
@@ -56,7 +54,7 @@ class Terms:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Views into Pinocchio's storage cannot be copied, so a copy takes its own."""
-        compile_kernels()
+        check_pinocchio()
         self.robot: Robot = state["robot"]
         self.loads: Loads = state["loads"]
         self.tick = int(state["tick"])
@@ -68,23 +66,18 @@ class Terms:
         self.com: Array = data.com[0]
         self.mass_matrix: Array = data.M.T
         self.bias: Array = np.zeros(self.model.nv)
-        self.centroidal: Array = data.Ag.T
-        self.momentum = np.zeros((2, 6))
-        self.placements = as_table(data.oMi[0].rotation, data.oMi[1].rotation, self.model.njoints)
-        self.link_twists, self.link_drifts, forces = np.zeros((3, self.model.njoints, 6))
-        self.twists: Array = data.J.T
-        self.frames = Frames(self.robot, (self.placements, self.twists, self.link_drifts, self.v))
-        self._take_state = bound(_take_state, self.q, self.v)
-        self._velocity_terms = bound(
-            velocity_terms, self.placements, self.twists, np.array(self.model.parents.tolist(), np.int64), self.v,
-            self.com, self.link_twists, self.link_drifts, forces, self.momentum, self.bias,
-        )  # fmt: skip
+        self.centroidal = Centroidal(self.com, data.Ag.T, np.zeros(6), np.zeros(6))
+        self.joints = JointTerms.of(self.model, placement_table(data), data.J.T)
+        self.frames = Frames(self.robot, self.joints, self.v)
+        self._take_state = _take_state.bind(self.q, self.v)
+        parents, forces = np.array(self.model.parents.tolist(), np.int64), np.zeros((self.model.njoints, 6))
+        self._velocity_terms = velocity_terms.bind(self.joints, parents, self.v, forces, self.centroidal, self.bias)
         self._mirrors: list[weakref.ref[pin.Data]] = []
         self.update(state["q"], state["v"])
 
     def _take_model(self) -> None:
         self.model = model = self.loads.model
-        self._bodies = as_table(model.inertias[0].lever, model.inertias[1].lever, model.njoints)
+        self._inertias = inertia_table(model)
         self._gravity = model.gravity.linear
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
@@ -98,8 +91,8 @@ class Terms:
         self.mass = loads.mass
         if loads.model is not self.model:
             self._take_model()
-        pin.crba(self.model, self._data, self.q, _IN_WORLD)  # with the placements, twists, com and `centroidal`
-        self._velocity_terms(self._bodies, self._gravity)
+        pin.crba(self.model, self._data, self.q, _IN_WORLD)  # it also gives placements, twists, com and Ag
+        self._velocity_terms(self._inertias, self._gravity)
         self.frames.refresh()
         for name, wrench in loads.wrenches.items():
             self.bias -= wrench @ self.frames[name].jacobian
@@ -114,12 +107,6 @@ class Terms:
         pin.computeAllTerms(self.model, data, self.q, self.v)
         self._mirrors = [*(kept for kept in self._mirrors if kept() is not None), weakref.ref(data)]
         return data
-
-
-def as_table(first: Array, second: Array, count: int) -> Array:
-    """One view of a C++ vector's `count` items, from views of its first two."""
-    stride = second.ctypes.data - first.ctypes.data
-    return np.lib.stride_tricks.as_strided(first, (count, stride // first.itemsize), (stride, first.itemsize))
 
 
 @kernel

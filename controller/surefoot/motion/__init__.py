@@ -1,1 +1,1 @@
-"""A scenario's motion: planned for the robot, and played."""
+"""Motions: sources that give references, and the driver that applies them to a controller."""

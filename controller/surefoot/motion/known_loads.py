@@ -8,10 +8,10 @@ from surefoot.control.controller import Controller
 
 
 class KnownLoads:
-    """`turn` takes the scenario's world axes to the loop's."""
+    """`rotation` takes the scenario's world axes to the loop's."""
 
-    def __init__(self, controller: Controller, loads: list[Load], turn: Array) -> None:
-        self._controller, self._turn = controller, turn
+    def __init__(self, controller: Controller, loads: list[Load], rotation: Array) -> None:
+        self._controller, self._rotation = controller, rotation
         self._loads = [load for load in loads if load.known]
         self._acting = [False] * len(self._loads)
 
@@ -26,4 +26,4 @@ class KnownLoads:
             there = [load for load in self._loads if load.frame == frame and load.acts(time)]
             force, torque = sum((np.array([load.force, load.torque]) for load in there), np.zeros((2, 3)))
             self._controller.set_payload(frame, sum(load.mass for load in there))
-            self._controller.set_external_wrench(frame, self._turn @ force, self._turn @ torque)
+            self._controller.set_external_wrench(frame, self._rotation @ force, self._rotation @ torque)

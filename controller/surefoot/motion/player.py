@@ -4,25 +4,26 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from surefoot.arrays import Array
+from surefoot.attributes import sealed
 from surefoot.config.gains_schema import Gains
 from surefoot.model.robot import Robot
 from surefoot.motion.fitting.search import fitted_plan
-from surefoot.motion.plan import Plan
 from surefoot.motion.playback import Playback
 from surefoot.motion.scenario import Scenario
+from surefoot.motion.source import MotionSource
 
 
+@sealed
 class Player(Playback):
     """Plays a scenario's motion, fitted to the robot. Build one with `load`."""
 
     def __init__(self, scenario: Scenario, period: float) -> None:
-        super().__init__(scenario, fitted_plan(scenario), period)
+        super().__init__(scenario, fitted_plan, period)
 
     @classmethod
     def load(
         cls,
-        scenario: str | Path,
+        scenario: str | Path | MotionSource,
         robot: Robot | str | Path | None = None,
         *,
         period: float = 0.001,
@@ -32,13 +33,10 @@ class Player(Playback):
         """Plan a scenario's motion for a robot. If the motion must be fitted to it, that can take many seconds.
 
         Args:
-            scenario: a bundled name, a scenario file, or a run's folder.
+            scenario: a bundled name, a scenario file, or a run's folder; or a motion source of your own.
             robot: default: the scenario's.
             period: the time between calls to `step`, in s.
             gains: a bundled name or a gains file, in place of the scenario's.
             settings: changes to the scenario by dotted key, such as {"speed": 0.5}.
         """
         return cls(Scenario.of(scenario, robot, gains, settings), period)
-
-    def _plan_for(self, floor: Array) -> Plan:
-        return fitted_plan(self._scenario, floor)

@@ -1,6 +1,7 @@
 """A scenario with its robot and gains, after the caller's changes."""
 
 import itertools
+import json
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -25,9 +26,11 @@ from surefoot.config.yaml_writer import dump_yaml
 from surefoot.control.standard import check_gains
 from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
-from surefoot.motion.stepping.legs import why_cannot_walk
+from surefoot.motion.planning.legs import why_cannot_walk
+from surefoot.motion.source import MotionSource
 
 DEFAULT_ROBOT = "hrp4_class"
+_ENDLESS_RUN = 10.0  # s for which a source with no end is simulated, unless `duration` is set
 # What is on unless a file says otherwise, and the value that turns it off.
 _SAFEGUARDS = {
     "fit": False,
@@ -47,6 +50,16 @@ def _keep_as_it_ran(document: Document) -> None:
             node = node.get(part) if isinstance(node, dict) else None
         if node is None:
             document.set(key, off, document.origin(()).label)
+
+
+def _refuse_if_from_source(metrics: Path) -> None:
+    """The folder of a run with a user's own motion source holds no motion to repeat."""
+    try:
+        source = json.loads(metrics.read_text(encoding="utf-8"))["source"]
+    except (OSError, ValueError, LookupError, TypeError):
+        return
+    if source:
+        raise ConfigError(f"{metrics.parent}: its motion came from the Python class {source}. Run that program again.")
 
 
 def _change_hardware(document: Document, changes: list[Setting]) -> None:
@@ -77,6 +90,7 @@ class Scenario:
     config: ScenarioConfig
     robot: Robot
     document: Document
+    source: MotionSource | None = None  # a user's own, in place of the file's motion
 
     @classmethod
     def load(cls, name: str | Path, settings: Iterable[Setting] = (), robot: Robot | None = None) -> "Scenario":
@@ -84,13 +98,14 @@ class Scenario:
         path = locate("scenarios", name)
         document.data.setdefault("name", path.stem)
         if path.name == "scenario.yaml" and path.with_name("metrics.json").is_file():
+            _refuse_if_from_source(path.with_name("metrics.json"))
             _keep_as_it_ran(document)
         return cls.build(document, settings, robot)
 
     @classmethod
     def of(
         cls,
-        name: str | Path,
+        name: str | Path | MotionSource,
         robot: Robot | str | Path | None,
         gains: Gains | str | Path | None,
         settings: Mapping[str, Any] | None,
@@ -101,9 +116,28 @@ class Scenario:
             changes.insert(0, Setting("gains", gains.model_dump(), "gains"))
         elif gains is not None:
             changes.insert(0, Setting("gains", os.fspath(gains), f"gains='{gains}'"))
-        if robot is None or isinstance(robot, Robot):
-            return cls.load(name, changes, robot)
-        return cls.load(name, [Setting("robot", os.fspath(robot), f"robot='{robot}'"), *changes])
+        if not (robot is None or isinstance(robot, Robot)):
+            changes.insert(0, Setting("robot", os.fspath(robot), f"robot='{robot}'"))
+            robot = None
+        return (
+            cls.load(name, changes, robot) if isinstance(name, str | os.PathLike) else cls.around(name, changes, robot)
+        )
+
+    @classmethod
+    def around(cls, source: MotionSource, settings: Iterable[Setting], robot: Robot | None) -> "Scenario":
+        """The default world, with a user's own motion in it."""
+        name, duration = type(source).__name__, getattr(source, "duration", math.inf)
+        if isinstance(source, type) or not callable(getattr(source, "references", None)):
+            raise ConfigError(
+                f"Expected a scenario's name or path, or a MotionSource with `references`; got {source!r}."
+            )
+        data = {"name": name, "fit": False, "duration": _ENDLESS_RUN if duration == math.inf else duration}
+        scenario = cls.build(Document.of(data, name), settings, robot)
+        for key in ("motion", "phases", "path", "walk", "speed", "fit"):
+            if getattr(scenario.config, key) != data.get(key, ScenarioConfig.model_fields[key].default):
+                raise scenario.document.error((key,), f"{name} gives the motion as it is. Remove this key.")
+        scenario.source = source
+        return scenario
 
     @classmethod
     def build(cls, document: Document, settings: Iterable[Setting] = (), robot: Robot | None = None) -> "Scenario":
@@ -131,6 +165,11 @@ class Scenario:
         world = self.config.world
         uphill = math.radians(world.uphill_deg)
         return pin.exp3(math.radians(world.slope_deg) * np.array([math.sin(uphill), -math.cos(uphill), 0.0]))
+
+    @property
+    def walks_live(self) -> bool:
+        """Whether it has a walk that is planned as the robot goes."""
+        return bool(self.config.walk and self.config.walk.is_live)
 
     @property
     def scale(self) -> float:

@@ -7,33 +7,38 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, is_number
+from surefoot.attributes import sealed
 from surefoot.config.gains_schema import Gains
-from surefoot.control.companion import Companion
-from surefoot.control.controller import Controller
+from surefoot.control.client import ControllerClient
+from surefoot.control.controller import Controller, core_of
 from surefoot.control.output import Output
 from surefoot.control.standard import load_gains, retune
 from surefoot.errors import ConfigError, StateError
 from surefoot.model.robot import Robot
 from surefoot.model.state import check_touching
-from surefoot.motion.stepping.legs import Legs, why_cannot_walk
-from surefoot.motion.stepping.pace import Velocity
-from surefoot.motion.stepping.routes import Steered
-from surefoot.motion.stepping.stepper import Stepper
-from surefoot.motion.stepping.style import own_style
+from surefoot.motion.driver import Driver
+from surefoot.motion.planning.legs import Legs, why_cannot_walk
+from surefoot.motion.sources.walking.gait import default_gait
+from surefoot.motion.sources.walking.pace import Velocity
+from surefoot.motion.sources.walking.routes import VelocityRoute
+from surefoot.motion.sources.walking.source import WalkingSource
 
 
-class Walker(Companion):
+@sealed
+class Walker(ControllerClient):
     """Stands, walks at a velocity that may change at any time, and steps when it must. Build one with `load`.
 
     It sets the targets of `com`, `pelvis`, `torso` and the feet on each tick. The others are yours.
     """
 
     def __init__(self, controller: Controller) -> None:
+        super().__init__(controller)
         if reason := why_cannot_walk(controller.robot):
             raise ConfigError(f"Walker: {reason}")
-        self._controller, self._legs = controller, Legs(controller.robot)
-        self._style, self._known = own_style(self._legs), frozenset(self.robot.contacts | self.robot.pads)
-        self._stepper = Stepper(controller, self._legs, self._style)
+        self.__core, self.__legs = core_of(controller), Legs(controller.robot)
+        self.__gait, self.__known = default_gait(self.__legs), frozenset(self.robot.contacts | self.robot.pads)
+        self.__source = WalkingSource(self.__core, self.__legs, self.__gait, self.__new_route())
+        self.__driver = Driver(self.__core, self.__source)
         self.reset()
 
     @classmethod
@@ -61,32 +66,30 @@ class Walker(Companion):
     @property
     def standing(self) -> bool:
         """Whether both feet are down, and no step is to come."""
-        return not self._started or self._stepper.standing
+        return not self.__ticks or self.__source.standing
 
     @property
     def velocity(self) -> Velocity:
         """(forward, left, turn): as much of what was asked for as the legs and the believed floor allow."""
-        return self._route.allowed().velocity
+        return self.__route.allowed().velocity
 
     @property
     def reason(self) -> str:
         """Why `velocity` is less than was asked for, in a sentence; otherwise empty."""
-        return self._route.explain(self._route.allowed())
+        return self.__route.explain(self.__route.allowed())
 
     def set_velocity(self, forward: float = 0.0, left: float = 0.0, turn: float = 0.0) -> None:
         """In m/s along and across the robot's heading, and rad/s to its left. It is reached within a few steps."""
         for name, value in zip(Velocity._fields, (forward, left, turn), strict=True):
             if not is_number(value):
                 raise StateError(f"Walker.set_velocity: {name} must be a finite number, not {value!r}.")
-        self._route.wanted = Velocity(float(forward), float(left), float(turn))
+        self.__route.commanded = Velocity(float(forward), float(left), float(turn))
 
     def reset(self) -> None:
         """Be as new: stand, wherever the next `step` finds the robot."""
-        self._controller.reset()
-        contacts = [self._controller.contacts[name] for name in self._legs.names]
-        self._route = Steered(self._legs, contacts, self._style.single, self._style.double)
-        self._stepper.follow(self._route)
-        self._started, self._told = False, 0
+        self.controller.reset()
+        self.__route = self.__source.route = self.__new_route()
+        self.__ticks = self.__notes_told = 0
 
     def step(
         self,
@@ -104,13 +107,16 @@ class Walker(Companion):
         Raises:
             StateError: if the state is not one. The walk does not move on.
         """
-        check_touching(self._known, touching)
-        measured = self._controller.sense(q, v, wrenches)
-        if not self._started:
-            self._stepper.settle()
-            self._started = True
-        self._stepper.aim(touching)
-        if len(self._route.notes) > self._told:
-            self._told = len(self._route.notes)
-            logging.getLogger("surefoot").warning("%s", [*self._route.notes.values()][-1])
-        return self._controller.solve(measured)
+        check_touching(self.__known, touching)
+        measured = self.__core.sense(q, v, wrenches)
+        if not self.__ticks:
+            self.__driver.begin()
+        self.__driver.drive(self.__ticks, touching)
+        self.__ticks += 1
+        if len(notes := self.__route.notes) > self.__notes_told:
+            self.__notes_told = len(notes)
+            logging.getLogger("surefoot").warning("%s", [*notes.values()][-1])
+        return self.__core.solve(measured)
+
+    def __new_route(self) -> VelocityRoute:
+        return VelocityRoute(self.__legs, self.__gait, self.__core.contact_states)

@@ -8,16 +8,16 @@ from surefoot.arrays import Array
 from surefoot.qp.problem import QP
 from surefoot.qp.squares import Squares
 
-_HAIR = 1e-9  # by which bounds are widened, so that rounding leaves the last answer inside them
-_ON = 1e-7  # within which an answer lies on a row
+_WIDENING = 1e-9  # relative: by which bounds are widened, so that rounding leaves the last answer inside them
+_ACTIVE = 1e-7  # relative: within which an answer lies on a row
 
 
 def _spread(squares: Squares, unknowns: int) -> tuple[Array, Array, Array]:
-    """The rows that cost something, over all the unknowns; what they want; and their costs."""
+    """The rows that cost something, over all the unknowns; their desired values; and their costs."""
     counted = squares.costs != 0
     rows = np.zeros((int(counted.sum()), unknowns))
     rows[:, squares.first : squares.first + squares.rows.shape[1]] = squares.rows[counted]
-    return rows, squares.wanted[counted], squares.costs[counted]
+    return rows, squares.desired[counted], squares.costs[counted]
 
 
 class Cascade:
@@ -37,12 +37,12 @@ class Cascade:
         qp.hessian[:], qp.gradient[:] = np.diag(self._diagonal), 0.0
         self._achieved = {}
         for name, squares in level:
-            rows, wanted, costs = _spread(squares, len(qp.gradient))
+            rows, desired, costs = _spread(squares, len(qp.gradient))
             qp.hessian += rows.T @ (costs[:, None] * rows)
-            qp.gradient -= rows.T @ (costs * wanted)
+            qp.gradient -= rows.T @ (costs * desired)
             self._achieved |= {f"priority/{name}/{index}": row for index, row in enumerate(rows)}
 
-    def descend(self, x: Array, first_slack: int) -> None:
+    def lower_level(self, x: Array, first_slack: int) -> None:
         """Go down a level from the answer `x`, whose tasks' rows and slacks become equalities.
 
         If rows had to give way for `x`, they stay as far out.
@@ -53,9 +53,9 @@ class Cascade:
         fixed |= {f"priority/{name}": row for name, row in slacks if f"priority/{name}" not in qp.row_names}
         matrix = np.vstack([np.reshape(list(fixed.values()), (-1, n)), qp.matrix])
         values, split = matrix @ x, len(fixed) + qp.equalities
-        hair = _HAIR * (1 + np.abs(matrix[split:]) @ np.abs(x))
-        lower = np.concatenate([values[:split], np.minimum(qp.lower[qp.equalities :], values[split:] - hair)])
-        upper = np.concatenate([values[:split], np.maximum(qp.upper[qp.equalities :], values[split:] + hair)])
+        widening = _WIDENING * (1 + np.abs(matrix[split:]) @ np.abs(x))
+        lower = np.concatenate([values[:split], np.minimum(qp.lower[qp.equalities :], values[split:] - widening)])
+        upper = np.concatenate([values[:split], np.maximum(qp.upper[qp.equalities :], values[split:] + widening)])
         self.qp = QP(
             np.zeros((n, n)), np.zeros(n), matrix, lower, upper, split, qp.variable_names, [*fixed, *qp.row_names]
         )
@@ -67,7 +67,7 @@ class Cascade:
         """
         qp = self.qp
         values = qp.matrix @ x
-        pinned = qp.violations(x) > -_ON * (1 + np.abs(qp.matrix) @ np.abs(x))
+        pinned = qp.violations(x) > -_ACTIVE * (1 + np.abs(qp.matrix) @ np.abs(x))
         pinned[: qp.equalities] = True
         order = np.argsort(~pinned, kind="stable")
         lower, upper = (np.where(pinned, values, bounds)[order] for bounds in (qp.lower, qp.upper))

@@ -1,7 +1,6 @@
 """A quadratic program whose rows have names."""
 
 import copy
-from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from enum import IntEnum
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from surefoot.arrays import Array, Indices, Matrix, Vector
+from surefoot.arrays import Array, IndexTable, Matrix, Vector
 from surefoot.errors import StateError
 from surefoot.kernels import kernel, subroutine
 
@@ -29,9 +28,9 @@ class Tier(IntEnum):
 class Rows(NamedTuple):
     """Views of some consecutive rows of a QP."""
 
-    matrix: Array
-    lower: Array
-    upper: Array
+    matrix: Matrix
+    lower: Vector
+    upper: Vector
 
     def open(self) -> None:
         """Make the rows admit anything."""
@@ -55,10 +54,6 @@ class QP:
     variable_names: list[str]
     row_names: list[str]
 
-    def __post_init__(self) -> None:
-        # For each row, the columns outside which it is zero. Most rows bound one joint or one wrench.
-        self.spans = np.tile(np.array([0, len(self.gradient)], dtype=np.int64), len(self.lower))
-
     @classmethod
     def zeros(cls, variable_names: list[str], row_names: list[str], equalities: int) -> "QP":
         n, m = len(variable_names), len(row_names)
@@ -80,16 +75,6 @@ class QP:
         span = slice(start, start + count)
         return Rows(self.matrix[span], self.lower[span], self.upper[span])
 
-    def arrays(self) -> tuple[Array, Array, Array, Indices, Array, Array, int]:
-        """As kernels take them."""
-        return self.hessian, self.gradient, self.matrix, self.spans, self.lower, self.upper, self.equalities
-
-    def narrow(self, rows: Iterable[int]) -> None:
-        """Promise that these rows' entries will not change, so that their zeros can be skipped."""
-        for row in rows:
-            columns = np.flatnonzero(self.matrix[row])
-            self.spans[2 * row : 2 * row + 2] = columns[0], columns[-1] + 1
-
     def violations(self, x: Array) -> Array:
         """How far `x` lies beyond each row's bounds, in the row's unit: negative where there is room."""
         values = self.matrix @ x
@@ -97,16 +82,16 @@ class QP:
 
     def admits(self, x: ArrayLike) -> bool:
         """Whether `x` is finite and satisfies every row."""
-        x = np.array(x, np.float64)
-        if x.shape != self.gradient.shape:
+        x = np.array(x, np.float64, order="C")
+        if x.shape != (len(self.gradient),):
             raise StateError(f"x has shape {x.shape}; this QP has {len(self.gradient)} unknowns.")
-        return admits(self.matrix, self.spans, self.lower, self.upper, x)
+        return admits.unchecked(Problem.of(self), x)
 
     def __copy__(self) -> "QP":
         return self.snapshot()
 
     def snapshot(self) -> "QP":
-        """A copy that is free to be edited: no row of it is narrowed."""
+        """A copy that is free to be edited."""
         return QP(*(copy.copy(getattr(self, field.name)) for field in fields(self)))
 
     def bounded(self) -> NDArray[np.bool_]:
@@ -129,26 +114,61 @@ class QP:
         np.savez_compressed(path, **{field.name: getattr(self, field.name) for field in fields(self)})
 
 
+class Problem(NamedTuple):
+    """A `QP` as kernels take it. Row i is zero outside the columns `spans[i]`: most bound one joint or one wrench."""
+
+    hessian: Matrix
+    gradient: Vector
+    matrix: Matrix
+    lower: Vector
+    upper: Vector
+    equalities: int
+    spans: IndexTable
+
+    @classmethod
+    def of(cls, qp: QP) -> "Problem":
+        """It shares the QP's arrays if they are contiguous floats. Raises `StateError` unless their shapes agree."""
+        n, m = len(qp.gradient), len(qp.lower)
+        arrays = {}
+        for name, shape in {
+            "hessian": (n, n),
+            "gradient": (n,),
+            "matrix": (m, n),
+            "lower": (m,),
+            "upper": (m,),
+        }.items():
+            arrays[name] = array = np.ascontiguousarray(getattr(qp, name), np.float64)
+            if array.shape != shape:
+                raise StateError(
+                    f"QP.{name} has shape {array.shape}; for {n} unknowns and {m} rows it must be {shape}."
+                )
+        if not 0 <= qp.equalities <= m:
+            raise StateError(f"QP.equalities is {qp.equalities}, but there are {m} rows.")
+        spans = np.zeros((m, 2), np.int64)
+        spans[:, 1] = n
+        return cls(**arrays, equalities=int(qp.equalities), spans=spans)
+
+
 @subroutine
-def exceeds(matrix: Array, spans: Indices, lower: Array, upper: Array, row: int, x: Array, tolerance: float) -> bool:
+def exceeds(qp: Problem, row: int, x: Array, tolerance: float) -> bool:
     """Whether `x` breaks one row by more than rounding explains. NaN does, unless the row has no bounds."""
-    if lower[row] == -np.inf and upper[row] == np.inf:
+    lower, upper, entries = qp.lower[row], qp.upper[row], qp.matrix[row]
+    if lower == -np.inf and upper == np.inf:
         return False
-    start, stop, value = np.uint64(spans[2 * row]), np.uint64(spans[2 * row + 1]), 0.0  # so that no index can wrap
-    entries = matrix[row]
+    start, stop, value = np.uint64(qp.spans[row, 0]), np.uint64(qp.spans[row, 1]), 0.0  # so that no index can wrap
     for i in range(start, stop):
         value += entries[i] * x[i]
-    if lower[row] - tolerance <= value <= upper[row] + tolerance:
+    if lower - tolerance <= value <= upper + tolerance:
         return False
     size = 1.0
     for i in range(start, stop):
         size += abs(entries[i] * x[i])
-    return not (size < np.inf and lower[row] - tolerance * size <= value <= upper[row] + tolerance * size)
+    return not (size < np.inf and lower - tolerance * size <= value <= upper + tolerance * size)
 
 
 @kernel
-def admits(matrix: Matrix, spans: Indices, lower: Vector, upper: Vector, x: Vector) -> bool:
-    for row in range(len(lower)):
-        if exceeds(matrix, spans, lower, upper, row, x, TOLERANCE):
+def admits(qp: Problem, x: Vector) -> bool:
+    for row in range(len(qp.lower)):
+        if exceeds(qp, row, x, TOLERANCE):
             return False
     return True

@@ -1,21 +1,23 @@
-"""A QP, and the ever softer ones that stand in for it when its hard rows conflict."""
+"""Constraint relaxation: a QP, and the ever softer ones that stand in for it when its hard rows conflict.
 
-from collections.abc import Callable
+Level 0 is the QP as stated. Level k makes the rows of `Tier` k soft, and those of the tiers before it.
+"""
 
 import numpy as np
 
-from surefoot.arrays import Array, IndexTable, Indices, Matrix, Vector
-from surefoot.kernels import bound, kernel
-from surefoot.qp.active_set import INFEASIBLE, OPTIMAL, UNFINISHED, descend
-from surefoot.qp.problem import QP, Tier, admits
-from surefoot.qp.working_set import COUNT, ITERATIONS, MARK, POINT, ROW, SIZES, SLOT, WANTED, Workspace
+from surefoot.arrays import Array, Indices
+from surefoot.kernels import kernel
+from surefoot.qp.active_set import INFEASIBLE, OPTIMAL, UNFINISHED, solve_active_set
+from surefoot.qp.problem import Problem, Tier, admits
+from surefoot.qp.working_set import Workspace
 
 # Cost of a unit of violation. Each tier is dearer than the one before, and all are dearer than tasks.
 _WEIGHTS = {Tier.JOINT_LIMITS: 30.0, Tier.NORMAL_FORCES: 60.0, Tier.KINEMATICS: 200.0}
+_FORCE_UNIT = 0.1  # body weights that count as a unit of violation, as 1 m/s² does
 _FORCE_COST = 10.0  # of one body weight. Nearly free forces beside such dear slacks would be lost to rounding
-_NOTICEABLE = 1e-3  # of the largest violation
-_SAME_CONFLICT = 5  # iterations
-RUNGS = 1 + len(_WEIGHTS)
+_NOTICEABLE = 1e-3  # of the largest violation: a row that gives way by less is not named
+_SAME_CONFLICT = 5  # iterations in which the last tick's conflict is found again, if it still stands
+LEVELS = 1 + len(_WEIGHTS)
 
 
 def softened(tiers: Array, tier: Tier, weight: float) -> tuple[Array, float]:
@@ -26,87 +28,80 @@ def softened(tiers: Array, tier: Tier, weight: float) -> tuple[Array, float]:
     """
     softness = np.zeros(len(tiers))
     for each in range(1, tier + 1):
-        softness[tiers == each] = (weight / 10 if each == Tier.NORMAL_FORCES else 1) / _WEIGHTS[Tier(each)]
+        softness[tiers == each] = (_FORCE_UNIT * weight if each == Tier.NORMAL_FORCES else 1) / _WEIGHTS[Tier(each)]
     return softness, (_FORCE_COST / weight) ** 2
 
 
-class Ladder:
-    """Rung 0 is the QP as stated, and each further one softens another tier. All are laid out now.
+class Relaxation:
+    """Solves any level with the active-set method. All are laid out now. Methods return its verdict.
 
     Args:
-        sides: (RUNGS, rows): each rung's active set, which is kept there from tick to tick.
+        sides: (LEVELS, rows): each level's active set, which is kept there from tick to tick.
         x: where the answer goes.
 
     Attributes:
-        solve: solves rung 0 within a budget, and returns `descend`'s verdict.
+        solve: solves level 0, within a budget of iterations.
     """
 
-    def __init__(self, qp: QP, tiers: Array, weight: float, work: Workspace, sides: Indices, x: Array) -> None:
-        self._qp, self._sides, self._x, self._work = qp, sides, x, work
+    def __init__(self, qp: Problem, tiers: Array, weight: float, work: Workspace, sides: Indices, x: Array) -> None:
+        self._sides, self._counts, self._ranking = sides, work.counts, work.additions
         costs = [(np.zeros(len(tiers)), 0.0), *(softened(tiers, tier, weight) for tier in _WEIGHTS)]
-        self.solve, *softer = (
-            bound(descend, *qp.arrays(), *cost, own, x, *work.buffers) for cost, own in zip(costs, sides, strict=True)
-        )
-        self._softer = [(tier, solve) for tier, solve in zip(_WEIGHTS, softer, strict=True) if tier in tiers]
+        self._solvers = [solve_active_set.bind(qp, *cost, own, x, work) for cost, own in zip(costs, sides, strict=True)]
+        self._levels = [int(tier) for tier in _WEIGHTS if tier in tiers]
+        self._admits, self._rank_slacks = admits.bind(qp, x), _rank_slacks.bind(work, self._ranking)
+        self.solve = self._solvers[0]
 
     @property
     def iterations(self) -> int:
-        """Of the last rung that was tried."""
-        return int(self._work.books[SIZES, ITERATIONS])
+        """Of the last level that was tried."""
+        return int(self._counts["iterations"].item())  # type: ignore[call-overload]
 
-    def still_conflicts(self, budget: int, warm: int) -> int:
-        """The rung below `warm`, if that is a softened one and has no answer; else 0. Then none below it has one."""
-        below = [(rung, solve) for rung, solve in self._softer if rung < warm]
-        return below[-1][0] if below and self._again(*below[-1], budget, warm) == INFEASIBLE else 0
+    def highest_infeasible(self, budget: int, last_level: int) -> int:
+        """The level below the last tick's, if that is a softened one and has no answer; else 0. No lower one has."""
+        below = [level for level in self._levels if level < last_level]
+        return below[-1] if below and self.solve_after(below[-1], budget, last_level) == INFEASIBLE else 0
 
-    def solve_again(self, budget: int, warm: int) -> int:
-        """As `solve`, after a tick that needed rung `warm`."""
-        return self._again(0, self.solve, budget, warm)
+    def solve_after(self, level: int, budget: int, last_level: int) -> int:
+        """Solve a level that had no answer on the last tick.
 
-    def _again(self, rung: int, solve: Callable[[int], int], budget: int, warm: int) -> int:
-        """A conflict mostly stands as it was. One that has changed is found sooner from the answer than from itself."""
-        verdict = solve(min(budget, _SAME_CONFLICT))
+        A conflict mostly stands as it was. One that has changed is found sooner from the answer than from itself.
+        """
+        verdict = self._solvers[level](min(budget, _SAME_CONFLICT))
         if verdict == UNFINISHED and budget > self.iterations:
-            self._sides[rung] = self._sides[warm]
-            verdict = solve(budget - self.iterations)
+            self._sides[level] = self._sides[last_level]
+            verdict = self._solvers[level](budget - self.iterations)
         return verdict
 
-    def relax(self, budget: int, last: int, warm: int) -> tuple[int, int]:
-        """Soften one more tier at a time until there is an answer. Returns the last verdict, and its rung.
+    def relax(self, budget: int, infeasible: int, last_level: int) -> tuple[int, int]:
+        """Go up from the level `infeasible` until one has an answer. Returns the last verdict, and its level.
 
-        Args:
-            last: the rung that is known to have no answer.
-            warm: the last rung that the tick before tried. Those beyond start where the one before them ended.
+        A level beyond the last tick's starts where the one before it ended.
         """
-        verdict = INFEASIBLE
-        for rung, solve in [each for each in self._softer if each[0] > last]:
-            if rung > warm:
-                self._sides[rung] = self._sides[last]
-            verdict, last = solve(budget), rung
+        verdict, tried = INFEASIBLE, infeasible
+        for level in (level for level in self._levels if level > infeasible):
+            if level > last_level:
+                self._sides[level] = self._sides[tried]
+            verdict, tried = self._solvers[level](budget), level
             if verdict in (OPTIMAL, UNFINISHED):
                 break
             budget -= self.iterations
-        return verdict, last
+        return verdict, tried
 
-    def gave_way(self) -> list[int]:
-        """The rows that the last rung's answer breaks, furthest first."""
-        qp, books = self._qp, self._work.books
-        if admits(qp.matrix, qp.spans, qp.lower, qp.upper, self._x):
-            return []
-        return list(books[MARK, : _rank_slacks(self._work.vectors, books)].tolist())
+    def violated_rows(self) -> list[int]:
+        """Those that the last level's answer breaks, furthest first."""
+        return [] if self._admits() else list(self._ranking[: self._rank_slacks()].tolist())
 
 
 @kernel
-def _rank_slacks(vectors: Matrix, books: IndexTable) -> int:
-    """List in the marks the rows whose slacks are noticeable, dearest first. Returns how many."""
-    rows, listed = books[MARK], 0
-    given: Vector = vectors[WANTED]
-    for k in range(books[SIZES, COUNT]):
-        if books[SLOT, k] >= 0:
-            slack, at = abs(vectors[POINT, books[SLOT, k]]), listed
-            while at > 0 and given[at - 1] < slack:
-                given[at], rows[at], at = given[at - 1], rows[at - 1], at - 1
-            given[at], rows[at], listed = slack, books[ROW, k], listed + 1
-    while listed > 0 and given[listed - 1] <= _NOTICEABLE * given[0]:
+def _rank_slacks(work: Workspace, ranking: Indices) -> int:
+    """List the rows whose slacks are noticeable, dearest first. Returns how many."""
+    slacks, listed = work.weights, 0
+    for k in range(work.counts[0].active):
+        if work.slots[k] >= 0:
+            slack, at = abs(work.point[work.slots[k]]), listed
+            while at > 0 and slacks[at - 1] < slack:
+                slacks[at], ranking[at], at = slacks[at - 1], ranking[at - 1], at - 1
+            slacks[at], ranking[at], listed = slack, work.rows[k], listed + 1
+    while listed > 0 and slacks[listed - 1] <= _NOTICEABLE * slacks[0]:
         listed -= 1
     return listed

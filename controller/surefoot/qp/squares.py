@@ -7,11 +7,11 @@ from surefoot.kernels import subroutine
 
 
 class Squares(NamedTuple):
-    """½ Σ cost (row · x − wanted)², the rows lying over the unknowns from `first` on."""
+    """½ Σ cost (row · x − desired)², the rows lying over the unknowns from `first` on."""
 
     first: int
     rows: Array
-    wanted: Array
+    desired: Array
     costs: Array
 
 
@@ -23,8 +23,8 @@ def _next_row(costs: Array, row: int) -> int:
 
 
 @subroutine
-def add_squares(rows: Array, wanted: Array, costs: Array, hessian: Array, gradient: Array) -> None:
-    """Add ½ Σ cost (row · x − wanted)². A row that costs nothing is not read.
+def add_squares(rows: Array, desired: Array, costs: Array, offset: int, hessian: Array, gradient: Array) -> None:
+    """Add ½ Σ cost (row · x − desired)², over the unknowns from `offset` on. A row that costs nothing is not read.
 
     Rows are taken three at a time, since they mostly come in threes that touch the same limb.
     """
@@ -40,11 +40,11 @@ def add_squares(rows: Array, wanted: Array, costs: Array, hessian: Array, gradie
             start += 1
         while start < stop and a[stop - 1] == 0.0 and b[stop - 1] == 0.0 and c[stop - 1] == 0.0:
             stop -= 1
-        a, b, c = a[start:stop], b[start:stop], c[start:stop]
+        a, b, c, start = a[start:stop], b[start:stop], c[start:stop], offset + start
         for i in range(len(a)):
             if a[i] != 0.0 or b[i] != 0.0 or c[i] != 0.0:
                 x, y, z, target = costs[first] * a[i], cost_b * b[i], cost_c * c[i], hessian[start + i, start:]
-                gradient[start + i] -= x * wanted[first] + y * wanted[k] + z * wanted[m]
+                gradient[start + i] -= x * desired[first] + y * desired[k] + z * desired[m]
                 for j in range(len(a)):
                     target[j] += x * a[j] + y * b[j] + z * c[j]
         first = _next_row(costs, third + 1)

@@ -7,7 +7,8 @@ followed by a diagonal, so `dense` counts the leading rows that may have entries
 import math
 
 from surefoot.arrays import Array
-from surefoot.kernels import dot, subroutine
+from surefoot.kernels import subroutine
+from surefoot.kernels.vectors import dot
 
 
 @subroutine

@@ -1,41 +1,70 @@
-"""The rows that are held at a bound, as a QR factorisation that rows can join and leave.
+"""The active rows, as a QR factorisation that rows can join and leave.
 
-With hessian = L Lᵀ and y = Lᵀx, the cost is the distance from a free optimum, and each row is a plane. `basis` holds
-an orthonormal basis of the held planes' normals, and `triangle[k]` the k-th normal in that basis. A soft row's slack is
-one more coordinate of y, which exists only while the row is held: that is why softening rows builds nothing.
+With hessian = L Lᵀ and y = Lᵀx, the cost is the distance from the unconstrained optimum, and each row is a plane. A
+soft row's slack is one more coordinate of y, which exists only while the row is active. So softening builds nothing.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.arrays import Array, Indices
-from surefoot.kernels import dot, subroutine
+from surefoot.arrays import Array, Indices, Matrix, Vector
+from surefoot.kernels import One, Record, subroutine
+from surefoot.kernels.vectors import dot
 
 DEPENDENT = 1e-10  # a row with less than this share left, once earlier rows are removed, repeats them
 _CANCELLED = 0.01  # with less than this share left, rounding has spoilt it, and a second pass mends that
 
-# Rows of `vectors`. The first two are in y. The others have an entry for each held row.
-FREE, POINT, GAP, STEP, MULTIPLIER, WANTED, _VECTORS = range(7)
-# Rows of `books`: each held row's index in the QP, and its slack's coordinate; a mark for each row; and the sizes.
-ROW, SLOT, MARK, SIZES, _BOOKS = range(5)
-DENSE, RANK, COUNT, WIDTH, ITERATIONS, _SIZES = range(6)  # RANK counts the equalities, which come first and stay
+
+class Counts(Record):
+    dense: int  # the hessian's leading rows that have entries off the diagonal
+    equalities: int  # the active rows that are equalities. They come first, and stay
+    active: int  # all active rows
+    width: int  # the coordinates of y: the unknowns, and a slack for each active soft row
+    iterations: int  # how many times a row has been added or dropped
 
 
-class Workspace:
-    """Scratch for QPs of one shape."""
+class Workspace(NamedTuple):
+    """Scratch for QPs of one shape. From `basis` to `slots`, entry k is that of the k-th active row.
 
-    def __init__(self, rows: int, unknowns: int) -> None:
+    Attributes:
+        factor: L, with its diagonal inverted.
+        optimum, point: in y: the unconstrained optimum, and the point nearest to it on the active planes.
+        basis, triangle: Q and R: an orthonormal basis of the active normals, and each normal in that basis.
+        gaps: each plane's distance from `optimum`, times its normal's length.
+        steps: from `optimum` to `point`, along each basis vector.
+        multipliers, weights: the dual variables; and scratch of their size.
+        rows, slots: each one's index in the QP; and its slack's coordinate, or −1.
+        additions: for each row of the QP, how often it has been added.
+    """
+
+    factor: Matrix
+    optimum: Vector
+    point: Vector
+    basis: Matrix
+    triangle: Matrix
+    gaps: Vector
+    steps: Vector
+    multipliers: Vector
+    weights: Vector
+    rows: Indices
+    slots: Indices
+    additions: Indices
+    counts: One[Counts]
+
+    @classmethod
+    def of(cls, rows: int, unknowns: int) -> "Workspace":
         def table(*shape: int) -> Array:
             return np.full(shape, 0.0)  # written now, so that no tick waits for a page of memory
 
-        self._shape, held, width = (rows, unknowns), rows + 1, unknowns + rows + 1
-        self.vectors, self.books = table(_VECTORS, width), np.zeros((_BOOKS, max(held, _SIZES)), np.int64)
-        self.buffers = table(unknowns, unknowns), table(held, width), table(held, held), self.vectors, self.books
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Workspace, self._shape
+        active, width = rows + 1, unknowns + rows + 1
+        factors = table(active, width), table(active, active)
+        (gaps, steps, multipliers, weights), indices = table(4, width), np.zeros((3, active), np.int64)
+        return cls(
+            table(unknowns, unknowns), table(width), table(width), *factors, gaps, steps, multipliers, weights,
+            indices[0], indices[1], indices[2], Counts.table(1),
+        )  # fmt: skip
 
 
 @subroutine
@@ -83,74 +112,66 @@ def orthonormalise(basis: Array, count: int, width: int, normal: Array, overlaps
 
 
 @subroutine
-def solve_steps(first: int, triangle: Array, vectors: Array, books: Indices) -> None:
-    """How far along each basis vector, from `first` on, y must go to lie on the held planes."""
-    steps = vectors[STEP]
-    for k in range(first, books[SIZES, COUNT]):
-        steps[k] = (vectors[GAP, k] - dot(triangle[k], steps, k)) / triangle[k, k]
+def solve_steps(first: int, work: Workspace) -> None:
+    """Rᵀ steps = gaps, from entry `first` on."""
+    for k in range(first, work.counts[0].active):
+        work.steps[k] = (work.gaps[k] - dot(work.triangle[k], work.steps, k)) / work.triangle[k, k]
 
 
 @subroutine
-def solve_weights(along: Array, triangle: Array, books: Indices, weights: Array) -> None:
-    """The weights of the held inequalities' normals in a vector that is given `along` the basis."""
-    rank, count = books[SIZES, RANK], books[SIZES, COUNT]
-    for k in range(rank, count):
+def solve_weights(along: Array, work: Workspace) -> None:
+    """R weights = along: the weights of the active inequalities' normals, in a vector that is given along the basis."""
+    first, count, weights = work.counts[0].equalities, work.counts[0].active, work.weights
+    for k in range(first, count):
         weights[k] = along[k]
-    for k in range(count - 1, rank - 1, -1):
-        weights[k] /= triangle[k, k]
-        weight, column, earlier = weights[k], triangle[k, rank:], weights[rank:]
-        for i in range(k - rank):
+    for k in range(count - 1, first - 1, -1):
+        weights[k] /= work.triangle[k, k]
+        weight, column, earlier = weights[k], work.triangle[k, first:], weights[first:]
+        for i in range(k - first):
             earlier[i] -= weight * column[i]
 
 
 @subroutine
-def find_point(count: int, unknowns: int, basis: Array, vectors: Array, books: Indices) -> None:
-    """The y that is nearest to the free optimum on the first `count` held planes."""
-    point, free, width = vectors[POINT], vectors[FREE], books[SIZES, WIDTH]
+def find_point(count: int, work: Workspace) -> None:
+    """point = optimum + Q steps, on the first `count` active planes."""
+    point, width, unknowns = work.point, work.counts[0].width, len(work.factor)
     for i in range(width):
-        point[i] = free[i] if i < unknowns else 0.0
+        point[i] = work.optimum[i] if i < unknowns else 0.0
     for k in range(count):
-        step, vector = vectors[STEP, k], basis[k]
+        step, vector = work.steps[k], work.basis[k]
         for i in range(width):
             point[i] += step * vector[i]
 
 
 @subroutine
-def hold(
-    row: int,
-    bound: float,
-    softness: float,
-    unknowns: int,
-    basis: Array,
-    triangle: Array,
-    vectors: Array,
-    books: Indices,
-) -> bool:
-    """Hold the plane `normal · y = bound`, its normal being in the next row of `basis`. False if it is dependent."""
-    count, width = books[SIZES, COUNT], books[SIZES, WIDTH]
-    normal = basis[count]
+def add_plane(row: int, bound: float, softness: float, work: Workspace) -> bool:
+    """Make the plane `normal · y = bound` active, its normal being in the next row of `basis`. False if dependent."""
+    counts, unknowns = work.counts[0], len(work.factor)
+    count, width = counts.active, counts.width
+    normal = work.basis[count]
     for i in range(unknowns, width):
         normal[i] = 0.0
-    books[ROW, count], books[SLOT, count] = row, width if softness else -1
+    work.rows[count], work.slots[count] = row, width if softness else -1
     if softness:
         for k in range(count):
-            basis[k, width] = 0.0
+            work.basis[k, width] = 0.0
         normal[width], width = softness, width + 1
-    vectors[GAP, count] = bound - dot(normal, vectors[FREE], unknowns)
-    triangle[count, count] = length = orthonormalise(basis, count, width, normal, triangle[count])
+    work.gaps[count] = bound - dot(normal, work.optimum, unknowns)
+    work.triangle[count, count] = length = orthonormalise(work.basis, count, width, normal, work.triangle[count])
     if length:
-        books[SIZES, COUNT], books[SIZES, WIDTH] = count + 1, width
-        solve_steps(count, triangle, vectors, books)
+        counts.active, counts.width = count + 1, width
+        solve_steps(count, work)
     return length != 0
 
 
 @subroutine
-def let_go(index: int, basis: Array, triangle: Array, vectors: Array, books: Indices) -> None:
-    """Take out the held row at `index`. Givens rotations make what is left triangular again."""
-    count, width, slot = books[SIZES, COUNT] - 1, books[SIZES, WIDTH], books[SLOT, index]
+def drop_plane(index: int, work: Workspace) -> None:
+    """Take out the active row at `index`. Givens rotations make what is left triangular again."""
+    counts, basis, triangle, slots = work.counts[0], work.basis, work.triangle, work.slots
+    count, width, slot = counts.active - 1, counts.width, slots[index]
     for k in range(index, count):
-        books[ROW, k], books[SLOT, k] = books[ROW, k + 1], books[SLOT, k + 1]
-        vectors[GAP, k], vectors[MULTIPLIER, k] = vectors[GAP, k + 1], vectors[MULTIPLIER, k + 1]
+        work.rows[k], slots[k] = work.rows[k + 1], slots[k + 1]
+        work.gaps[k], work.multipliers[k] = work.gaps[k + 1], work.multipliers[k + 1]
         column, following = triangle[k], triangle[k + 1]
         for i in range(k + 2):
             column[i] = following[i]
@@ -166,7 +187,7 @@ def let_go(index: int, basis: Array, triangle: Array, vectors: Array, books: Ind
         width -= 1
         for k in range(count):
             basis[k, slot] = basis[k, width]
-            books[SLOT, k] = slot if books[SLOT, k] == width else books[SLOT, k]
-    books[SIZES, COUNT], books[SIZES, WIDTH] = count, width
-    books[SIZES, ITERATIONS] += 1
-    solve_steps(index, triangle, vectors, books)
+            slots[k] = slot if slots[k] == width else slots[k]
+    counts.active, counts.width = count, width
+    counts.iterations += 1
+    solve_steps(index, work)

@@ -10,8 +10,8 @@ from surefoot import ConfigError
 from surefoot.config.setting import Setting
 from surefoot.config.yaml_reader import parse_yaml
 from surefoot.config.yaml_writer import inline_yaml
-from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
+from surefoot.motion.sources.plan import Plan
 
 MAX_VARIANTS = 10_000
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from surefoot.control.formulation import WRENCH_AXES
+from surefoot.control.contacts.model import WRENCH_AXES
 from surefoot.motion.fitting.search import fitted_plan
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.commands.common import print_table, settings_from

@@ -8,8 +8,8 @@ from surefoot import ConfigError
 from surefoot.config.gain_keys import gain_size
 from surefoot.config.setting import Setting
 from surefoot.config.yaml_writer import commented_yaml
-from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
+from surefoot.motion.sources.plan import Plan
 from surefoot_sim.batch.job import Job, Result
 from surefoot_sim.commands.common import open_batch, resumable_folder, settings_from
 from surefoot_sim.results.report.tables import outcome

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.model.body_shapes import neighbours
+from surefoot.model.collision.body_shapes import neighbours
 from surefoot.model.description.tree import Description
 from surefoot_sim.scene.terrain import Box
 

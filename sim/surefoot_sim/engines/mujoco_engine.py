@@ -9,7 +9,7 @@ import pinocchio as pin
 
 from surefoot import ConfigError
 from surefoot.arrays import Array
-from surefoot.model.body_shapes import TOUCHING
+from surefoot.model.collision.body_shapes import TOUCHING
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.writer import write_urdf
 from surefoot_sim.engines.engine import NO_MASS, POINT_MOMENT, Stage, Touch, add_force

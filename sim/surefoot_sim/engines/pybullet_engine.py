@@ -7,7 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.model.body_shapes import TOUCHING
+from surefoot.model.collision.body_shapes import TOUCHING
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.tree import Description, Joint, Link, unused_name
 from surefoot_sim.engines.engine import NO_MASS, POINT_MOMENT, Stage, Touch, add_force

@@ -15,8 +15,8 @@ from surefoot.model.description.solids import contact_patch
 from surefoot.model.description.tree import brief_list
 from surefoot.model.inertias import least_inertias
 from surefoot.model.support import missing_ankle_joint
-from surefoot.motion.ik import PoseGoal, solve_posture
-from surefoot.motion.retiming import SupportedPath
+from surefoot.motion.planning.ik import PoseGoal, solve_posture
+from surefoot.motion.planning.retiming import SupportedPath
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.engines import Stage, installed_engines, make_engine
 from surefoot_sim.engines.agreement import TIMESTEP, free_flight_error
@@ -97,7 +97,7 @@ def _sole_on_floor(robot: Robot, name: str) -> Finding:
         return Finding(
             "FAIL", f"{name} is a point foot or a line foot, or contacts.{name}.rpy tilts the sole off its underside."
         )
-    corners = np.array([[x * sole.half_length, y * sole.half_width] for x in (1, -1) for y in (1, -1)])
+    corners = sole.vertices
     edges = np.roll(outline, -1, axis=0) - outline
     outward = edges[:, ::-1] * [1, -1] / np.linalg.norm(edges, axis=1, keepdims=True)
     overhang = float((corners @ outward.T - (outline * outward).sum(axis=1)).max())

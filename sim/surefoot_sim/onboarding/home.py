@@ -5,7 +5,7 @@ import pinocchio as pin
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.motion.ik import FIRM, PoseGoal, solve_posture
+from surefoot.motion.planning.ik import FIRM, PoseGoal, solve_posture
 from surefoot_sim.onboarding.anatomy import KNEE_BEND, Anatomy
 
 _HANGING = np.array([0.2, 0.32, -0.88])  # from a left shoulder to its hand, in arm lengths: clear of the hips

@@ -25,7 +25,7 @@ class Log:
         q, v: the engine's state, in Pinocchio's convention.
         torques: (N, joints), as applied.
         status: an index into `STATUSES`, or `NO_TICK` between ticks.
-        tick_us: the time in `Controller.step`; NaN between ticks.
+        tick_us: the time in `Player.step`; NaN between ticks.
         held: (N, soles), whether the controller held each of `meta["soles"]`.
         wrench_planned, wrench_measured: (N, soles, 6), the QP's and the engine's, in each sole's frame.
         friction_believed: (N, soles), the Coulomb coefficient that the controller assumed.

@@ -58,6 +58,8 @@ def measure(log: Log) -> dict[str, Any]:
         "interrupted": log.meta["ending"] == "interrupted",
         **{name: figures[name] for name in FIGURES},
         "tick_us": {"median": float(np.median(ticks)), "p99": float(np.percentile(ticks, 99))},
+        "solver": log.meta.get("solver"),
+        "source": log.meta.get("source"),
         "fitted": log.meta.get("fitted", {}),
         "touched": log.meta.get("touched", []),
         "cannot": log.meta.get("cannot"),
@@ -154,8 +156,7 @@ def _demands(log: Log) -> dict[str, float]:
 def _beyond_feet(log: Log, row: int) -> float:
     """How far the centre of mass lies beyond an edge of the held feet's hull, seen from above, in m."""
     corners = [
-        log.position[row, foot]
-        + Rotation.from_quat(log.rotation[row, foot]).apply(signals.CORNERS * [*log.meta["half_sizes"][foot], 0])
+        log.position[row, foot] + Rotation.from_quat(log.rotation[row, foot]).apply(signals.outline(log, foot))
         for foot in log.feet
         if log.held[row, foot]
     ]

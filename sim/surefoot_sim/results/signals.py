@@ -8,12 +8,12 @@ from scipy.spatial.transform import Rotation
 
 from surefoot import WrenchCone
 from surefoot.arrays import Array
+from surefoot.cone import rectangle_vertices
 from surefoot.model.description.repair import GRAVITY
 from surefoot_sim.results.log import Log
 
 _SMOOTHING = 0.02  # s: contact forces are impulses, and a single step's say little
 _ONE_SLIP = 0.05  # s within which two sightings are of the same slip
-CORNERS = np.array([[1, 1, 0], [1, -1, 0], [-1, -1, 0], [-1, 1, 0]])  # of a sole, in half sizes
 LOADED = 0.1  # body weights from which a sole's centre of pressure means something
 
 
@@ -27,6 +27,11 @@ class Drift(NamedTuple):
 
 def weight(log: Log) -> float:
     return float(log.meta["mass"] * GRAVITY)
+
+
+def outline(log: Log, sole: int) -> Array:
+    """(N, 3): the vertices of a sole, in its own frame, in m."""
+    return np.pad(rectangle_vertices(*log.meta["half_sizes"][sole]), ((0, 0), (0, 1)))
 
 
 def spans(mask: Any) -> list[slice]:

@@ -1,5 +1,7 @@
 """The robot's own computer: what a user's loop would do with the sensors' readings."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from surefoot import Estimator, Output, Player, Servo
@@ -19,6 +21,7 @@ class Computer:
         kp, kd = servo_gains(player.robot, world) if world.hardware == "servos" else (None, None)
         self._servo = Servo(controller, latency=world.delay, kp=kp, kd=kd) if world.hardware != "ideal" else None
         self._started = False
+        self._read: tuple[Array, Array, Collection[str], dict[str, Array] | None]
         if not self._estimator:
             player.anchor(player.start)  # and not where noise puts it, since the log holds the plan's targets
 
@@ -28,17 +31,19 @@ class Computer:
         return self._servo.reason if self._servo else ""
 
     def read(self, q: Array, v: Array, touch: Touch) -> None:
-        """Take the sensors' readings of the engine's state, and set the tick's targets."""
+        """Take the sensors' readings of the engine's state."""
         sensors = self._sensors
         # Before its first step the engine has no contact forces to measure.
         wrenches, self._started = sensors.wrenches(q, touch) if self._started else None, True
         if self._estimator:
             q, v, felt = self._estimator.update(*sensors.encoders(q, v), **sensors.imu(q, v), wrenches=wrenches)
-            self._player.aim(q, felt)
+            self._read = q, v, felt, wrenches
         else:
-            q, v = sensors.state(q, v)
-            self._player.aim(q, sensors.touching(touch))
-        self._read = q, v, None, wrenches
+            self._read = *sensors.state(q, v), sensors.touching(touch), wrenches
+
+    def aim(self) -> None:
+        """Set the tick's targets ahead of `step`, so that some may be overridden."""
+        self._player.aim(self._read[0], self._read[2])
 
     def step(self) -> Output:
         return self._player.step(*self._read)

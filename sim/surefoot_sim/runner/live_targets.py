@@ -1,4 +1,4 @@
-"""Logging the targets of a walk that is planned as it goes."""
+"""Logging the targets of a motion that is planned as it goes."""
 
 from typing import Any
 
@@ -30,6 +30,9 @@ class LiveTargets:
             errors = table[last_tick]
             if name == "com":
                 log.com_target = log.com + errors
+                continue
+            if name == "posture":
+                log.joint_target[:] = log.q[:, 7:] + errors
                 continue
             frame = log.meta["frames"].index(name)
             if name in log.meta["soles"]:

@@ -1,5 +1,6 @@
 """Filling a log: the least possible on each step, and the rest in bulk."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ from scipy.spatial.transform import Rotation
 
 from surefoot import Controller, Output
 from surefoot.arrays import Array
+from surefoot.control.controller import core_of
 from surefoot.model.description.tree import Description
 from surefoot.model.description.writer import build_model
-from surefoot.motion.live_walk import commands
-from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
+from surefoot.motion.sources.plan import Plan
+from surefoot.motion.sources.walking.scripted import commands
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
-from surefoot_sim.results.signals import CORNERS
+from surefoot_sim.results.signals import outline
 from surefoot_sim.runner.live_targets import LiveTargets
 from surefoot_sim.scene.terrain import Terrain
 
@@ -34,7 +36,7 @@ class Recorder:
         self._carried = [load for load in scenario.config.world.loads if load.known and load.mass]
         others = [*plan.references.values(), *(load.frame for load in self._carried)]
         self._frames = list(dict.fromkeys([*plan.soles, *plan.poses(np.zeros(1)).frames, *others]))
-        self._soles, self._contacts = plan.soles, [controller.contacts[name] for name in plan.soles]
+        self._soles, self._core = plan.soles, core_of(controller)
         self._model, self._true_mass = build_model(true_robot), true_robot.mass
         self._data = self._model.createData()
         self._frame_offsets = [robot.model.frames[robot.frame_id(name)] for name in self._frames]
@@ -69,7 +71,7 @@ class Recorder:
         )
         for first in range(0, steps, _CHUNK):
             self._fill_targets(plan, slice(first, first + _CHUNK))
-        self._live = LiveTargets(controller, plan.walked, steps) if plan.walked else None
+        self._live = LiveTargets(controller, plan.live_tasks, steps) if plan.live_tasks else None
 
     def com(self, q: Array) -> Array:
         return pin.centerOfMass(self._model, self._data, q)
@@ -87,12 +89,12 @@ class Recorder:
             log.rotation_target[rows, column] = Rotation.from_matrix(np.array(rotations), assume_valid=True).as_quat()
 
     def tick(self, step: int, output: Output, microseconds: float) -> None:
-        log = self.log
+        log, held = self.log, self._core.held()
         log.status[step], log.tick_us[step] = STATUSES.index(output.status), microseconds
-        log.held[step] = [name in self._controller.held() for name in self._soles]
+        log.held[step] = [name in held for name in self._soles]
         for sole, name in enumerate(self._soles):
             log.wrench_planned[step, sole] = output.wrenches[name]
-            log.friction_believed[step, sole] = self._contacts[sole].friction
+            log.friction_believed[step, sole] = self._core.contact_states[name].friction
         for name in self._controller.slipping():
             log.slipping[step, self._soles.index(name)] = True
         if self._live:
@@ -118,6 +120,7 @@ class Recorder:
             weighs = load.mass * load.acts(log.time * self._speed)[:, None]
             moment, mass = moment + weighs * log.position[:, self._frames.index(load.frame)], mass + weighs
             log.com = moment / mass
+        log.meta["solver"] = {"name": log.meta["scenario"]["gains"]["solver"], **asdict(self._core.solving.counts)}
         if self._live:
             self._live.write(log, last_tick)
         return log
@@ -164,7 +167,7 @@ class Recorder:
                 wrench = log.wrench_measured[rows, column].reshape(-1, 2, 3).copy()
                 wrench[:, 1] -= np.cross(position, wrench[:, 0])
                 log.wrench_measured[rows, column] = (wrench @ rotation).reshape(-1, 6)
-                corners = (rotation @ (CORNERS * [*log.meta["half_sizes"][column], 0]).T).swapaxes(1, 2)
+                corners = (rotation @ outline(log, column).T).swapaxes(1, 2)
                 log.friction_true[rows, column] = self._terrain.friction_at(position[:, None] + corners).min(axis=1)
 
 
@@ -188,7 +191,8 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "cones": [[cone.half_length, cone.half_width, cone.friction] for cone in cones],
         "frames": frames,
         "notes": [*plan.notes, *scenario.config.world.notes],
-        "commands": [[time, *velocity] for time, velocity in commands(scenario)] if plan.walked else [],
+        "commands": [[time, *velocity] for time, velocity in commands(scenario)],
+        "source": type(scenario.source).__name__ if scenario.source else None,
         "fitted": dict(plan.fit.changes),
         "amplitudes": dict(plan.fit.shares),
         "cannot": plan.fit.obstacle,

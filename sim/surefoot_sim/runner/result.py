@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from surefoot import Robot
+from surefoot import MotionSource, Robot
 from surefoot.config.gains_schema import Gains
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import Log
@@ -31,7 +31,7 @@ class Result:
 
 
 def run(
-    scenario: str | Path,
+    scenario: str | Path | MotionSource,
     robot: Robot | str | Path | None = None,
     *,
     gains: str | Path | Gains | None = None,
@@ -41,7 +41,7 @@ def run(
     """Simulate a scenario, as `surefoot run` does. It prints nothing, and writes nothing unless `out` is given.
 
     Args:
-        scenario: a bundled name, a scenario file, or a run's folder.
+        scenario: a bundled name, a scenario file, or a run's folder; or a motion source of your own.
         robot: a `Robot`, a bundled name or a robot file, in place of the scenario's.
         gains: a bundled name or a gains file, likewise.
         settings: changes by dotted key, as with `--set`: {"world.friction": 0.4}.

@@ -15,7 +15,7 @@ from surefoot_sim.engines import Stage, make_engine
 from surefoot_sim.engines.engine import Touch
 from surefoot_sim.results.log import Log
 from surefoot_sim.runner.computer import Computer
-from surefoot_sim.runner.meddling import Meddling
+from surefoot_sim.runner.interventions import Interventions
 from surefoot_sim.runner.recorder import Recorder
 from surefoot_sim.scene.terrain import Terrain
 from surefoot_sim.view.snapshot import Snapshot
@@ -33,7 +33,7 @@ class Simulation:
 
     Attributes:
         failed_qp: the first QP that had no answer, if any.
-        meddling: what a watcher may do to the run.
+        interventions: what a watcher may do to the run.
     """
 
     def __init__(self, scenario: Scenario, clock: Callable[[], float] = time.perf_counter) -> None:
@@ -64,7 +64,7 @@ class Simulation:
         pushes = physical.push_forces(scenario, self._steps, lambda time: plan.poses(np.array([time])).com[0, 2])
         self._recorder = Recorder(scenario, plan, self.player.controller, true_robot, pushes)
         self._engine = make_engine(world.engine, self.stage)
-        self.meddling = Meddling(self.player, self._engine, self.stage.terrain, self.log)
+        self.interventions = Interventions(self.player, self._engine, self.stage.terrain, self.log)
         self._up = scenario.floor[:, 2]
         self._done = 0
 
@@ -84,14 +84,14 @@ class Simulation:
                 self.log.meta["ending"] = "interrupted"
         self.log.meta["notes"] += self.player.notes[len(self.plan.notes) :]
         log = self._recorder.finish(self._done)
-        self.meddling.amend(log)
+        self.interventions.amend(log)
         return log
 
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
         engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
         in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
         steps_per_tick, pushed = world.steps_per_tick, set(np.flatnonzero(np.abs(log.push).sum(axis=1)).tolist())
-        measured, meddling = log.wrench_measured.reshape(self._steps, -1), self.meddling
+        measured, interventions = log.wrench_measured.reshape(self._steps, -1), self.interventions
         touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
         for step in range(self._steps):
             q, v = engine.state()
@@ -104,9 +104,9 @@ class Simulation:
                 recorder.note_obstacles(step, _CHECK_EVERY)
             in_transit.append(command)
             torques = self._motors.torques(in_transit[0], q, v)
-            if meddling.force is not None:
-                log.push[step] += meddling.force
-            if step in pushed or meddling.force is not None:
+            if interventions.force is not None:
+                log.push[step] += interventions.force
+            if step in pushed or interventions.force is not None:
                 engine.push(log.push[step], recorder.com(q))
             if self._loads:
                 self._loads.apply(engine, step * self.stage.timestep, q, v)
@@ -118,14 +118,14 @@ class Simulation:
             if touch.collision and not log.meta["collision"]:
                 log.meta["collision"] = {"time": float(log.time[step]), "links": touch.collision}
             for watcher in watchers if step % _WATCH_EVERY == 0 else ():
-                meddling.step = step
+                interventions.step = step
                 watcher(Snapshot(float(log.time[step]), q, touch.wrenches))
 
     def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Array:
         """Returns what the motors are sent."""
         computer, meta = self._computer, self.log.meta
         computer.read(q, v, touch)
-        self.meddling.aim()
+        self.interventions.override_targets(computer.aim)
         started = self._clock()
         output = computer.step()
         self._recorder.tick(step, output, 1e6 * (self._clock() - started))

@@ -12,10 +12,10 @@ import pinocchio as pin
 
 from surefoot import ConfigError
 from surefoot.arrays import Array, Vector
-from surefoot.kernels import compile_kernels, kernel
+from surefoot.kernels import kernel
+from surefoot.kernels.vectors import compose, cross, matvec, matvec_transposed, plus, put, rotation_of, vector_at
 from surefoot.model.description.tree import Description
 from surefoot.model.description.writer import write_urdf
-from surefoot.vectors import compose, crossed, plus, put, rotation_of, times, transposed_times, vector_at
 from surefoot_sim.scene.terrain import Box
 
 _POSITION, _SPEED = operator.itemgetter(0), operator.itemgetter(1)  # of a joint state
@@ -81,7 +81,7 @@ class BulletScene:
         # PyBullet's base pose is that of the root's centre of mass and principal axes.
         self._inertial = pin.XYZQUATToSE3(np.concatenate(self.call("getDynamicsInfo", self.body, -1)[3:5]))
         self._root_in_inertial = pin.SE3ToXYZQUAT(self._inertial.inverse())
-        compile_kernels()
+        _to_root_frame.compile()
 
     def call(self, function: str, *arguments: Any, **options: Any) -> Any:
         return getattr(pybullet, function)(*arguments, **options, physicsClientId=self.client)
@@ -109,7 +109,7 @@ class BulletScene:
         joints = pybullet.getJointStates(self.body, self.joints, self.client)
         q = np.fromiter([*position, *orientation, *map(_POSITION, joints)], np.float64, len(joints) + 7)
         v = np.fromiter([*linear, *angular, *map(_SPEED, joints)], np.float64, len(joints) + 6)
-        _to_root_frame(self._root_in_inertial, q, v)
+        _to_root_frame.unchecked(self._root_in_inertial, q, v)
         return q, v
 
     def close(self) -> None:
@@ -121,8 +121,8 @@ class BulletScene:
 @kernel
 def _to_root_frame(root: Vector, q: Vector, v: Vector) -> None:
     """From the inertial frame with world velocities to the root's with local ones. Pinocchio's types take 30 µs."""
-    lever, spin = times(rotation_of(q[3:]), vector_at(root, 0)), vector_at(v, 3)
+    lever, spin = matvec(rotation_of(q[3:]), vector_at(root, 0)), vector_at(v, 3)
     put(q, 0, plus(vector_at(q, 0), lever))
     compose(q[3:], root[3:], q[3:])
-    put(v, 0, transposed_times(rotation_of(q[3:]), plus(vector_at(v, 0), crossed(spin, lever))))
-    put(v, 3, transposed_times(rotation_of(q[3:]), spin))
+    put(v, 0, matvec_transposed(rotation_of(q[3:]), plus(vector_at(v, 0), cross(spin, lever))))
+    put(v, 3, matvec_transposed(rotation_of(q[3:]), spin))

@@ -11,7 +11,7 @@ from PIL import Image
 
 from surefoot import Robot
 from surefoot.arrays import Array
-from surefoot.model.body_shapes import body_shapes
+from surefoot.model.collision.body_shapes import body_shapes
 from surefoot.model.description.tree import Description, Shape, capsule
 from surefoot_sim.scene.bullet import BulletScene, pybullet
 from surefoot_sim.scene.terrain import Box, Terrain

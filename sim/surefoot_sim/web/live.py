@@ -10,7 +10,7 @@ import viser
 
 from surefoot.arrays import Array
 from surefoot.motion.scenario import Scenario
-from surefoot.motion.stepping.pace import Velocity
+from surefoot.motion.sources.walking.pace import Velocity
 from surefoot_sim.runner.simulation import Simulation
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.web.panel import Panel
@@ -115,19 +115,19 @@ class Live:
         self._last = seconds, time.monotonic()
 
     def _follow_controls(self, q: Array) -> None:
-        panel, meddling = self.panel, self._simulation.meddling
-        meddling.pull(self._pull)
+        panel, interventions = self.panel, self._simulation.interventions
+        interventions.pull(self._pull)
         if (settings := panel.settings()) != self._settings:
             self._settings = settings
-            meddling.retune(panel.gains())
+            interventions.retune(panel.gains())
         if panel.friction.value != self._friction:
             self._friction = panel.friction.value
-            meddling.set_friction(self._friction)
+            interventions.set_friction(self._friction)
         if panel.velocity() != self._velocity:
             self._velocity = panel.velocity()
-            meddling.steer(self._velocity)
+            interventions.steer(self._velocity)
         for name, handle in self._handles.items():
             if panel.hands[name].value and not handle.visible:
                 handle.position = self._robot.frame_pose(name, q).translation
             handle.visible = panel.hands[name].value
-            meddling.reach(name, np.array(handle.position) if handle.visible else None, q)
+            interventions.reach(name, np.array(handle.position) if handle.visible else None, q)

@@ -8,7 +8,7 @@ import viser
 from surefoot.config.gain_keys import MAIN_GAINS, gain_size, with_gain_sizes
 from surefoot.config.gains_schema import Gains
 from surefoot.motion.scenario import Scenario
-from surefoot.motion.stepping.pace import Velocity
+from surefoot.motion.sources.walking.pace import Velocity
 from surefoot_sim.view.sliders import save_gains, slider_top
 from surefoot_sim.web.yaw_plot import YawPlot
 

@@ -1,23 +1,27 @@
 """Joint position limits, as acceleration bounds that leave room to brake."""
 
+from collections.abc import Callable
+
+import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Vector
+from surefoot.arrays import Array, Vector
+from surefoot.attributes import sealed
 from surefoot.config.gains_schema import LimitGains
 from surefoot.config.schema import from_arguments
-from surefoot.control.limits.built_in import JointLimit
-from surefoot.control.tick import Program, Tick
+from surefoot.control.limits.built_in import BuiltInLimit, JointRows, discrete_horizon, per_joint
+from surefoot.control.tick import Call, Tick
 from surefoot.errors import ConfigError
-from surefoot.kernels import bound, kernel
+from surefoot.kernels import kernel
 from surefoot.model.braking import approach_speed
-from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows
 
 _RETURN_SPEED = 0.5  # rad/s: the most that a joint beyond its limit is made to come back at
 
 
-class JointPositionLimit(JointLimit):
+@sealed
+class JointPositionLimit(BuiltInLimit):
     """Keeps q̇ + horizon q̈ below the speed from which a joint can still stop before its limit.
 
     Args:
@@ -25,8 +29,6 @@ class JointPositionLimit(JointLimit):
         braking: the deceleration planned on, in rad/s².
         horizon: in s. At least two control periods are used.
     """
-
-    constant_matrix = True
 
     def __init__(
         self,
@@ -37,27 +39,35 @@ class JointPositionLimit(JointLimit):
         braking: float = LimitGains().braking,
         horizon: float = LimitGains().horizon,
     ) -> None:
-        super().__init__(robot, "position")
-        self._lower = self._per_joint("lower", lower, robot.model.lowerPositionLimit[7:], positive=False)
-        self._upper = self._per_joint("upper", upper, robot.model.upperPositionLimit[7:], positive=False)
-        if (self._lower >= self._upper).any():
+        model = robot.model
+        lower = per_joint(robot, "JointPositionLimit: lower", lower, model.lowerPositionLimit[7:], positive=False)
+        upper = per_joint(robot, "JointPositionLimit: upper", upper, model.upperPositionLimit[7:], positive=False)
+        if (lower >= upper).any():
             raise ConfigError("JointPositionLimit: each lower limit must be below its upper limit.")
         gains = from_arguments(LimitGains, "JointPositionLimit", {"braking": braking, "horizon": horizon})
-        self._braking, self._horizon = gains.braking, gains.horizon
+        super().__init__(robot, "position", _PositionRows(robot, lower, upper, gains))
 
-    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
-        terms, horizon = tick.terms, max(self._horizon, 2 * tick.period)
-        write = bound(_position_bounds, terms.q, terms.v, self._lower, self._upper, self._braking, horizon, *rows[1:])
-        return lambda: [write]
+
+class _PositionRows(JointRows):
+    constant_matrix = True
+
+    def __init__(self, robot: Robot, lower: Array, upper: Array, gains: LimitGains) -> None:
+        super().__init__(robot)
+        self._lower, self._upper, self._gains = lower, upper, gains
+
+    def bind(self, tick: Tick, rows: Rows, update: Callable[[], None]) -> Call:
+        np.fill_diagonal(rows.matrix[:, 6:], 1.0)
+        terms, braking, horizon = tick.terms, self._gains.braking, discrete_horizon(self._gains.horizon, tick.period)
+        return _position_bounds.bind(terms.q, terms.v, self._lower, self._upper, braking, horizon, rows)
 
 
 @kernel
 def _position_bounds(
-    q: Vector, v: Vector, lowest: Vector, highest: Vector, braking: float, horizon: float, lower: Vector, upper: Vector
+    q: Vector, v: Vector, lower: Vector, upper: Vector, braking: float, horizon: float, rows: Rows
 ) -> None:
-    for joint in range(len(lowest)):
+    for joint in range(len(lower)):
         position, speed = q[7 + joint], v[6 + joint]
-        up = approach_speed(highest[joint] - position, braking, horizon, _RETURN_SPEED)
-        down = approach_speed(position - lowest[joint], braking, horizon, _RETURN_SPEED)
-        lower[joint] = (min(-down, up) - speed) / horizon  # in a narrow range the two could cross
-        upper[joint] = (up - speed) / horizon
+        up = approach_speed(upper[joint] - position, braking, horizon, _RETURN_SPEED)
+        down = approach_speed(position - lower[joint], braking, horizon, _RETURN_SPEED)
+        rows.lower[joint] = (min(-down, up) - speed) / horizon  # in a narrow range the two could cross
+        rows.upper[joint] = (up - speed) / horizon

@@ -1,20 +1,16 @@
 """Inequality rows of the QP."""
 
-import functools
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Callable
 
 import numpy as np
 
-from surefoot.control.part import Part, Term
-from surefoot.control.tick import Program, Tick
+from surefoot.control.limits.state import LimitState, StatedRows
+from surefoot.control.part import Part, Term, label, state_of
 from surefoot.errors import ConfigError, suggest
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
-from surefoot.qp.problem import Rows, Tier
-
-_DRIFT, _LOWER, _UPPER = range(3)
 
 
 class Limit(Part, ABC):
@@ -38,12 +34,10 @@ class Limit(Part, ABC):
         enabled: whether the rows bind.
     """
 
-    kind = "Limit"
-    constant_matrix: ClassVar[bool] = False  # whether `lay_out` writes the matrix once and for all
-    jacobian = Term("_jacobian", slice(None))
-    drift = Term("_bounds", _DRIFT)
-    lower = Term("_bounds", _LOWER)
-    upper = Term("_bounds", _UPPER)
+    jacobian = Term()
+    drift = Term()
+    lower = Term()
+    upper = Term()
 
     def __init__(
         self,
@@ -55,68 +49,31 @@ class Limit(Part, ABC):
         scale: float = 1.0,
         on: str = "accelerations",
     ) -> None:
-        super().__init__(robot, name)
         widths = {"accelerations": robot.model.nv, "torques": robot.model.nv - 6}
         widths |= dict.fromkeys(robot.contacts | robot.pads, 6)
         if on not in widths:
             raise ConfigError(f"Limit '{name}': 'on' cannot be '{on}'. {suggest(str(on), widths)}")
         if not (size >= 1 and 0 < scale < math.inf):
             raise ConfigError(f"Limit '{name}': size must be 1 or more, and scale positive.")
-        self.__on, self.__scale, self.__weight = on, scale, weight
-        self._jacobian, self._bounds = np.zeros((size, widths[on])), np.outer([0, -1, 1], np.ones(size))
-        self._bounds[_LOWER:] *= np.inf
+        super().__init__(robot, name, StatedRows(size, on, widths[on], weight, scale))
         self.weight = weight
 
     @property
     def weight(self) -> float | None:
         """None for hard rows. That of soft ones can be assigned between ticks."""
-        return self.__weight
+        return limit_state(self).weight
 
     @weight.setter
     def weight(self, weight: float | None) -> None:
-        if (weight is None) != (self.__weight is None):
-            raise ConfigError(f"Limit '{self.name}' stays hard or soft, as it was built. Build another.")
+        if (weight is None) != (limit_state(self).weight is None):
+            raise ConfigError(f"{label(self)} stays hard or soft, as it was built. Build another.")
         if weight is not None and not (np.ndim(weight) == 0 and 0 <= weight < math.inf):
-            raise ConfigError(f"Limit '{self.name}': weight must be one finite number, not negative; got {weight!r}.")
-        self.__weight = weight
+            raise ConfigError(f"{label(self)}: weight must be one finite number, not negative; got {weight!r}.")
+        limit_state(self).weight = weight
 
     @abstractmethod
     def update(self, dynamics: Dynamics) -> None:
         """Set the terms for the current state."""
 
-    # What follows is for the controller.
 
-    def row_names(self) -> list[str]:
-        return [f"{self.name}/{row}" for row in range(len(self._jacobian))]
-
-    def present_row_names(self) -> list[str] | None:
-        """For a limit whose rows stand for other things from tick to tick."""
-        return None
-
-    def row_tier(self) -> Tier:
-        return Tier.JOINT_LIMITS if self.__weight is None else Tier.NEVER
-
-    def slack_cost(self) -> float:
-        """Of a unit of excess, squared. With 0 the rows are left out."""
-        return ((self.__weight or 0.0) / self.__scale) ** 2
-
-    def lay_out(self, rows: Rows) -> None:
-        """Fill in what never changes."""
-
-    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
-        """Fills the rows."""
-        return lambda: [functools.partial(self._write_rows, tick, dynamics, rows)]
-
-    def _write_rows(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> None:
-        on, offset = self.__on, self._bounds[_DRIFT]
-        if on not in ("accelerations", "torques", *tick.wrench_columns):
-            rows.open()
-            return
-        self.update(dynamics)
-        if on == "torques":
-            used = len(dynamics.v) + 6 * len(tick.contacts)
-            rows.matrix[:, :used] = self._jacobian @ tick.torque_matrix[:, :used]
-            offset = offset + self._jacobian @ tick.torque_offset
-        else:
-            rows.matrix[:, tick.wrench_columns.get(on, slice(len(dynamics.v)))] = self._jacobian
-        rows.lower[:], rows.upper[:] = self._bounds[_LOWER:] - offset
+limit_state: Callable[[Limit], LimitState] = state_of

@@ -1,20 +1,22 @@
 """Torque limits."""
 
-import functools
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, Matrix, Vector
-from surefoot.control.limits.built_in import JointLimit
-from surefoot.control.tick import Program, Tick
-from surefoot.kernels import bound, copy, kernel
-from surefoot.model.dynamics import Dynamics
+from surefoot.attributes import sealed
+from surefoot.control.limits.built_in import BuiltInLimit, JointRows, per_joint
+from surefoot.control.tick import Call, Tick
+from surefoot.kernels import kernel
+from surefoot.kernels.vectors import copy
 from surefoot.model.robot import Robot
 from surefoot.qp.problem import Rows, Tier
 
 
-class TorqueLimit(JointLimit):
+@sealed
+class TorqueLimit(BuiltInLimit):
     """|τ| ≤ effort, τ being the actuated rows of M q̈ + h − Σ JᵀW. These rows never give way.
 
     Args:
@@ -22,33 +24,33 @@ class TorqueLimit(JointLimit):
     """
 
     def __init__(self, robot: Robot, *, effort: ArrayLike | None = None) -> None:
-        super().__init__(robot, "torque")
-        self._effort = None if effort is None else self._per_joint("effort", effort, robot.effort_limits)
+        stated = None if effort is None else per_joint(robot, "TorqueLimit: effort", effort, robot.effort_limits)
+        super().__init__(robot, "torque", _TorqueRows(robot, stated))
 
-    @property
-    def is_stated(self) -> bool:
-        """Whether it has bounds of its own, besides the robot's."""
-        return self._effort is not None
 
-    def tighten(self, efforts: Array) -> Array:
-        """`efforts`, within this limit."""
-        return efforts if self._effort is None else np.minimum(self._effort, efforts)
+class _TorqueRows(JointRows):
+    hard_tier = Tier.NEVER
 
-    def row_tier(self) -> Tier:
-        return Tier.NEVER
+    def __init__(self, robot: Robot, stated: Array | None) -> None:
+        super().__init__(robot)
+        self._stated = stated
 
-    def program(self, tick: Tick, dynamics: Dynamics, rows: Rows) -> Program:
-        write, robot = bound(_torque_rows, tick.torque_matrix, tick.torque_offset, *rows), self.robot
-        if self._effort is None:
-            return lambda: [functools.partial(write, robot.effort_limits)]
-        return lambda: [lambda: write(self.tighten(robot.effort_limits))]
+    def bind(self, tick: Tick, rows: Rows, update: Callable[[], None]) -> Call:
+        write = _torque_rows.bind(tick.torque_matrix, tick.torque_offset, tick.efforts, rows)
+        if self._stated is None and self.robot is tick.terms.robot:
+            return write
+        stated = np.inf if self._stated is None else self._stated
+
+        def tighten_and_write() -> None:
+            np.minimum(tick.efforts, np.minimum(stated, self.robot.effort_limits), out=tick.efforts)
+            write()
+
+        return tighten_and_write
 
 
 @kernel
-def _torque_rows(
-    torque_matrix: Matrix, offset: Vector, matrix: Matrix, lower: Vector, upper: Vector, effort: Vector
-) -> None:
-    for joint in range(len(effort)):
-        copy(torque_matrix[joint], matrix[joint])
-        lower[joint] = -effort[joint] - offset[joint]
-        upper[joint] = effort[joint] - offset[joint]
+def _torque_rows(torque_matrix: Matrix, offset: Vector, efforts: Vector, rows: Rows) -> None:
+    for joint in range(len(efforts)):
+        copy(torque_matrix[joint], rows.matrix[joint])
+        rows.lower[joint] = -efforts[joint] - offset[joint]
+        rows.upper[joint] = efforts[joint] - offset[joint]

@@ -3,22 +3,30 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Matrix
-from surefoot.control.tasks.centroidal import centroidal_terms
-from surefoot.control.tasks.targeted import KernelCall, TargetedTask
+from surefoot.arrays import Vector
+from surefoot.attributes import sealed
+from surefoot.control.part import computes
+from surefoot.control.tasks.arrays import TaskTerms
+from surefoot.control.tasks.targeted import (
+    ALL_TERMS,
+    TargetedTask,
+    state_and_terms,
+    store_derivatives,
+    store_vectors,
+)
+from surefoot.control.tasks.task import task_state
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
-from surefoot.model.terms import Terms
+from surefoot.model.velocity_terms import Centroidal
 
 
+@sealed
 class AngularMomentumTask(TargetedTask):
     """Asks for L̇ = rate + kd (momentum − L), L being the angular momentum about the centre of mass.
 
     L is in world axes, in N·m·s. Its target starts at zero. The difference is in `velocity_error`.
     """
-
-    unused_gains = ("kp",)
 
     def __init__(
         self,
@@ -32,20 +40,29 @@ class AngularMomentumTask(TargetedTask):
         super().__init__(
             robot, name, 3, weight=weight, kp=0.0, kd=kd, scale=robot.mass * robot.com_height**2, priority=priority
         )
-        self._target = np.zeros((2, 3))
+        state = task_state(self)
+        state.target, state.unused_gains = np.zeros(6), ("kp",)
 
     def set_target(self, momentum: ArrayLike, rate: ArrayLike | None = None) -> None:
         """In world axes: N·m·s and N·m."""
-        if not self._store_quickly(momentum, rate, None):
-            self._store_target(momentum=momentum, rate=rate)
+        if not store_vectors(self, momentum, rate, None):
+            store_derivatives(self, momentum=momentum, rate=rate)
 
     def hold(self, dynamics: Dynamics) -> None:
-        self._target[:] = 0.0
+        task_state(self).target[:] = 0.0
 
-    def _terms_call(self, terms: Terms) -> KernelCall:
-        return _momentum_terms, (terms.centroidal, terms.momentum, self._target, self._jacobian, self._terms)
+    @computes(*ALL_TERMS)
+    def update(self, dynamics: Dynamics) -> None:
+        state, terms = state_and_terms(self, dynamics)
+        _momentum_terms.unchecked(terms.centroidal, state.target, state.terms)
 
 
 @kernel
-def _momentum_terms(columns: Matrix, momentum: Matrix, target: Matrix, jacobian: Matrix, terms: Matrix) -> None:
-    centroidal_terms(columns, momentum, 3, 1.0, target, jacobian, terms)
+def _momentum_terms(centroidal: Centroidal, target: Vector, terms: TaskTerms) -> None:
+    """L is the angular half of the centroidal momentum A q̇."""
+    momentum, rate = target[:3], target[3:]
+    for axis in range(3):
+        for column in range(len(centroidal.columns)):
+            terms.jacobian[axis, column] = centroidal.columns[column, 3 + axis]
+        terms.velocity_error[axis] = momentum[axis] - centroidal.momentum[3 + axis]
+        terms.feedforward[axis], terms.drift[axis] = rate[axis], centroidal.drift[3 + axis]

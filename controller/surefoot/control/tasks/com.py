@@ -6,16 +6,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Matrix, Vector
-from surefoot.control.tasks.centroidal import centroidal_terms
-from surefoot.control.tasks.targeted import KernelCall, TargetedTask
-from surefoot.control.tasks.task import FIRM
-from surefoot.control.term_rows import ERROR
+from surefoot.attributes import sealed
+from surefoot.control.part import computes
+from surefoot.control.tasks.arrays import TaskTerms
+from surefoot.control.tasks.packing import point_target
+from surefoot.control.tasks.targeted import (
+    ALL_TERMS,
+    TargetedTask,
+    state_and_terms,
+    store_derivatives,
+    store_vectors,
+)
+from surefoot.control.tasks.task import task_state
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
-from surefoot.model.terms import Terms
+from surefoot.model.velocity_terms import Centroidal
 
 
+@sealed
 class ComTask(TargetedTask):
     """Moves the centre of mass, in world axes, in m. It starts with the target of `robot.home`.
 
@@ -23,32 +32,35 @@ class ComTask(TargetedTask):
         gains: `weight`, `kp` and `kd`, as for `Task`, over 3 axes.
     """
 
-    balance_role = FIRM
-
     def __init__(self, robot: Robot, *, name: str = "com", **gains: Any) -> None:
         super().__init__(robot, name, 3, scale=robot.com_height, **gains)
-        self._target = np.zeros((3, 3))
+        state = task_state(self)
+        state.target, state.saturation = np.zeros(9), state.saturation._replace(is_com=True)
         self.hold(Dynamics(robot))
 
     def set_target(
         self, position: ArrayLike, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
     ) -> None:
         """In world axes: m, m/s and m/s². What is left out is zero."""
-        if not self._store_quickly(position, velocity, acceleration):
-            self._store_target(position=position, velocity=velocity, acceleration=acceleration)
+        if not store_vectors(self, position, velocity, acceleration):
+            store_derivatives(self, position=position, velocity=velocity, acceleration=acceleration)
 
     def hold(self, dynamics: Dynamics) -> None:
         self.set_target(dynamics.com)
 
-    def _terms_call(self, terms: Terms) -> KernelCall:
-        state = terms.com, terms.centroidal, terms.momentum, terms.mass_matrix
-        return _com_terms, (*state, self._target, self._jacobian, self._terms)
+    @computes(*ALL_TERMS)
+    def update(self, dynamics: Dynamics) -> None:
+        state, terms = state_and_terms(self, dynamics)
+        _com_terms.unchecked(terms.centroidal, terms.mass_matrix, state.target, state.terms)
 
 
 @kernel
-def _com_terms(
-    com: Vector, columns: Matrix, momentum: Matrix, mass_matrix: Matrix, target: Matrix, jacobian: Matrix, terms: Matrix
-) -> None:
-    centroidal_terms(columns, momentum, 0, 1 / mass_matrix[0, 0], target[1:], jacobian, terms)
+def _com_terms(centroidal: Centroidal, mass_matrix: Matrix, target: Vector, terms: TaskTerms) -> None:
+    """ċ is the linear half of the centroidal momentum A q̇, over the mass."""
+    (position, velocity, acceleration), per_mass = point_target(target), 1 / mass_matrix[0, 0]
     for axis in range(3):
-        terms[ERROR, axis] = target[0, axis] - com[axis]
+        for column in range(len(centroidal.columns)):
+            terms.jacobian[axis, column] = per_mass * centroidal.columns[column, axis]
+        terms.error[axis] = position[axis] - centroidal.com[axis]
+        terms.velocity_error[axis] = velocity[axis] - per_mass * centroidal.momentum[axis]
+        terms.feedforward[axis], terms.drift[axis] = acceleration[axis], per_mass * centroidal.drift[axis]

@@ -1,10 +1,10 @@
-"""How far a rotation is from its target. Matrices are the first three rows of their arrays."""
+"""How far a rotation is from its target."""
 
 import math
 
 from surefoot.arrays import Array
-from surefoot.kernels import dot, subroutine
-from surefoot.vectors import crossed, inner, plus, vector_at
+from surefoot.kernels import subroutine
+from surefoot.kernels.vectors import cross, dot, inner, plus, vector_at
 
 _OPPOSED = 1e-9  # the sine below which two opposite directions have no plane between them
 
@@ -15,7 +15,7 @@ def is_rotation(entries: Array) -> bool:
     worst = 0.0
     for i in range(3):
         row = vector_at(entries, 3 * i)
-        x, y, z = plus(row, crossed(vector_at(entries, (3 * i + 3) % 9), vector_at(entries, (3 * i + 6) % 9)), -1.0)
+        x, y, z = plus(row, cross(vector_at(entries, (3 * i + 3) % 9), vector_at(entries, (3 * i + 6) % 9)), -1.0)
         worst = max(worst, abs(inner(row, row) - 1), abs(x), abs(y), abs(z))
     return worst < 1e-2
 

@@ -8,8 +8,8 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.model.description.repair import GRAVITY
 from surefoot.motion.fitting.postures import Goal
-from surefoot.motion.ik import FIRM, PoseGoal
-from surefoot.motion.parts import Poses
+from surefoot.motion.planning.ik import FIRM, PoseGoal
+from surefoot.motion.sources.parts import Poses
 
 # Leaning and bending less are cheap; a free foot's height and the torso's heading are not.
 _COM = np.array([400.0, 400.0, 30.0])
@@ -34,10 +34,8 @@ def _shares(soles: dict[str, Array], com: Array, acceleration: Array) -> dict[st
     """Of the weight: by where the centre of pressure lies between the soles."""
     if len(soles) < 2:
         return dict.fromkeys(soles, 1.0)
-    places = np.array(list(soles.values()))
-    middle = places.mean(axis=0)
-    pressure = com - (com[2] - middle[2]) * acceleration / (GRAVITY + acceleration[2])
-    shares = (1 / len(soles) + (pressure - middle)[:2] @ np.linalg.pinv((places - middle)[:, :2], rcond=1e-6)).clip(
-        0, 1
-    )
+    positions = np.array(list(soles.values()))
+    middle = positions.mean(axis=0)
+    cop = com - (com[2] - middle[2]) * acceleration / (GRAVITY + acceleration[2])
+    shares = (1 / len(soles) + (cop - middle)[:2] @ np.linalg.pinv((positions - middle)[:, :2], rcond=1e-6)).clip(0, 1)
     return dict(zip(soles, (shares / shares.sum()).tolist(), strict=True))

@@ -7,14 +7,14 @@ import pinocchio as pin
 
 from surefoot.arrays import Array
 from surefoot.config.motion_schema import PathConfig
-from surefoot.motion.fit import Fit
 from surefoot.motion.fitting.goals import goal_at
 from surefoot.motion.fitting.postures import Goal, Posture, PostureSolver, Reserve
 from surefoot.motion.fitting.wording import Changes
-from surefoot.motion.ik import FIRM, PoseGoal
-from surefoot.motion.key_postures import placed_postures
-from surefoot.motion.parts import Parts
-from surefoot.motion.retiming import SupportedPath
+from surefoot.motion.planning.ik import FIRM, PoseGoal
+from surefoot.motion.planning.retiming import SupportedPath
+from surefoot.motion.sources.fit import Fit
+from surefoot.motion.sources.parts import Parts
+from surefoot.motion.sources.path import placed_postures
 
 _BETWEEN = 4  # postures from one key to the next
 _OFF_CENTRE = 0.8  # of the timing's rectangle: how far out the centre of mass may stand
@@ -53,10 +53,10 @@ def fit_path(parts: Parts, config: PathConfig, reserve: Reserve) -> tuple[Fit, l
         solver.terms.update(key.q, np.zeros(robot.model.nv))
         gaps["com"][row, :3] = solver.terms.com - goal.com
         for name in gaps.keys() & goal.frames.keys():
-            pose, wanted = solver.terms.frames[name].pose, goal.frames[name].pose
+            frame, wanted = solver.terms.frames[name], goal.frames[name].pose
             gaps[name][row] = (
-                *(pose[3] - wanted.translation) * (name in robot.contacts),
-                *pin.log3(pose[:3] @ wanted.rotation.T),
+                *(frame.position - wanted.translation) * (name in robot.contacts),
+                *pin.log3(frame.rotation @ wanted.rotation.T),
             )
     gaps["posture"] = np.array([key.q[7:] - goal.joints for goal, key in zip(goals, keys, strict=True)])
     changes = Changes(robot, keys).of(gaps)

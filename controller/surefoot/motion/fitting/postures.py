@@ -8,15 +8,18 @@ import numpy as np
 import pinocchio as pin
 
 from surefoot.arrays import Array
-from surefoot.config.gains_schema import CollisionGains
-from surefoot.model.near_pairs import MOST_PAIRS, NearPairs
+from surefoot.config.gains_schema import CollisionGains, LimitGains
+from surefoot.model.collision.near_pairs import MOST_PAIRS, NearPairs
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
-from surefoot.motion.ik import PoseGoal, Residual, coupling_residuals, pose_residuals, stacked
+from surefoot.motion.planning.ik import PoseGoal, Residual, coupling_residuals, pose_residuals, stacked
 
-_LARGEST_STEP, _SETTLED = 0.15, 2e-3  # rad
-_DAMPING = 4.0
-_BREACH = {"torque": 150.0, "collision": 400.0}  # weights, for a whole torque limit and for a CoM height
+_LARGEST_STEP = 0.15  # rad, within which the linearisation holds
+_SETTLED = 2e-3  # rad: a step that is smaller would not show
+_DAMPING = 4.0  # of the steps, beside the weights squared: it keeps them short near a singularity
+_NARROW_RANGE = 0.15  # of a joint's range: the most that is kept clear at each end
+_NEAR_LIMIT = 0.6  # of its share of the torque, from which a joint gets a row
+_VIOLATION_WEIGHTS = {"torque": 150.0, "collision": 400.0}  # weights, for a whole torque limit and for a CoM height
 _CLEARANCE = 0.015  # CoM heights between capsules, beyond the controller's margin
 _NEAR = 0.9  # m/s of spare approach speed, which at rest is some 12 cm
 
@@ -51,11 +54,11 @@ class Goal(NamedTuple):
 
 
 class Posture(NamedTuple):
-    """Its `pressures` say how hard it leans on each row that holds it back, and `breaches` how far it breaks some."""
+    """By row: the Lagrange multipliers of those that hold it back, and how far it violates some."""
 
     q: Array
-    pressures: dict[str, float]
-    breaches: dict[str, float]
+    multipliers: dict[str, float]
+    violations: dict[str, float]
 
 
 class PostureSolver:
@@ -66,7 +69,7 @@ class PostureSolver:
         self._model = model = robot.model.copy()  # its gravity is changed
         self._data, self._rest = model.createData(), np.zeros(model.nv)
         lower, upper, home = model.lowerPositionLimit[7:], model.upperPositionLimit[7:], robot.home[7:]
-        clearance = np.minimum(reserve.position, 0.15 * (upper - lower))
+        clearance = np.minimum(reserve.position, _NARROW_RANGE * (upper - lower))
         self.lowest, self.highest = np.minimum(lower + clearance, home), np.maximum(upper - clearance, home)
         self._pairs = NearPairs(robot, CollisionGains().margin * robot.com_height)
         self._pair_rows = np.zeros((MOST_PAIRS, model.nv)), np.zeros(MOST_PAIRS)
@@ -75,11 +78,11 @@ class PostureSolver:
     def solve(self, goal: Goal, q: Array, iterations: int) -> Posture:
         """From the guess `q`. `terms` are left at the answer."""
         nv, names = self._model.nv, self._robot.joint_names
-        pressures, breaches = {}, {}
+        multipliers, violations = {}, {}
         for _ in range(iterations):
             rows = self._clearance_rows(q, goal) | self._torque_rows(q, goal)
             jacobian, error = self._cost(q, goal)
-            weights = np.array([_BREACH[name.partition("/")[0]] for name in rows])
+            weights = np.array([_VIOLATION_WEIGHTS[name.partition("/")[0]] for name in rows])
             hessian = np.diag(np.concatenate([np.full(nv, _DAMPING), np.ones(len(rows))]))
             hessian[:nv, :nv] += jacobian.T @ jacobian
             matrix = np.hstack([np.reshape([row for row, _ in rows.values()], (-1, nv)), -np.diag(1 / weights)])
@@ -100,18 +103,18 @@ class PostureSolver:
                 [np.abs(x[6:nv]) < 0.99 * _LARGEST_STEP, np.linalg.norm(matrix[:, 6:nv], axis=1)]
             )
             labels = [*(f"position/{name}" for name in names), *rows]
-            pressures = {label: force for label, force in zip(labels, forces.tolist(), strict=True) if force > 1e-3}
-            breaches = dict(zip(rows, (x[nv:] / weights).tolist(), strict=True))
+            multipliers = {label: force for label, force in zip(labels, forces.tolist(), strict=True) if force > 1e-3}
+            violations = dict(zip(rows, (x[nv:] / weights).tolist(), strict=True))
             if np.abs(x[:nv]).max() < _SETTLED:
                 break
         self.terms.update(q, self._rest)
-        return Posture(q, pressures, breaches)
+        return Posture(q, multipliers, violations)
 
     def _cost(self, q: Array, goal: Goal) -> tuple[Array, Array]:
         terms, size, selection = self.terms, self._robot.com_height, np.eye(self._model.nv)[6:]
         parts: list[Residual] = [
             (selection, goal.joints - q[7:], goal.joint_weight),
-            (terms.centroidal[:, :3].T / terms.mass, goal.com - terms.com, goal.com_weight / size),
+            (terms.centroidal.columns[:, :3].T / terms.mass, goal.com - terms.com, goal.com_weight / size),
             *pose_residuals(terms, goal.frames),
             *coupling_residuals(self._robot, q),
         ]
@@ -119,8 +122,7 @@ class PostureSolver:
 
     def _clearances(self, q: Array, loads: Mapping[str, float]) -> dict[str, float]:
         self.terms.update(q, self._rest)
-        held = np.array([self._model.frames[self._robot.frame_id(name)].parentJoint for name in loads], np.int64)
-        self._pairs.finder(self.terms, held, 0.015, _NEAR, *self._pair_rows)()
+        self._pairs.finder(self.terms, loads, LimitGains().horizon, _NEAR, *self._pair_rows)()
         return dict(zip(self._pairs.names(), (self._pairs.room() / self._robot.com_height).tolist(), strict=True))
 
     def _clearance_rows(self, q: Array, goal: Goal) -> dict[str, tuple[Array, float]]:
@@ -138,13 +140,13 @@ class PostureSolver:
             return {}
         force = robot.mass * (goal.acceleration - robot.model.gravity.linear)
         model.gravity = pin.Motion(-force / robot.mass, np.zeros(3))
-        soles = {name: self.terms.frames[name].pose for name in loads}
-        moment = np.cross(self.terms.com - sum(loads[name] * pose[3] for name, pose in soles.items()), force)
+        soles = {name: self.terms.frames[name] for name in loads}
+        moment = np.cross(self.terms.com - sum(loads[name] * sole.position for name, sole in soles.items()), force)
         external = pin.StdVec_Force()
         external.extend([pin.Force.Zero() for _ in range(model.njoints)])
-        for name, pose in soles.items():
+        for name, sole in soles.items():
             frame = model.frames[robot.frame_id(name)]
-            wrench = pin.Force(loads[name] * force @ pose[:3], loads[name] * moment @ pose[:3])
+            wrench = pin.Force(loads[name] * force @ sole.rotation, loads[name] * moment @ sole.rotation)
             external[frame.parentJoint] += frame.placement.act(wrench)
         use = pin.computeStaticTorque(model, self._data, q, external)[6:] / robot.effort_limits
         slopes = pin.computeStaticTorqueDerivatives(model, self._data, q, external)[6:] / robot.effort_limits[:, None]
@@ -153,5 +155,5 @@ class PostureSolver:
                 np.sign(use[joint]) * slopes[joint],
                 self._reserve.torque - abs(use[joint]),
             )
-            for joint in np.flatnonzero(np.abs(use) > 0.6 * self._reserve.torque)
+            for joint in np.flatnonzero(np.abs(use) > _NEAR_LIMIT * self._reserve.torque)
         }

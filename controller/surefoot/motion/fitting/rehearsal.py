@@ -10,9 +10,9 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
 from surefoot.control.output import Output
-from surefoot.motion.plan import Plan
 from surefoot.motion.playback import Playback
 from surefoot.motion.scenario import Scenario
+from surefoot.motion.sources.plan import Plan
 
 FALLEN = 100.0
 _PERIOD, _FINE_PERIOD, _LOOK = 0.005, 0.002, 0.02  # s: of the ticks, and between measurements
@@ -32,7 +32,7 @@ class Measures(NamedTuple):
         lean: the worst error of the torso's tilt, in rad.
         foot: the worst error of a free foot, in CoM heights. Only a motion as written is held to it.
         at_range: the largest share of the time that one joint spent at an end of its range.
-        at_edge, at_full_torque, conflicted: how long the pressure of a lone sole was at an edge, a joint was at
+        at_edge, at_full_torque, conflicted: how long the CoP of a lone sole was at an edge, a joint was at
             its torque limit, and hard rows conflicted, in s.
     """
 
@@ -89,7 +89,7 @@ def rehearse(scenario: Scenario, plan: Plan, unlimited: bool = False) -> Rehears
     scenario = dataclasses.replace(scenario, config=scenario.config.model_copy(update={"gains": Gains()}))
     changed = bool(plan.fit.firm_pelvis or plan.fit.shares or plan.fit.changes)
     for period in (_PERIOD, _FINE_PERIOD):
-        watch = _play(Playback(scenario, plan, period), unlimited)
+        watch = _play(Playback(scenario, lambda *_: plan, period), unlimited)
         if watch.fell:
             return Rehearsal(FALLEN + max(0.0, watch.playback.duration - watch.playback.time), watch.rows())
         measures = watch.measures(may_give_way=not changed)

@@ -9,22 +9,22 @@ import numpy as np
 
 from surefoot.arrays import Array
 from surefoot.errors import PlanningError
-from surefoot.model.body_shapes import body_shapes
+from surefoot.model.collision.body_shapes import body_shapes
 from surefoot.model.support import missing_ankle_joint, usable_support
-from surefoot.motion.fit import AMPLITUDES, Fit
 from surefoot.motion.fitting.path import fit_path
 from surefoot.motion.fitting.postures import Posture, Reserve
 from surefoot.motion.fitting.rehearsal import FALLEN, Rehearsal, rehearse
 from surefoot.motion.fitting.timeline import fit_timeline
 from surefoot.motion.fitting.wording import because, support_change
-from surefoot.motion.parts import Parts
-from surefoot.motion.plan import Plan
 from surefoot.motion.scenario import Scenario
+from surefoot.motion.sources.fit import AMPLITUDES, Fit
+from surefoot.motion.sources.parts import Parts
+from surefoot.motion.sources.plan import Plan
 
 _RESERVES = Reserve(torque=0.7, position=0.1), Reserve(torque=0.85, position=0.05)
 _ROUNDS, _BISECTIONS = 4, 2
 _NEARLY = 1.5  # the strain up to which a fit is taken, for a motion that stays up as written
-_BREACHED = 0.1  # of a torque limit, or of the CoM's height
+_VIOLATED = 0.1  # of a torque limit, or of the CoM's height
 _CONTORTED = 0.17  # rad of pitch, beyond which less reserve is tried for a posture nearer the written one
 _HELPS = 0.95  # a change must leave no more than this share of the strain
 _UNTIMEABLE = Rehearsal(1e6, [])
@@ -36,7 +36,7 @@ _fits: dict[bytes, Fit] = {}  # a batch plays the same motion again and again
 def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
     """The scenario's plan, changed as little as lets the robot follow it. `floor` is as for `Plan`."""
     config, robot = scenario.config, scenario.robot
-    if not config.fit or (config.walk and config.walk.is_live):  # such a walk measures the legs itself
+    if not config.fit or scenario.walks_live:  # such a walk measures the legs itself
         return Plan(scenario, floor)
     # A speed above 1 is a way to strain the robot on purpose, so the fit takes no notice of it.
     scenario_to_fit = dataclasses.replace(scenario, config=config.model_copy(update={"speed": min(config.speed, 1.0)}))
@@ -179,6 +179,6 @@ class _Search:
 
 def _obstacle(first: _Trial, best: _Trial) -> str:
     """Names the joint that the best postures still overload, or else the one that gave out as written."""
-    breaches = [(by, row) for posture in best.postures for row, by in posture.breaches.items() if by > _BREACHED]
-    rows = [row for _, row in sorted(breaches, reverse=True)] or first.rehearsal.rows or best.rehearsal.rows
+    violations = [(by, row) for posture in best.postures for row, by in posture.violations.items() if by > _VIOLATED]
+    rows = [row for _, row in sorted(violations, reverse=True)] or first.rehearsal.rows or best.rehearsal.rows
     return f"This robot cannot do the motion{because(rows) if rows else ' within the limits of its joints.'}"

@@ -8,12 +8,12 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
 from surefoot.arrays import Array
-from surefoot.motion.curves import minimum_jerk
-from surefoot.motion.fit import Fit
 from surefoot.motion.fitting.goals import goal_at
 from surefoot.motion.fitting.postures import Posture, PostureSolver, Reserve
 from surefoot.motion.fitting.wording import Changes
-from surefoot.motion.plan import Plan
+from surefoot.motion.planning.curves import minimum_jerk
+from surefoot.motion.sources.fit import Fit
+from surefoot.motion.sources.plan import Plan
 
 _INTERVAL, _SMOOTHING = 0.08, 0.16  # s
 _FADE_IN, _FOOT_FADE = 0.8, 0.35  # s in which corrections grow from the start, and a foot's from its lift-off
@@ -37,9 +37,9 @@ def fit_timeline(plan: Plan, speed: float, reserve: Reserve) -> tuple[Fit, list[
         q = postures[-1].q
         gaps["com"][row, 2], gaps["posture"][row] = solver.terms.com[2] - poses.com[row, 2], q[7:] - poses.joints[row]
         for name in moved:
-            pose, (positions, rotations) = solver.terms.frames[name].pose, poses.frames[name]
-            gaps[name][row, :3] = (pose[3] - positions[row]) * (name in robot.contacts)
-            gaps[name][row, 3:] = pin.log3(pose[:3] @ rotations[row].T)
+            frame, (positions, rotations) = solver.terms.frames[name], poses.frames[name]
+            gaps[name][row, :3] = (frame.position - positions[row]) * (name in robot.contacts)
+            gaps[name][row, 3:] = pin.log3(frame.rotation @ rotations[row].T)
     corrections = {}
     for name, gap in gaps.items():
         share = minimum_jerk(times / _FADE_IN)

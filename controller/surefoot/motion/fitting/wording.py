@@ -73,7 +73,7 @@ class Changes:
             return {}
         blame: Counter[str] = Counter()
         for size, posture in zip(np.abs(sizes), self._postures, strict=True):
-            blame.update({row: size * pressure for row, pressure in posture.pressures.items()})
+            blame.update({row: size * multiplier for row, multiplier in posture.multipliers.items()})
         rows = [row for row, _ in blame.most_common()]
         rows = [row for row in rows if row.partition("/")[2] not in not_for] or rows
         amount = f"{np.degrees(largest):.0f}°" if angle else f"{1000 * largest:.0f} mm"

@@ -1,15 +1,21 @@
 """QP solvers behind one interface."""
 
 import warnings
+from collections.abc import Callable
 
 from surefoot.errors import ConfigError, needed, suggest
+from surefoot.qp.solvers.active_set_solver import ActiveSetSolver
 from surefoot.qp.solvers.daqp_solver import DaqpSolver
 from surefoot.qp.solvers.osqp_solver import OsqpSolver
 from surefoot.qp.solvers.qpsolvers_solver import QpsolversSolver
-from surefoot.qp.solvers.reduced import ReducedSolver
 from surefoot.qp.solvers.solver import Solver
+from surefoot.qp.solvers.warm_start import WarmStarted
 
-_NATIVE = {"daqp": DaqpSolver, "osqp": OsqpSolver}
+_NATIVE: dict[str, Callable[[int | None], Solver]] = {
+    "active_set": ActiveSetSolver,
+    "daqp": DaqpSolver,
+    "osqp": OsqpSolver,
+}
 _PREFIX = "qpsolvers:"
 
 
@@ -18,8 +24,8 @@ def check_solver_name(name: str) -> None:
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        available_solvers = needed("qpsolvers", f"Any solver but daqp and osqp, such as '{name}',").available_solvers
-    names = dict.fromkeys([*_NATIVE, *available_solvers, *(_PREFIX + other for other in available_solvers)])
+        installed = needed("qpsolvers", f"Any solver but {', '.join(_NATIVE)}, such as '{name}',").available_solvers
+    names = dict.fromkeys([*_NATIVE, *installed, *(_PREFIX + other for other in installed)])
     if name not in names:
         raise ConfigError(f"no solver '{name}' is installed. {suggest(name, names)}")
 
@@ -29,4 +35,4 @@ def make_solver(name: str, max_iterations: int | None = None) -> Solver:
     return _NATIVE[name](max_iterations) if name in _NATIVE else QpsolversSolver(name.removeprefix(_PREFIX))
 
 
-__all__ = ["DaqpSolver", "ReducedSolver", "Solver"]
+__all__ = ["ActiveSetSolver", "DaqpSolver", "Solver", "WarmStarted"]

@@ -5,42 +5,32 @@ from typing import Any
 import numpy as np
 
 from surefoot.arrays import Array, Indices
+from surefoot.attributes import Scratch
 from surefoot.errors import needed
-from surefoot.qp.problem import QP
-from surefoot.qp.solvers.daqp_solver import DaqpSolver
-from surefoot.qp.solvers.reduced import Guess, ReducedSolver
+from surefoot.qp.solvers.library import LibrarySolver
 
-_PATIENCE = 1000  # iterations
-_SMALLEST_CAPACITY = 4
+_STALLED = 1000  # iterations. A problem that ADMM has not solved by then takes it many thousands
+_SMALLEST_CAPACITY = 4  # rows
 _ACTIVE = 1e-9  # a multiplier below this share of the largest is noise
 
 
-class OsqpSolver(ReducedSolver):
+class OsqpSolver(LibrarySolver):
     """Keeps a workspace for each number of unknowns and each power of two of rows; spare rows are zero.
 
-    Near a cone's apex many rows are almost parallel, and ADMM needs many thousands of iterations. Unless
-    `max_iterations` sets a hard cap, DAQP finishes a problem on which OSQP has stalled.
-
-    Attributes:
-        solved, stalled: how many problems OSQP finished, and how many it did not.
+    Near a cone's apex many rows are almost parallel, and ADMM stalls. Unless `max_iterations` sets a hard cap, a
+    controller finishes such a tick with the active-set method, and counts it as helped.
     """
 
     def __init__(self, max_iterations: int | None = None) -> None:
         for module in ("osqp", "scipy.sparse"):
             needed(module, "The solver osqp")  # now, so that no tick waits for it
-        super().__init__()
-        self._max_iterations = max_iterations or _PATIENCE
-        self._finisher = None if max_iterations else DaqpSolver()
-        self.solved = self.stalled = 0
-        self._alive: dict[tuple[int, int], Any] = {}
+        super().__init__(max_iterations)
+        self._alive = Scratch()  # OSQP's own objects cannot be copied
         self._multipliers: dict[int, float] = {}
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_alive": {}}  # OSQP's own objects cannot be copied
 
     def forget(self) -> None:
         super().forget()
-        self._alive, self._multipliers = {}, {}
+        self._alive, self._multipliers = Scratch(), {}
 
     def _workspace(self, capacity: int, unknowns: int) -> Any:
         import osqp
@@ -62,17 +52,9 @@ class OsqpSolver(ReducedSolver):
                 rho=1.0,
                 adaptive_rho_interval=25,  # by count, not by the clock, so that runs repeat
                 check_termination=5,
-                max_iter=self._max_iterations,
+                max_iter=self.max_iterations or _STALLED,
             )
         return self._alive[capacity, unknowns]
-
-    def search(self, qp: QP, guess: Guess, chosen: Indices) -> Array | None:
-        x = super().search(qp, guess, chosen)
-        if x is not None and qp.admits(x):
-            self.solved += 1
-            return x
-        self.stalled += 1
-        return self._finisher.search(qp, guess, chosen) if self._finisher else None
 
     def _nearest(self, rows: Indices, normals: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
         count, unknowns = normals.shape

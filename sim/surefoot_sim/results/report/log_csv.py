@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from surefoot.control.formulation import WRENCH_AXES
+from surefoot.control.contacts.model import WRENCH_AXES
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.report.tables import write_csv
 

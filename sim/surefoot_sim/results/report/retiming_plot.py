@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from surefoot.arrays import Array
-from surefoot.motion.retiming import Timing
+from surefoot.motion.planning.retiming import Timing
 from surefoot_sim.results.report.charts import GREY, RED, grid, legend
 
 _KINDS = {

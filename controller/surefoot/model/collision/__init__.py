@@ -1,0 +1,1 @@
+"""Capsules around the links, and the search for those that are about to meet."""

@@ -1,0 +1,206 @@
+"""The driver: it applies a motion source's references to a controller, tick by tick."""
+
+import logging
+import operator
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.arrays import Array, checked
+from surefoot.control.core import Core
+from surefoot.control.limits import MomentumReflex
+from surefoot.control.standard import task_sections
+from surefoot.control.tasks import ComTask, FrameTask, PostureTask, Task, task_state
+from surefoot.control.tasks.targeted import TargetedTask, store_packed
+from surefoot.errors import ConfigError, StateError, suggest
+from surefoot.kernels import compile_kernels
+from surefoot.model.dynamics import Dynamics
+from surefoot.motion.anchor import Anchor
+from surefoot.motion.contact_switch import ContactSwitch
+from surefoot.motion.source import MotionSource, References, Stance, Target
+
+_lateness = operator.attrgetter("lateness")
+
+
+class _Receiver(NamedTuple):
+    """A task that takes targets, with its live packed target. `frame` is the one that it moves in the world, if any."""
+
+    task: Task
+    target: Array
+    frame: str | None
+
+
+class Driver:
+    """It finds tasks and contacts by name, so one that is replaced takes over.
+
+    Args:
+        enables_tasks: whether a task is enabled when the source first names it.
+
+    Attributes:
+        anchor: for a source that has a `start`, once it has begun.
+        lead_in: the ticks before the source's first.
+    """
+
+    def __init__(self, core: Core, source: MotionSource, enables_tasks: bool = False) -> None:
+        compile_kernels("surefoot.motion.anchor")
+        self._core, self.source, self._enables_tasks = core, source, enables_tasks
+        self._dynamics, self._stepping = Dynamics(core.robot, core.terms), False
+        self.anchor: Anchor | None = None
+        self.lead_in = 0
+
+    def begin(self) -> None:
+        """Start the motion afresh, from the state that the controller has sensed."""
+        core, source, dynamics, start = self._core, self.source, self._dynamics, getattr(self.source, "start", None)
+        self._start = core.terms.q.copy() if start is None else checked(start, core.terms.q.shape, "The source's start")
+        self._receivers: dict[str, _Receiver | None] = {}
+        self._switches: dict[str, ContactSwitch] = {}
+        self._resting: dict[str, Array] = {}
+        self._builds, self._tasks, self._named = core.builds, dict(core.tasks.by_name()), set[str]()
+        if hasattr(source, "reset"):
+            source.reset(dynamics)
+        self._first = self._references = self._ask(0.0)
+        self._asked_at, self._stances = 0, self._first.contacts
+        self.anchor, self.lead_in = None, 0
+        for name, stance in self._stances.items():
+            self._add_switch(name, stance)
+        if start is not None:
+            held = [name for name, stance in self._stances.items() if stance.touchdown <= 0 < stance.lift_off]
+            receivers = filter(None, map(self._find_task, self._first.targets))
+            self.anchor = Anchor(self._start, dynamics, held, [each.frame for each in receivers if each.frame])
+            self.lead_in = round(self.anchor.lead_in / core.period)
+            self._stances = self.anchor.lead_in_stances(self._stances) if self.lead_in else self._stances
+        for name, stance in self._stances.items():
+            core.contact_states[name].switch(stance.touchdown <= -self.lead_in * core.period < stance.lift_off)
+            self._add_switch(name, stance)
+
+    def drive(self, tick: int, touching: Collection[str] | None) -> None:
+        """Set the targets and switch the contacts, for the state that the controller has sensed."""
+        core, tick = self._core, tick - self.lead_in
+        time = tick * core.period
+        if core.builds != self._builds:
+            self._find_parts_again()
+        for name, switch in self._switches.items():
+            if not switch.contact.active:
+                switch.detect_touchdown(time, touching, core.terms, self._sole_target(name))
+        if tick > self._asked_at:
+            self._references, self._asked_at = self._ask(time), tick
+        targets, stances, stepping = self._references
+        for name, target in targets.items():
+            self._set_target(name, target, time)
+        self._switch_contacts(stances if tick >= 0 else self._stances, time)
+        if stepping != self._stepping:
+            self._rest_reflex(stepping)
+
+    def _ask(self, time: float) -> References:
+        held = {name for name, contact in self._core.contact_states.items() if contact.active}
+        references = self.source.references(time, self._dynamics, held)
+        if not isinstance(references, References):
+            raise StateError(f"{type(self.source).__name__}.references must return References, not {references!r}.")
+        return references
+
+    def _set_target(self, name: str, given: Target | Array, time: float) -> None:
+        if (receiver := self._receivers.get(name) or self._find_task(name)) is None:
+            return
+        task, target, frame = receiver
+        store_packed(task, self._pack(task, given) if isinstance(given, Target) else given)
+        if time < 0:  # the lead-in leads to the first pose, at rest
+            target[12 if isinstance(task, FrameTask) else len(task_state(task).terms.error) :] = 0.0
+        if anchor := self.anchor:
+            if frame:
+                anchor.carry_frame(frame, target, time)
+            elif isinstance(task, ComTask):
+                anchor.carry_com(target, time)
+            elif isinstance(task, PostureTask):
+                anchor.carry_posture(target, time)
+
+    def _pack(self, task: Task, given: Target) -> Array:
+        """Through the task's own `set_target`, which says what is wrong with an argument."""
+        if not isinstance(task, ComTask | FrameTask | PostureTask) or (
+            given.rotation is not None and not isinstance(task, FrameTask)
+        ):
+            raise StateError(f"Task '{task.name}' takes no such Target. Only a FrameTask takes a rotation.")
+        if task.name not in self._resting:
+            start = Dynamics(self._core.robot)
+            start.update(self._start, np.zeros_like(start.v))
+            task.hold(start)
+            self._resting[task.name] = task.packed_target
+        task.packed_target = resting = self._resting[task.name]
+        arguments = {key: value for key, value in given._asdict().items() if value is not None}
+        for rate in {"velocity", "acceleration"} & arguments.keys() if isinstance(task, FrameTask) else ():
+            if np.shape(arguments[rate]) == (3,):
+                arguments[rate] = np.append(arguments[rate], np.zeros(3))
+        task.set_target(**{"position": resting[: 3 if isinstance(task, FrameTask) else len(resting) // 3]} | arguments)
+        return task.packed_target
+
+    def _find_task(self, name: str) -> _Receiver | None:
+        """None for one of the usual tasks that the user has removed, or has replaced by one that takes no targets."""
+        if name in self._receivers:
+            return self._receivers[name]
+        task, receiver = self._tasks.get(name), None
+        if isinstance(task, TargetedTask):
+            in_world = isinstance(task, FrameTask) and not task.reference
+            receiver = _Receiver(task, task_state(task).target, getattr(task, "frame", None) if in_world else None)
+            if self._enables_tasks and name not in self._named:
+                task.enabled = True
+        elif task is not None:
+            logging.getLogger("surefoot").warning("Task '%s' has no packed_target, so the motion leaves it be.", name)
+        elif name not in self._named and name not in task_sections(self._core.robot):
+            raise ConfigError(
+                f"The motion names a task '{name}' that the controller lacks. {suggest(name, self._tasks)}"
+            )
+        self._named.add(name)
+        self._receivers[name] = receiver
+        return receiver
+
+    def _sole_target(self, name: str) -> Array | None:
+        """The live target of a contact's frame task, if the source sets it."""
+        receiver = self._receivers.get(name)
+        return receiver.target if receiver and receiver.frame and name in self._references.targets else None
+
+    def _switch_contacts(self, stances: Mapping[str, Stance], time: float) -> None:
+        core, switches = self._core, self._switches
+        waiting = any(map(_lateness, switches.values()))
+        for name, stance in stances.items():
+            switch = switches.get(name) or self._add_switch(name, stance)
+            lifted = switch.follow(stance, time, may_lift=not (waiting and self._is_last_support(name)))
+            if lifted and len(others := [each for each in core.contact_states.values() if each.active]) == 1:
+                others[0].engage(0.0)  # it bears the whole weight from now on, whatever its ramp
+            if not switch.contact.active and (target := self._sole_target(name)) is not None:
+                if lifted:
+                    switch.note_lift_off(time, core.terms, target)
+                share = switch.adapt_target(time, target)
+                if self.anchor:
+                    self.anchor.fade_sole(name, share)
+
+    def _is_last_support(self, name: str) -> bool:
+        contacts = self._core.contact_states
+        return not any(each.active and not each.releasing for other, each in contacts.items() if other != name)
+
+    def _add_switch(self, name: str, stance: Stance) -> ContactSwitch:
+        contacts, robot = self._core.contact_states, self._core.robot
+        if name not in contacts:
+            mend = f"Add it first: controller.add_contact(Contact(robot, '{name}', active=False))."
+            raise ConfigError(
+                f"The motion names a contact '{name}' that the controller lacks. "
+                f"{mend if name in robot.contacts | robot.pads else suggest(str(name), contacts)}"
+            )
+        self._switches[name] = ContactSwitch(contacts[name], stance, robot.com_height)
+        return self._switches[name]
+
+    def _find_parts_again(self) -> None:
+        core = self._core
+        self._builds, self._tasks = core.builds, dict(core.tasks.by_name())
+        self._receivers, self._resting = {}, {}
+        for name, switch in self._switches.items():
+            if (contact := core.contact_states[name]) is not switch.contact:
+                contact.switch(switch.contact.active)  # a new contact is held or free as the old one was
+                switch.contact = contact
+        if self._stepping:
+            self._rest_reflex(True)
+
+    def _rest_reflex(self, resting: bool) -> None:
+        self._stepping = resting
+        for limit in self._core.limits.parts():
+            if isinstance(limit, MomentumReflex):
+                limit.resting = resting

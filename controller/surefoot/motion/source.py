@@ -1,0 +1,96 @@
+"""What a motion tells the driver on each tick."""
+
+import contextlib
+import math
+from collections.abc import Mapping, Set
+from typing import NamedTuple, Protocol
+
+from numpy.typing import ArrayLike
+
+from surefoot.arrays import Array
+from surefoot.errors import StateError
+from surefoot.model.dynamics import Dynamics
+
+
+class Target(NamedTuple):
+    """For a `ComTask`, a `FrameTask` or a `PostureTask`: the arguments of its `set_target`, as arrays.
+
+    A position or rotation that is left out is the one that the motion starts from. A rate that is left out is zero.
+    A frame's rate is linear and then angular, or linear alone.
+    """
+
+    position: ArrayLike | None = None
+    velocity: ArrayLike | None = None
+    acceleration: ArrayLike | None = None
+    rotation: ArrayLike | None = None
+
+
+class Stance(NamedTuple):
+    """When a contact should hold: its present stance or, while it is free, its next. Times are the source's, in s.
+
+    Attributes:
+        touchdown: when it is due to land. It is engaged once it touches, be that early or late.
+        lift_off: when it should be free. It unloads in time for that, unless it is the last support of a robot whose
+            other foot is late.
+        ramp: how long it takes to load and to unload. Default: the contact's own.
+        early: how long before `touchdown` a touch counts.
+        urgent: whether the balance depends on its landing. Then a late sole goes on down four times as fast, and
+            one that is stopped counts as landed even if it feels nothing. Its target should be descending from `early`
+            before touchdown on.
+    """
+
+    touchdown: float = -math.inf
+    lift_off: float = math.inf
+    ramp: float | None = None
+    early: float = 0.25
+    urgent: bool = False
+
+
+def checked_stance(stance: object, contact: str) -> Stance:
+    with contextlib.suppress(TypeError):
+        if isinstance(stance, Stance):
+            touchdown, lift_off, ramp, early, _ = stance
+            if not (math.isnan(touchdown) or math.isnan(lift_off)) and 0 <= (ramp or 0) < math.inf and early >= 0:
+                return stance
+    raise StateError(f"Contact '{contact}' needs a Stance of times, with no negative ramp or early; got {stance!r}.")
+
+
+class References(NamedTuple):
+    """One tick's. Tasks and contacts that are not named stay as they are.
+
+    Attributes:
+        targets: by task: a `Target`, or an array laid out as the task's `packed_target`.
+        contacts: by contact.
+        stepping: whether the source keeps the balance by stepping. The reflex then rests, or it would outweigh the
+            swinging foot.
+    """
+
+    targets: Mapping[str, Target | Array]
+    contacts: Mapping[str, Stance] = {}
+    stepping: bool = False
+
+
+class MotionSource(Protocol):
+    """A motion, for `Player.load` or `surefoot_sim.run`. Only `references` is required.
+
+    Attributes:
+        duration: in s. After it, the player is `done`, but goes on asking for references.
+        start: the configuration that the motion is written from, such as `robot.home`. Its targets are then carried to
+            where the robot stands and faces, and eased into. With None, they are in the world as they are.
+    """
+
+    duration: float = math.inf
+    start: Array | None = None
+
+    def reset(self, dynamics: Dynamics) -> None:
+        """Begin afresh. `dynamics` is the robot as it now stands."""
+        return
+
+    def references(self, time: float, dynamics: Dynamics, held: Set[str]) -> References:
+        """Called once for each tick.
+
+        Args:
+            time: since the motion began, in s.
+            dynamics: the robot's state, in the world.
+            held: the contacts that the controller holds. A foot has landed once it is among them.
+        """

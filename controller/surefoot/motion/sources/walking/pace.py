@@ -1,0 +1,113 @@
+"""How fast the legs and the floor allow a robot to walk."""
+
+import functools
+import math
+from typing import NamedTuple
+
+from surefoot.control.contacts.model import YAW, ContactModel
+from surefoot.motion.planning.legs import Legs
+
+
+class _Tuning(NamedTuple):
+    # The shares of what the legs can reach that a commanded velocity may use. The rest is kept for pushes.
+    stride_share: float = 0.62
+    width_share: float = 0.45
+    turn_share: float = 0.5
+    backward_share: float = 0.65  # of the forward stride: ankles have less range that way
+    travel_share: float = 0.8  # of how far a foot can travel in a swing, for a forward stride
+    friction_share: float = 0.9  # of the cone's. The rest is for feedback
+    # A minimum-jerk move of length d that takes 0.8 of a swing T peaks at these × d / T², and × d / T.
+    peak_acceleration: float = 9.0
+    peak_speed: float = 2.4
+    uncancelled_yaw: float = 0.5  # of the yaw torque that a swinging leg needs. The arms and the trunk take the rest
+    slowings: tuple[float, ...] = (1.0, 1.3, 1.7, 2.2, 3.0, 4.0)  # of the single support; squared, of the double
+
+
+_TUNING = _Tuning()
+
+
+class Velocity(NamedTuple):
+    """In m/s and rad/s, along the robot's own heading."""
+
+    forward: float = 0.0
+    left: float = 0.0
+    turn: float = 0.0
+
+    def scaled(self, share: float) -> "Velocity":
+        return Velocity(share * self.forward, share * self.left, share * self.turn)
+
+
+class Pace(NamedTuple):
+    """A velocity, the times of its steps in s, and what holds it back: `reach`, `grip` or nothing."""
+
+    velocity: Velocity
+    single_support: float
+    double_support: float
+    limit: str = ""
+
+    def step(self) -> Velocity:
+        """How far one step moves the body, in m and rad."""
+        return self.velocity.scaled(self.single_support + self.double_support)
+
+
+def allowed_pace(legs: Legs, contact: ContactModel, wanted: Pace) -> Pace:
+    """The fastest share of `wanted` whose steps are within reach, and whose wrenches are within the cone."""
+    best_share, best = 0.0, wanted._replace(velocity=Velocity(), limit="grip")
+    for slowing in _TUNING.slowings:
+        pace = Pace(wanted.velocity, slowing * wanted.single_support, slowing**2 * wanted.double_support)
+        reach = _share_within_reach(legs, pace)
+        share = _share_within_cone(legs, contact, pace, reach)
+        if share > best_share or not best_share:
+            limit = "grip" if share < reach or slowing > 1 else "reach" if reach < 1 else ""
+            best_share, best = share, pace._replace(velocity=wanted.velocity.scaled(share), limit=limit)
+        if share == reach:
+            break
+    return best
+
+
+def _share_within_reach(legs: Legs, pace: Pace) -> float:
+    (forward, left, turn), time = pace.step(), pace.single_support
+    foot_speed = min(legs.foot_acceleration * time / _TUNING.peak_acceleration, legs.foot_speed / _TUNING.peak_speed)
+    travel = time * foot_speed / 2  # a foot travels two steps' length
+    stride = _TUNING.stride_share * legs.max_stride * (_TUNING.backward_share if forward < 0 else 1.0)
+    ahead = forward / min(stride, _TUNING.travel_share * travel)
+    sideways = 2 * left / min(_TUNING.width_share * (legs.max_width - legs.stance_width), travel)
+    return 1 / max(1.0, math.hypot(ahead, sideways), 2 * abs(turn) / max(_TUNING.turn_share * legs.max_turn, 1e-9))
+
+
+def _share_within_cone(legs: Legs, contact: ContactModel, pace: Pace, most: float) -> float:
+    """Each row's use is taken to grow evenly with the speed, from that of stepping in place."""
+    idle, full = (_cone_use(legs, contact, pace._replace(velocity=pace.velocity.scaled(each))) for each in (0.0, most))
+    shares = [
+        most * (1 - low) / (high - low) if low < 1 else 0.0 for low, high in zip(idle, full, strict=True) if high > 1
+    ]
+    return min(shares, default=most)
+
+
+def _cone_use(legs: Legs, contact: ContactModel, pace: Pace) -> tuple[float, float, float]:
+    """Of the rows for fx, fy and yaw, in a steady walk, when the CoM is furthest from the CoP. Forces are over fz.
+
+    The force is (c − p) / h. With D = ω × the double support, d = exp(−D) and s = exp(−ω × the single support), the
+    periodic walk has
+
+        c − p = step × (1 − d) / 2D × (1 ∓ s) / (1 ∓ s d),
+
+    with − along the walk, and + across it, where the steps alternate.
+    """
+    forward, left, turn = map(abs, pace.step())
+    double_time = legs.omega * pace.double_support
+    d, s = math.exp(-double_time), math.exp(-legs.omega * pace.single_support)
+    lean = (1 - d) / (2 * double_time) / legs.com_height
+    fx, fy = forward * lean * (1 - s) / (1 - s * d), (legs.stance_width + 2 * left) * lean * (1 + s) / (1 + s * d)
+    swung = _TUNING.uncancelled_yaw * legs.swing_mass * 2 * forward * legs.stance_width + legs.yaw_inertia * turn / 2
+    torque = swung * _TUNING.peak_acceleration / pace.single_support**2 / (legs.omega**2 * legs.com_height)
+    friction, rows = _TUNING.friction_share * contact.cone.friction, _yaw_rows(contact)
+    yaw_use = max(((a * fx + b * fy + torque) / capacity for a, b, capacity in rows), default=0.0)
+    return fx / friction, fy / friction, yaw_use
+
+
+@functools.lru_cache(maxsize=8)
+def _yaw_rows(contact: ContactModel) -> list[tuple[float, float, float]]:
+    """The cone's rows a fx + b fy + τz ≤ capacity fz, with the CoP at the centre."""
+    matrix = contact.with_friction(_TUNING.friction_share * contact.cone.friction).cone.matrix
+    return [(row[0] / row[YAW], row[1] / row[YAW], -row[2] / row[YAW]) for row in matrix.tolist() if row[YAW] > 0]

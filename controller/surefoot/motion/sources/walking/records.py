@@ -1,0 +1,88 @@
+"""What a walk remembers from tick to tick, as kernels take it. Lengths are in m, times in s and angles in rad."""
+
+from typing import NamedTuple
+
+from surefoot.arrays import Matrices, Vector
+from surefoot.kernels import One, Record, Records
+from surefoot.motion.planning.swing import Swing
+
+
+class Parameters(NamedTuple):
+    """What never changes. `Legs` describes all but the last two."""
+
+    com_height: float
+    omega: float
+    support: complex
+    stance_width: float
+    max_stride: float
+    max_width: float
+    foot_acceleration: float
+    foot_speed: float
+    leg_length: float
+    ankle_height: float
+    crouch: float
+    period: float
+
+
+class Foot(Record):
+    # A `Foothold`, as measured.
+    position: complex
+    height: float
+    yaw: float
+    # Its own entries of `Legs`.
+    centre: complex
+    splay: float
+    ankle: complex
+    hip: int
+    side: int
+
+
+class Body(Record):
+    # As measured.
+    com: complex
+    com_z: float
+    angular_term: complex  # L / m h, in m/s: the angular momentum L about the CoM, as a velocity of the CoM
+    angular_term_rate: complex
+    velocity: complex  # ċ + `angular_term`
+    dcm: complex  # ξ = c + `velocity` / ω
+    slope: complex  # the floor's gradient
+    # The references.
+    dcm_reference: complex
+    dcm_reference_rate: complex
+    dcm_reference_acceleration: complex
+    com_reference: complex
+    z_reference: float
+    z_reference_rate: float
+    heading: float
+    heading_rate: float
+    # The gains of the CoM's task.
+    kp: float
+    kd: float
+
+
+class NominalStep(Record):
+    """The step that is under way, as the route planned it."""
+
+    position: complex  # u_nom
+    dcm_offset: complex  # b_nom: from the new foothold to the DCM, at touchdown
+    rise: float  # above the stance foot
+    min_width: float  # how near it may land beside the stance foot
+
+
+class Walk(NamedTuple):
+    """All of the above, and the packed targets that the kernels write.
+
+    Attributes:
+        upright: (2, 3, 3): the rotations of the pelvis and the torso at `robot.home`.
+    """
+
+    parameters: Parameters
+    body: One[Body]
+    feet: Records[Foot]
+    nominal: One[NominalStep]
+    swing: One[Swing]
+    upright: Matrices
+    com_target: Vector
+    pelvis_target: Vector
+    torso_target: Vector
+    foot_target: Vector

@@ -1,0 +1,168 @@
+"""Which steps the robot means to take: those of a velocity, or those of a list."""
+
+import cmath
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from surefoot.control.contacts import ContactState
+from surefoot.motion.planning.footsteps import Foothold, Step
+from surefoot.motion.planning.legs import Legs
+from surefoot.motion.sources.walking.gait import Gait
+from surefoot.motion.sources.walking.pace import Pace, Velocity, allowed_pace
+
+
+class _Tuning(NamedTuple):
+    preview: int = 4  # steps. One further on moves the DCM by under a thousandth of its length
+    # The most that the velocity changes from one step to the next, so that the CoP can bring it about.
+    forward_change: float = 0.075  # in ω × CoM heights
+    sideways_change: float = 0.03  # likewise. A sole is narrower than it is long
+    turn_change: float = 0.1  # in ω
+    side_by_side: float = 0.06  # CoM heights from a standing stance, within which no step is taken to mend it
+    parallel: float = 0.15  # rad, likewise
+    return_step: float = 0.06  # CoM heights by which each step closes the gap to the listed footsteps, after a push
+
+
+_TUNING = _Tuning()
+
+
+class Route(Protocol):
+    def next_steps(self, feet: Sequence[Foothold], slope: complex, forced_foot: int | None) -> list[Step]:
+        """A few; none to stand. `slope` is the floor's gradient, and `forced_foot` one that must go first."""
+
+    def begin(self, step: Step) -> None:
+        """The first of those steps has lifted off."""
+
+
+def _beside(legs: Legs, stance: Foothold, foot: int, move: Velocity) -> tuple[complex, float]:
+    """The position and yaw of a step that moves the body by `move`. Sideways and round, one foot leads for both."""
+    side = legs.sides[foot]
+    half_stance = side * 0.5j * max(legs.stance_width, legs.min_width(2 * move.turn))
+    left, turn = (2 * value * (value * side > 0) for value in move[1:])
+    local = half_stance + complex(move.forward, left) * cmath.rect(1, turn / 2) + half_stance * cmath.rect(1, turn)
+    return stance.position + local * cmath.rect(1, stance.yaw), stance.yaw + turn
+
+
+def _can_stand(legs: Legs, feet: Sequence[Foothold], like: Sequence[Foothold] | None = None) -> bool:
+    """Whether the feet are side by side; or stand to each other as those of `like` do."""
+    position, yaw = _beside(legs, feet[0], 1, Velocity())
+    if like:
+        position, yaw = feet[0].position + like[1].position - like[0].position, feet[0].yaw + like[1].yaw - like[0].yaw
+    is_near = abs(feet[1].position - position) < _TUNING.side_by_side * legs.com_height
+    return is_near and abs(feet[1].yaw - yaw) < _TUNING.parallel
+
+
+class VelocityRoute:
+    """Walks at a velocity, with the gait's timing unless the floor is slippery.
+
+    Args:
+        contacts: the controller's live mapping, for what it believes of the floor.
+
+    Attributes:
+        commanded: the velocity that is asked for.
+        notes: for each kind of limit that has slowed it, a sentence on the first time.
+    """
+
+    def __init__(self, legs: Legs, gait: Gait, contacts: Mapping[str, ContactState]) -> None:
+        self._legs, self._gait, self._contacts = legs, gait, contacts
+        self.commanded, self.notes = Velocity(), dict[str, str]()
+        self._velocity = self._next_velocity = Velocity()  # of the last step, and of the coming one
+        self._last_foot: int | None = None
+        speed = legs.omega * legs.com_height
+        self._changes = (
+            _TUNING.forward_change * speed,
+            _TUNING.sideways_change * speed,
+            _TUNING.turn_change * legs.omega,
+        )
+
+    def allowed(self) -> Pace:
+        """For what is commanded now, on the floor as it is believed now."""
+        model = min((self._contacts[name].model for name in self._legs.names), key=lambda model: model.cone.friction)
+        return allowed_pace(
+            self._legs, model, Pace(self.commanded, self._gait.single_support, self._gait.double_support)
+        )
+
+    def explain(self, pace: Pace) -> str:
+        """Why that is slower than is commanded; empty if it is not."""
+        if pace.velocity == self.commanded:
+            return ""
+        friction = min(self._contacts[name].friction for name in self._legs.names)
+        cause = f"on a floor of friction {friction:.2g}" if pace.limit == "grip" else "within the reach of its legs"
+        share = math.hypot(*pace.velocity) / math.hypot(*self.commanded)
+        return f"The walk is slowed to {share:.0%} of what was asked, which is the most that the robot can do {cause}."
+
+    def next_steps(self, feet: Sequence[Foothold], slope: complex, forced_foot: int | None) -> list[Step]:
+        legs, placed, velocity, steps = self._legs, list(feet), self._velocity, list[Step]()
+        if forced_foot is None and not (any(self.commanded) or any(velocity)) and _can_stand(legs, feet):
+            self._last_foot = None
+            return steps
+        pace = self.allowed()
+        if pace.limit not in self.notes and (note := self.explain(pace)):
+            self.notes[pace.limit] = note
+        foot = self._first_foot() if forced_foot is None else forced_foot
+        for index in range(_TUNING.preview):
+            velocity = self._approach(velocity, pace)
+            is_forced = forced_foot is not None and index < 2  # a catching step, and one that brings the other foot
+            if not (any(velocity) or is_forced) and _can_stand(legs, placed):
+                break
+            if index == 0:
+                self._next_velocity = velocity
+            stance = placed[1 - foot]
+            position, yaw = _beside(legs, stance, foot, velocity.scaled(pace.single_support + pace.double_support))
+            rise = ((position - stance.position) * slope.conjugate()).real
+            placed[foot] = Foothold(position, stance.height + rise, yaw)
+            steps.append(Step(foot, placed[foot], pace.single_support, pace.double_support))
+            foot = 1 - foot
+        self._velocity = self._velocity if steps else Velocity()
+        return steps
+
+    def begin(self, step: Step) -> None:
+        self._velocity, self._last_foot = self._next_velocity, step.foot
+
+    def _first_foot(self) -> int:
+        if self._last_foot is not None:
+            return 1 - self._last_foot
+        return self._legs.sides.index(1 if (self.commanded.left or self.commanded.turn) > 0 else -1)
+
+    def _approach(self, velocity: Velocity, pace: Pace) -> Velocity:
+        """One step's change toward the pace's. If grip is short, there is no time to slow down by degrees."""
+        gaps = [goal - now for goal, now in zip(pace.velocity, velocity, strict=True)]
+        steps = math.hypot(*(gap / most for gap, most in zip(gaps, self._changes, strict=True)))
+        if steps <= 1 or pace.single_support > self._gait.single_support:
+            return pace.velocity
+        return Velocity(*(now + gap / steps for now, gap in zip(velocity, gaps, strict=True)))
+
+
+class ListedRoute:
+    """Takes given steps from the footholds `start`. Steps that a push forces come in between.
+
+    Attributes:
+        started: until it is set, the robot stands.
+    """
+
+    def __init__(self, legs: Legs, start: Sequence[Foothold], steps: Sequence[Step]) -> None:
+        self._legs, self._steps, self._timing = legs, list(steps), (steps[0].single_support, steps[0].double_support)
+        self._listed_feet = list(start)  # where the list has the feet by now
+        self._next_is_listed, self.started, self._last_foot = False, False, 0
+
+    def next_steps(self, feet: Sequence[Foothold], slope: complex, forced_foot: int | None) -> list[Step]:
+        legs, listed = self._legs, self._listed_feet
+        coming = self._steps[: _TUNING.preview] if self.started else []
+        self._next_is_listed = bool(coming) and forced_foot in (None, coming[0].foot)
+        if not self._next_is_listed:
+            if forced_foot is None and _can_stand(legs, feet, like=listed):
+                return []
+            foot = 1 - self._last_foot if forced_foot is None else forced_foot
+            in_place = [foot] if coming or forced_foot is None else [foot, 1 - foot]
+            coming = [*(Step(each, listed[each], *self._timing) for each in in_place), *coming]
+        stance, steps = 1 - coming[0].foot, []
+        gap, rise = feet[stance].position - listed[stance].position, feet[stance].height - listed[stance].height
+        for step in coming:
+            gap *= max(0.0, 1 - _TUNING.return_step * legs.com_height * self._next_is_listed / max(abs(gap), 1e-9))
+            steps.append(step._replace(goal=Foothold(step.goal.position + gap, step.goal.height + rise, step.goal.yaw)))
+        return steps
+
+    def begin(self, step: Step) -> None:
+        self._last_foot = step.foot
+        if self._next_is_listed:
+            self._listed_feet[step.foot] = self._steps.pop(0).goal

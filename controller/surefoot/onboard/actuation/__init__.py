@@ -1,0 +1,1 @@
+"""From a tick's answer to what the motors are sent."""

@@ -1,0 +1,139 @@
+"""The servo's joint reference: it integrates the QP's accelerations, and leaks toward the measured motion."""
+
+import math
+from typing import NamedTuple
+
+from surefoot.arrays import Matrix, Vector
+from surefoot.kernels import Record, Records, kernel
+from surefoot.kernels.vectors import clip, copy, finite, matvec, rows_of
+from surefoot.model.frames import FrameTerms
+
+SOUND, FROZEN, UNSOUND = range(3)
+
+
+class _Tuning(NamedTuple):
+    """A leak is the rate at which the reference gives way to the measured motion, in 1/s."""
+
+    free_leak: float = 10.0  # of a limb in the air: slow enough for the feedback to overcome friction
+    unsure_leak: float = (
+        40.0  # with no rotor in the model. Below twice the tasks' frequency, a heavier joint would swing
+    )
+    stance_leak: float = 100.0  # of a limb that bears: it must not remember an error that the floor forbids
+    stiff_stance_leak: float = 20.0  # the same, on position servos
+    admittance: float = 25.0  # 1/s: the rate of their stance leg's torque loop, well within their bandwidth
+    # Between these loads, in body weights, a limb becomes a stance limb. Below, an error of torque would make it skate.
+    light_load: float = 0.06
+    bearing_load: float = 0.2
+    moving_speed: float = 1e-3  # rad/s: a state that is this fast cannot truly stay the same
+
+
+TUNING = _Tuning()
+
+
+class JointReference(Record):
+    """In rad, rad/s and N·m."""
+
+    position: float
+    velocity: float
+    kp: float
+    kd: float
+    lower: float
+    upper: float
+    max_speed: float
+    free_leak: float
+    max_lead: float  # of a position servo's reference on the measured position
+    stance: float  # from 0 for a free limb's joint to 1 for one that bears
+    excess_torque: float  # that it applies beyond the plan, by the measured wrenches
+
+
+@kernel
+def begin_tick(
+    q: Vector,
+    v: Vector,
+    torques: Vector,
+    restart: bool,
+    last_q: Vector,
+    last_v: Vector,
+    joints: Records[JointReference],
+) -> int:
+    """Keep the state, clear what the contacts do and, to `restart`, put the reference at the state."""
+    if not finite(torques):
+        return UNSOUND
+    same, moving = q[0] == last_q[0], False
+    for i in range(len(v)):
+        same, moving = (
+            same and q[i + 1] == last_q[i + 1] and v[i] == last_v[i],
+            moving or abs(v[i]) > TUNING.moving_speed,
+        )
+    copy(q, last_q)
+    copy(v, last_v)
+    for j, joint in enumerate(joints):
+        joint.stance = joint.excess_torque = 0.0
+        if restart:
+            joint.position, joint.velocity = q[7 + j], v[6 + j]
+    return FROZEN if same and moving else SOUND
+
+
+@kernel
+def add_contact(
+    sole: FrameTerms, com: Vector, planned: Vector, measured: Vector, weight: float, joints: Records[JointReference]
+) -> tuple[float, float]:
+    """Mark the joints that carry a contact, and add their excess torque, −Jᵀ (W_measured − W_planned).
+
+    Returns how far the CoM is beside the contact, and above it.
+    """
+    rotation = rows_of(sole.rotation)
+    force = matvec(rotation, (measured[0] - planned[0], measured[1] - planned[1], measured[2] - planned[2]))
+    moment = matvec(rotation, (measured[3] - planned[3], measured[4] - planned[4], measured[5] - planned[5]))
+    stance = max(0.0, planned[2] / weight - TUNING.light_load) / (TUNING.bearing_load - TUNING.light_load)
+    for j, joint in enumerate(joints):
+        column, moves_sole = sole.jacobian[:, 6 + j], False
+        for i in range(3):
+            joint.excess_torque -= column[i] * force[i] + column[3 + i] * moment[i]
+            moves_sole = moves_sole or column[i] != 0 or column[3 + i] != 0
+        joint.stance = min(1.0, joint.stance + moves_sole * stance)
+    return math.hypot(com[0] - sole.position[0], com[1] - sole.position[1]), com[2] - sole.position[2]
+
+
+@kernel
+def command_drives(
+    q: Vector, v: Vector, accelerations: Vector, torques: Vector, period: float, delay: float,
+    joints: Records[JointReference], command: Matrix,
+) -> None:  # fmt: skip
+    """q_cmd = q_ref + delay q̇_ref, with the QP's torque as feedforward.
+
+    Where a contact bears on it, the reference forgets quickly and has no stiffness, so that what the feedback adds
+    cannot build up into a contact force.
+    """
+    positions, velocities, feedforward, kp, kd = command[0], command[1], command[2], command[3], command[4]
+    for j, joint in enumerate(joints):
+        leak = 1 - math.exp(-period * (joint.free_leak + joint.stance * (TUNING.stance_leak - joint.free_leak)))
+        position = joint.position + leak * (q[7 + j] - joint.position)
+        velocity = joint.velocity + leak * (v[6 + j] - joint.velocity)
+        positions[j] = clip(position + delay * velocity, joint.lower, joint.upper)
+        velocities[j] = clip(velocity, -joint.max_speed, joint.max_speed)
+        feedforward[j], kp[j], kd[j] = torques[j], (1 - joint.stance) * joint.kp, joint.kd
+        joint.velocity = velocity + period * accelerations[6 + j]
+        joint.position = position + period * joint.velocity
+
+
+@kernel
+def command_position_servos(
+    q: Vector, v: Vector, accelerations: Vector, torques: Vector, period: float, delay: float,
+    joints: Records[JointReference], command: Matrix,
+) -> None:  # fmt: skip
+    """q_cmd = q_ref + delay q̇_ref + (τ + kd q̇_ref) / kp, so that the servo applies the QP's torque τ.
+
+    A stance leg's q_ref yields to its excess torque: an admittance.
+    """
+    positions, velocities, feedforward, kp, kd = command[0], command[1], command[2], command[3], command[4]
+    for j, joint in enumerate(joints):
+        leak = 1 - math.exp(-period * (TUNING.free_leak + joint.stance * (TUNING.stiff_stance_leak - TUNING.free_leak)))
+        velocity = joint.velocity + leak * (v[6 + j] - joint.velocity)
+        position = joint.position - period * TUNING.admittance * joint.excess_torque / joint.kp
+        position = clip(position, q[7 + j] - joint.max_lead, q[7 + j] + joint.max_lead)
+        position = clip(position, joint.lower, joint.upper)
+        positions[j] = position + delay * velocity + (torques[j] + joint.kd * velocity) / joint.kp
+        velocities[j], feedforward[j], kp[j], kd[j] = 0.0, 0.0, joint.kp, joint.kd
+        joint.velocity = velocity + period * accelerations[6 + j]
+        joint.position = position + period * joint.velocity

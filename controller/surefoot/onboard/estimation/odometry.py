@@ -1,0 +1,109 @@
+"""The base's position and velocity: a Kalman filter in which the accelerometer predicts and the footholds correct.
+
+The attitude is taken as known, so the filter is linear and its three axes share one covariance. This is the second
+stage of the estimator of Flayols et al. (2017), with the footholds as states, as in Bloesch et al. (2012).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from surefoot.arrays import Matrix, Vector
+from surefoot.kernels import subroutine
+from surefoot.kernels.vectors import Triple, clip, inner, plus, put, vector_at
+
+# The filter's states, each a vector in the world: the IMU's position, velocity and bias; then a foothold for each sole.
+POSITION, VELOCITY, BIAS, FOOTHOLDS = range(4)
+
+
+class _Noise(NamedTuple):
+    # Spectral densities.
+    acceleration: float = 4e-4  # m²/s³: mostly the attitude's error times g, and not the accelerometer's own noise
+    bias_walk: float = 4e-4  # m²/s⁵: quick, so that the bias follows that error
+    foothold_walk: float = 1e-9  # m²/s: a firm sole hardly creeps
+    kinematics: float = 2e-9  # m²·s: a millimetre on each sample at 500 Hz
+    # Variances.
+    first_velocity: float = 1e-4  # m²/s²: it starts at rest
+    first_bias: float = 1e-2  # m²/s⁴
+    free_foothold: float = 1.0  # m²: as good as unknown
+    max_acceleration: float = 25.0  # m/s². What is beyond may be a blow or a glitch, so it adds variance and no motion
+
+
+_NOISE = _Noise()
+
+
+class Filter(NamedTuple):
+    """`mean` is (states, 3), and `covariance` (states, states). `gains` is scratch."""
+
+    mean: Matrix
+    covariance: Matrix
+    gains: Vector
+
+    @classmethod
+    def zeros(cls, soles: int) -> "Filter":
+        states = FOOTHOLDS + soles
+        return cls(np.zeros((states, 3)), np.zeros((states, states)), np.zeros(states))
+
+
+@subroutine
+def begin(kalman: Filter) -> None:
+    covariance = kalman.covariance
+    covariance[:] = 0.0
+    covariance[VELOCITY, VELOCITY], covariance[BIAS, BIAS] = _NOISE.first_velocity, _NOISE.first_bias
+
+
+@subroutine
+def predict(kalman: Filter, acceleration: Triple, elapsed: float) -> None:
+    """`acceleration` is the IMU's, in the world, without gravity."""
+    mean, covariance, _ = kalman
+    size, magnitude = len(mean), max(math.sqrt(inner(acceleration, acceleration)), _NOISE.max_acceleration)
+    covariance[VELOCITY, VELOCITY] += min((elapsed * (magnitude - _NOISE.max_acceleration)) ** 2, 1.0)
+    for axis in range(3):
+        mean[VELOCITY, axis] += elapsed * (acceleration[axis] * _NOISE.max_acceleration / magnitude - mean[BIAS, axis])
+        mean[POSITION, axis] += elapsed * mean[VELOCITY, axis]
+    for row, source, factor in ((VELOCITY, BIAS, -elapsed), (POSITION, VELOCITY, elapsed)):
+        for i in range(size):
+            covariance[row, i] += factor * covariance[source, i]
+        for i in range(size):
+            covariance[i, row] += factor * covariance[i, source]
+    for row in range(VELOCITY, size):
+        covariance[row, row] += elapsed * (
+            _NOISE.acceleration if row == VELOCITY else _NOISE.bias_walk if row == BIAS else _NOISE.foothold_walk
+        )
+    # Nothing measures where the robot is in the world, so that variance would grow for ever. Count from here.
+    for row in range(FOOTHOLDS, size):
+        for i in range(size):
+            covariance[row, i] -= covariance[POSITION, i]
+        for i in range(size):
+            covariance[i, row] -= covariance[i, POSITION]
+    covariance[POSITION], covariance[:, POSITION] = 0.0, 0.0
+
+
+@subroutine
+def free_foothold(kalman: Filter, row: int, offset: Triple) -> None:
+    """Put a foothold where its sole is, `offset` from the IMU, and tie it to nothing."""
+    mean, covariance, _ = kalman
+    put(mean[row], 0, plus(vector_at(mean[POSITION], 0), offset))
+    covariance[row], covariance[:, row] = 0.0, 0.0
+    covariance[row, row] = _NOISE.free_foothold
+
+
+@subroutine
+def correct(kalman: Filter, row: int, offset: Triple, load: float, gates: Triple, elapsed: float) -> None:
+    """A sole that bears this share of the weight is `offset` from the IMU.
+
+    One that is further from its foothold than `gates`, along each axis, drags it along: a slip hardly moves the base.
+    """
+    mean, covariance, gains = kalman
+    size = len(mean)
+    innovation = plus(plus(offset, vector_at(mean[POSITION], 0)), vector_at(mean[row], 0), -1.0)
+    for i in range(size):
+        gains[i] = covariance[i, row] - covariance[i, POSITION]
+    variance = gains[row] - gains[POSITION] + _NOISE.kinematics / (elapsed * load)
+    for i in range(size):
+        for axis in range(3):
+            kept = clip(innovation[axis], -gates[axis], gates[axis])
+            mean[i, axis] += kept * gains[i] / variance + (innovation[axis] - kept) * (i == row)
+        for k in range(size):
+            covariance[i, k] -= gains[i] * gains[k] / variance
