@@ -74,15 +74,15 @@ def full_band(loads: Array) -> Array:
 
 
 def random_loads(count: int, seed: int = 0) -> Array:
-    """Wrenches with τz = 0. Every third pushes sideways with the pressure in a corner, so that τz = 0 slips."""
+    """Wrenches with τz = 0. Every third pushes sideways with the CoP in a corner, so that τz = 0 slips."""
     random = np.random.default_rng(seed)
-    force, pressure = random.uniform(-0.6, 0.6, (count, 2)), random.uniform(-0.85, 0.85, (count, 2))
+    force, cop = random.uniform(-0.6, 0.6, (count, 2)), random.uniform(-0.85, 0.85, (count, 2))
     corner = np.arange(count) % 3 == 0
     signs = np.sign(force[corner])
     force[corner] = signs * random.uniform(0.45, 0.6, signs.shape)
-    pressure[corner] = signs * random.choice([-1, 1], (len(signs), 1)) * random.uniform(0.7, 0.85, signs.shape)
+    cop[corner] = signs * random.choice([-1, 1], (len(signs), 1)) * random.uniform(0.7, 0.85, signs.shape)
     shares = np.column_stack(
-        [force * CONE.friction, np.ones(count), pressure * [CONE.half_width, CONE.half_length], np.zeros(count)]
+        [force * CONE.friction, np.ones(count), cop * [CONE.half_width, CONE.half_length], np.zeros(count)]
     )
     return shares * random.uniform(200, 600, (count, 1))
 

@@ -9,7 +9,7 @@ from surefoot import Estimator, Servo, Walker
 from surefoot_sim.runner.simulation import Simulation
 from surefoot_sim.world.sensors import Sensors
 
-_WALK = {"forward": 0.3, "turn": 0.1}
+VELOCITY = {"forward": 0.3, "turn": 0.1}
 _SECONDS = 8.5
 
 
@@ -18,13 +18,14 @@ class Stack:
 
     def __init__(self, robot: str) -> None:
         changes = {"robot": robot, "world.hardware": "drives", "reference_height": None, "duration": _SECONDS}
-        simulation = Simulation(scenario("stroll", changes | {"walk.velocities": [{"at": 0} | _WALK]}))
+        simulation = Simulation(scenario("stroll", changes | {"walk.velocities": [{"at": 0} | VELOCITY]}))
         log, geared, world = simulation.run(), simulation.scenario, simulation.scenario.config.world
         sensors = Sensors(geared.robot, world, [], np.random.default_rng(0))
         states = zip(log.q[:: world.steps_per_tick], log.v[:: world.steps_per_tick], strict=True)
-        self._readings = iter([(sensors.encoders(q, v), sensors.imu(q, v)) for q, v in states])
-        self._walker = Walker.load(geared.robot, period=simulation.player.controller.period)
-        self._walker.set_velocity(**_WALK)
+        self.readings = [(tuple(sensors.encoders(q, v)), sensors.imu(q, v)) for q, v in states]
+        self._readings, self.period = iter(self.readings), simulation.player.controller.period
+        self._walker = Walker.load(geared.robot, period=self.period)
+        self._walker.set_velocity(**VELOCITY)
         self._estimator, self._servo = Estimator(self._walker.controller), Servo(self._walker.controller)
 
     def time(self, ticks: int) -> list[tuple[float, ...]]:

@@ -20,32 +20,14 @@ import numpy as np
 from corner_forces import with_corner_forces
 from onboard_stack import Stack
 from peers.protocol import REPLY, Moment, moments, time_pass
+from peers.surefoot_peer import user_loop
 from study import print_markdown
 from threadpoolctl import threadpool_limits
 from tick_cases import ROBOTS, Case
 
-from surefoot import Controller, build_state
-
 Pass = Callable[..., tuple[list[Any], list[Any]]]
 PEERS = {"TSID": "tsid", "PlaCo": "placo"}
 _TURN, _LEAD_IN = 100, 3  # ticks in a turn, and untimed ones before it that refill the caches
-
-
-def _loop(controller: Controller) -> Callable[[Moment], Any]:
-    robot, tasks = controller.robot, controller.tasks
-
-    def loop(now: Moment) -> Any:
-        q, v = build_state(
-            robot, now.positions, now.velocities, position=now.position, quaternion=now.quaternion,
-            quaternion_order="xyzw", linear_velocity=now.linear, linear_axes="world",
-            angular_velocity=now.angular, angular_axes="world",
-        )  # fmt: skip
-        for name, arguments in now.targets.items():
-            tasks[name].set_target(*arguments)
-        output = controller.step(q, v)
-        return None if output.status == "failed" else output.torques
-
-    return loop
 
 
 def ours(case: Case, recorded: list[Moment], baselines: bool) -> dict[str, Pass]:
@@ -61,13 +43,14 @@ def ours(case: Case, recorded: list[Moment], baselines: bool) -> dict[str, Pass]
     def timed(loop: Callable[[Moment], Any]) -> Pass:
         return lambda order: time_pass(loop, [recorded[index] for index in order])
 
-    return {name: timed(_loop(controller)) for name, controller in controllers.items()}
+    return {name: timed(user_loop(controller)) for name, controller in controllers.items()}
 
 
 @contextlib.contextmanager
-def peer(python: Path, name: str, case_file: Path) -> Iterator[Pass]:
+def peer(python: Path, name: str, case_file: Path, imports: Path | None = None) -> Iterator[Pass]:
     script = Path(__file__).parent / "peers" / f"{name}_peer.py"
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment |= {"PYTHONPATH": f"{imports}{os.pathsep}{Path(__file__).parent}"} if imports else {}
     with subprocess.Popen(
         [python, "-W", "ignore", script, case_file],
         stdin=subprocess.PIPE,
@@ -101,13 +84,13 @@ def installed_peers(folder: Path) -> dict[str, Path]:
     return found
 
 
-def _interleave(contenders: dict[str, Pass], order: list[int]) -> dict[str, Any]:
+def interleave(contenders: dict[str, Pass], order: list[int], lead_in: int = _LEAD_IN) -> dict[str, Any]:
     """Take turns every few milliseconds: a shared machine's speed drifts by half within seconds."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for first in range(0, len(order), _TURN):
-        lead_in = order[max(0, first - _LEAD_IN) : first]
+        untimed = order[max(0, first - lead_in) : first]
         for name, one_pass in contenders.items():
-            times[name] += one_pass(lead_in + order[first : first + _TURN])[0][len(lead_in) :]
+            times[name] += one_pass(untimed + order[first : first + _TURN])[0][len(untimed) :]
     return {name: np.array(values) for name, values in times.items()}
 
 
@@ -120,11 +103,11 @@ def race(case: Case, contenders: dict[str, Pass], rounds: int) -> tuple[dict[str
     }
     torques = {name: one_pass(in_order)[1] for name, one_pass in contenders.items()}  # this also warms them up
     for _ in range(rounds):
-        measured = _interleave(contenders, in_order)
+        measured = interleave(contenders, in_order)
         for group, indices in case.groups.items():
             for name in contenders:
                 times[group][name].extend(measured[name][indices])
-        for name, values in _interleave(
+        for name, values in interleave(
             {n: p for n, p in contenders.items() if n in ("Surefoot", *PEERS)}, shuffled
         ).items():
             times["shuffled"][name].extend(values)
@@ -135,7 +118,7 @@ def _beside_bare_ticks(case: Case, robot: str, peers: dict[str, Pass]) -> list[s
     """Medians of the whole stack on a walk's ticks with as many feet down, and of the faster peer's tick alone."""
     stack = Stack(robot)
     bare = {name: functools.partial(one_pass, bare=True) for name, one_pass in peers.items()}
-    times = _interleave({"stack": lambda order: (stack.time(len(order)), []), **bare}, list(range(len(case.targets))))
+    times = interleave({"stack": lambda order: (stack.time(len(order)), []), **bare}, list(range(len(case.targets))))
     parts = times["stack"][times["stack"][:, 0] == len(case.contacts), 1:]
     whole, rival = np.median(parts.sum(axis=1)), min(np.median(times[name]) for name in peers)
     return [*(f"{value:.0f}" for value in (*np.median(parts, axis=0), whole, rival)), f"{whole / rival:.2f}"]

@@ -33,7 +33,7 @@ _MOVES: dict[str, dict[str, Any]] = {
 
 @dataclass
 class Case:
-    """Four seconds of swaying, in which two pushes each drive the pressure to an edge of the sole.
+    """Four seconds of swaying, in which two pushes each drive the CoP to an edge of the sole.
 
     Attributes:
         targets: for each tick, by task: the arguments of `set_target`.

@@ -10,7 +10,11 @@ from surefoot.config.gains_schema import Gains
 from surefoot_sim.batch.batch import Batch
 from surefoot_sim.results.report.tables import outcome
 
-_OF_THEIR_OWN = ("ice", "puddle", "tour")  # two are for grip learning, and the third was shaped with the law on
+_OF_THEIR_OWN = (
+    "ice",
+    "puddle",
+    "tour",
+)  # two are for the friction estimator, and the third was shaped with the law on
 
 
 def main() -> None:

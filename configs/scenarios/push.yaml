@@ -15,7 +15,7 @@ motion:
   right_arm:
     waypoints: [{at: 2.2, rpy_deg: [-45, 0, 0]}]
 
-# Strength 1 carries the capture point to the sole's edge.
+# Strength 1 carries the DCM to the sole's edge.
 world:
   pushes:
     - {at: 2.5, direction_deg: 0, strength: 1.15}

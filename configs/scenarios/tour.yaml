@@ -18,7 +18,7 @@ motion:
       - {at: 1.7, over: [left_foot], xyz: [0, 0, -0.02]}
       - {at: 22.3}
       - {at: 23.9, over: [left_foot, right_foot], xyz: [0, 0, 0]}
-    # The sway takes the pressure into two corners of the sole, where roll, pitch and yaw rows all bind.
+    # The sway takes the CoP into two corners of the sole, where roll, pitch and yaw rows all bind.
     # A little more of it, and fitting would reduce it for its time at the edge.
     oscillations:
       - {sole: [0.388, 0.45], frequency: 0.65, start: 16.4, stop: 21, fade: 1.5}

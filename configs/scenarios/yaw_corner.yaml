@@ -1,6 +1,6 @@
 version: 1
 extends: yaw_twist
-description: The twist on a slope, with the pressure toward a corner of the sole, where τ_safe is far from zero.
+description: The twist on a slope, with the CoP toward a corner of the sole, where τ_safe is far from zero.
 
 world:
   friction: 0.3

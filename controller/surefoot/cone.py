@@ -38,7 +38,8 @@ class WrenchCone:
     Attributes:
         half_length: the paper's X, along x, in m.
         half_width: the paper's Y, along y, in m.
-        friction: the paper's μ, in |fx|, |fy| ≤ μ fz at each corner. Used as given.
+        friction: the paper's μ, in |fx|, |fy| ≤ μ fz at each corner. Used as given. By default a controller
+            gives it Coulomb's coefficient over √2, so that this pyramid lies inside Coulomb's cone.
     """
 
     half_length: float
@@ -61,7 +62,10 @@ class WrenchCone:
 
     @cached_property
     def matrix(self) -> Array:
-        """Shape (16, 6): `matrix @ wrench <= 0` inside the cone. Rows follow `row_names`."""
+        """Shape (16, 6): `matrix @ wrench <= 0` inside the cone. Rows follow `row_names`.
+
+        The paper's fz ≥ 0 follows from these. The yaw rows a to d are the sign choices of its two absolute values.
+        """
         X, Y, mu = self.half_length, self.half_width, self.friction
         matrix = np.array(
             [[s, 0, -mu, 0, 0, 0] for s in (1, -1)]  # |fx| ≤ μ fz

@@ -260,7 +260,7 @@ class Controller(CopiesDeeply):
         Args:
             q: base position, base quaternion (x, y, z, w), then the joints.
             v: base linear and angular velocity in the base's frame, then the joints.
-            wrenches: what any of the contacts measure, laid out as `Output.wrenches`. They sharpen grip learning.
+            wrenches: what any contacts measure, laid out as `Output.wrenches`. The friction estimator uses them.
 
         Raises:
             StateError: if the state is not one. The controller is left as it was.
@@ -275,7 +275,7 @@ class Controller(CopiesDeeply):
         return [name for name, state in states.items() if state.saturated and not state.is_idle(held)]
 
     def slipping(self) -> list[str]:
-        """The contacts that grip learning saw slip on the last tick."""
+        """The contacts that the friction estimator saw slip on the last tick."""
         return list(self.__core.slipping())
 
     def last_qp(self) -> QP:

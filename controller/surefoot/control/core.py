@@ -99,7 +99,7 @@ class Core(Setup):
         relaxed_rows = solving.solve(mode, self.balance_first)
         wrenches = mode.advance_contacts(solving.x is not None)
         if solving.x is None:
-            efforts, accelerations = mode.formulation.tick.efforts, np.zeros(len(terms.v))
+            efforts, accelerations = mode.formulation.tick.torque_limits, np.zeros(len(terms.v))
             torques = np.clip(-self._fallback_damping * terms.v[6:], -efforts, efforts)
             status: Status = "failed"
         else:

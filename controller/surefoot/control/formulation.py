@@ -2,20 +2,27 @@
 
     unknowns     q̈, a wrench W for each contact, and a slack s for each soft row
 
-    minimise     Σ (weight / scale)² (J q̈ + J̇ q̇ − ÿ_desired)²    the tasks                    tasks/cost.py
-                 + Σ |regulariser W|² + Σ (weight s)²
+    minimise     Σ (w / scale)² (J_task q̈ + J̇_task q̇ − ÿ_desired)²     the tasks               tasks/cost.py
+                 + Σ (w_s s)²                                          the soft rows           below
+                 + ε |q̈|² + Σ Wᵀ R W                                   regularisers            contacts/rows.py
 
-    subject to   M q̈ + h = Σ JᵀW                 the six unactuated rows      below
-                 J q̈ + J̇ q̇ = −damping J q̇        each contact stays still     contacts/rows.py
-                 C W ≤ 0                         the paper's Proposition 2    contacts/rows.py, cone.py
-                 least ≤ fz ≤ greatest           ramped at a switch           contacts/rows.py
-                 τz − s near τ_safe              the yaw law                  contacts/yaw_law.py
-                 q̈_mimic = multiplier q̈_leader   with feedback on its error   below
-                 lower ≤ rows x ≤ upper          the limits                   limits/
+    subject to   M q̈ + h = Σ J_cᵀ W                on the six unactuated rows                  below
+                 J_c q̈ + J̇_c q̇ = −damping J_c q̇    no contact moves. A redundant row is soft   contacts/rows.py
+                 C W ≤ 0                           the paper's Proposition 2                   contacts/rows.py, cone.py
+                 least ≤ fz ≤ the ramp's bound     which falls before a lift-off               contacts/rows.py
+                 fz ≤ greatest                     which holds even when that is relaxed       below
+                 lower ≤ τz − s ≤ upper            the yaw law: a band around τ_safe           contacts/yaw_law.py
+                 q̈_mimic = multiplier q̈_leader     with feedback on its error                  below
+                 lower ≤ rows x ≤ upper            the limits                                  limits/
 
-    and then     τ = the actuated rows of M q̈ + h − Σ JᵀW
+    and then     τ = the actuated rows of M q̈ + h + D q̇ − Σ J_cᵀ W
 
-The constructor writes what is constant, and binds a kernel to each block of rows. `fill` calls those on every tick.
+W = (f, τ) acts on the robot, at the contact's centre and in its frame, and J_c is in that frame too. h is gravity, the
+Coriolis terms and known forces, and D the joints' damping. C is the cone's matrix. A task's w is its weight, its scale
+makes lengths relative to the robot's size, and ÿ_desired = ÿ_ref + kp e + kd ė. R grows as the contact's load falls.
+
+The constructor writes what is constant. For each block of rows it binds a compiled function, a *kernel*, to the arrays
+that it reads and writes. `fill` calls those on every tick.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -38,7 +45,7 @@ from surefoot.model.dynamics import Dynamics
 from surefoot.qp.problem import Problem, Rows
 
 _ACCELERATION_REGULARISER = 1e-6  # keeps the cost strictly convex whatever the tasks
-_CONE_INSET = 1e-6  # body weights: more than a solver's tolerance, so that no wrench is outside by rounding
+_CONE_INSET = 1e-6  # of the weight plus 1 N, on every row: so no wrench is outside by a solver's tolerance
 _REDUNDANT_WEIGHT = 100.0  # of the slack of a redundant contact row: far above any task's
 _MIMIC_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
 
@@ -61,7 +68,8 @@ class Formulation:
         self.tick = tick = Tick(
             terms, setup.period, setup.tasks.parts(), {contact.name: contact for contact in contacts},
             layout.wrench_columns, qp.hessian, qp.gradient,
-            torque_matrix=np.zeros((joints, len(layout.x))), torque_offset=np.zeros(joints), efforts=np.zeros(joints),
+            torque_matrix=np.zeros((joints, len(layout.x))), torque_offset=np.zeros(joints),
+            torque_limits=np.zeros(joints),
         )  # fmt: skip
 
         # The cost: a diagonal of regularisers, to which the tasks add.
@@ -82,11 +90,12 @@ class Formulation:
             (limit, self._bind_limit(limit, dynamics, span), layout.rows(span))
             for (limit, dynamics), (_, span) in zip(setup.limits, layout.limit_spans, strict=True)
         ]
-        self._torques = _torques.bind(tick.torque_matrix, tick.torque_offset, layout.x, tick.efforts)
+        self._torques = _torques.bind(tick.torque_matrix, tick.torque_offset, layout.x, tick.torque_limits)
 
     def fill(self) -> bool:
         """For the state that the terms hold. Returns whether any task in the cost has a priority."""
-        self.tick.efforts[:] = self.tick.terms.robot.effort_limits
+        self.tick.torque_limits[:] = self.tick.terms.robot.effort_limits
+        # Contacts first: `reset_cost` reads the regulariser that they write, and the equations of motion their J_c.
         for write in self._contact_rows:
             write()
         self.reset_cost()
@@ -102,7 +111,7 @@ class Formulation:
 
     def torques(self) -> Array:
         """τ for the answer, clipped so that rounding takes none beyond its bound."""
-        torques = np.empty(len(self.tick.efforts))
+        torques = np.empty(len(self.tick.torque_limits))
         self._torques(torques)
         return torques
 
@@ -192,6 +201,6 @@ def _equations_of_motion(
 
 
 @kernel
-def _torques(matrix: Matrix, offset: Vector, x: Vector, efforts: Vector, torques: Vector) -> None:
-    for joint in range(len(efforts)):
-        torques[joint] = clip(dot(matrix[joint], x, len(x)) + offset[joint], -efforts[joint], efforts[joint])
+def _torques(matrix: Matrix, offset: Vector, x: Vector, limits: Vector, torques: Vector) -> None:
+    for joint in range(len(limits)):
+        torques[joint] = clip(dot(matrix[joint], x, len(x)) + offset[joint], -limits[joint], limits[joint])

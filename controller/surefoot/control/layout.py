@@ -18,7 +18,7 @@ class Layout:
 
     Args:
         contacts: those that hold.
-        pulled: the names of the contacts that the yaw law acts on.
+        yaw_law_contacts: the names of the contacts that the yaw law acts on.
 
     Attributes:
         qp: its unknowns are q̈, each contact's wrench, and then a slack for each soft row.
@@ -32,11 +32,13 @@ class Layout:
     """
 
     def __init__(
-        self, robot: Robot, contacts: Sequence[ContactState], limits: Sequence[Limit], pulled: Container[str]
+        self, robot: Robot, contacts: Sequence[ContactState], limits: Sequence[Limit], yaw_law_contacts: Container[str]
     ) -> None:
         redundant = redundant_axes(robot, {contact.name: contact.model.axes for contact in contacts})
         self.redundant_rows = [f"{name}/still/{TWIST_AXES[axis]}" for name, axis in redundant]
-        self.yaw_rows = {c.name: f"{c.name}/yaw_law" for c in contacts if c.name in pulled and YAW in c.model.axes}
+        self.yaw_rows = {
+            c.name: f"{c.name}/yaw_law" for c in contacts if c.name in yaw_law_contacts and YAW in c.model.axes
+        }
 
         unknowns = [f"base/{axis}" for axis in TWIST_AXES] + robot.joint_names
         self.wrench_columns: dict[str, slice] = {}

@@ -19,7 +19,7 @@ def project(formulation: Formulation) -> bool:
     nv = len(tick.terms.v)
     with np.errstate(all="ignore"):
         x[~np.isfinite(x)] = 0.0
-        torques = (tick.torque_matrix @ x + tick.torque_offset).clip(-tick.efforts, tick.efforts)
+        torques = (tick.torque_matrix @ x + tick.torque_offset).clip(-tick.torque_limits, tick.torque_limits)
         for name, contact in tick.contacts.items():
             _scale_into_cone(x[tick.wrench_columns[name]], contact)
         motion = np.vstack([qp.matrix[:6], tick.torque_matrix])

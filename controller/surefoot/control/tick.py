@@ -22,7 +22,7 @@ class Tick:
         contacts: those that hold, by name.
         wrench_columns: where each one's wrench lies in x.
         torque_matrix, torque_offset: τ = torque_matrix x + torque_offset. Ready for limits, not yet for tasks.
-        efforts: the bound on each |τ|. It starts each tick as the robot's, and limits may tighten it.
+        torque_limits: the bound on each |τ|. It starts each tick as the robot's, and limits may tighten it.
     """
 
     terms: Terms
@@ -34,4 +34,4 @@ class Tick:
     gradient: Array
     torque_matrix: Array
     torque_offset: Array
-    efforts: Array
+    torque_limits: Array

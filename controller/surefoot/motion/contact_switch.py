@@ -23,16 +23,17 @@ class _Tuning(NamedTuple):
     search_speed: float = 0.028  # at which a late sole goes on down: gently, since the other foot bears the robot
     urgent_search_speed: float = 0.12  # the same, while the robot is falling onto that foot
     search_depth: float = 0.15  # below which a leg would not reach
-    arrived: float = 0.002  # above its landing, from which a sole that nothing senses is taken to touch
-    patience: float = 0.25  # s after which such a sole is taken to touch in any case, unless it is urgent
-    blocked: float = 0.012  # above the target that goes on down, from which a sole at rest is on the ground
-    blocked_unfelt: float = 0.036  # the same, when a sensor says that it is not
-    at_rest: float = 0.01  # along its normal
+    touchdown_height: float = 0.002  # above its landing, at which a sole with no sensor is taken to touch
+    touchdown_timeout: float = 0.25  # s after which it is in any case, unless it is urgent
+    blocked_height: float = 0.012  # above its sinking target, from which a sole at rest is on the ground
+    blocked_height_unfelt: float = 0.036  # the same, when a sensor says that it is not
+    rest_speed: float = 0.01  # along its normal
     rejoin_time: float = 0.25  # s in which a sole that lifts off from an unplanned place rejoins its targets
-    negligible: float = 1e-5  # the gap from which that is worth the time
+    negligible_gap: float = 1e-5  # the gap from which that is worth the time
 
 
 _TUNING = _Tuning()
+_ROUNDING = 1e-6  # s by which a ramp may end early, as a sum of periods
 
 
 class ContactSwitch:
@@ -56,15 +57,14 @@ class ContactSwitch:
         stance = self._stance
         felt = touching is not None and self.contact.name in touching
         self._has_left_ground |= not felt
-        late = time - stance.touchdown if time < stance.lift_off else -math.inf
+        late = time - stance.touchdown if time < stance.lift_off - _ROUNDING else -math.inf
         if felt:
-            landed = late >= -stance.early * self._has_left_ground
+            landed = late >= (-stance.early if self._has_left_ground else 0.0)
         elif touching is not None and late <= 0:
             landed = False
         else:
-            landed = late >= -stance.early * stance.urgent and self._seems_down(
-                late, touching is not None, terms, target
-            )
+            may_land = late >= (-stance.early if stance.urgent else 0.0)
+            landed = may_land and self._seems_down(late, touching is not None, terms, target)
         self.lateness = 0.0 if landed else max(0.0, late)
         if landed:
             self.contact.engage(self._ramp())
@@ -72,15 +72,17 @@ class ContactSwitch:
 
     def _seems_down(self, late: float, has_sensor: bool, terms: Terms, target: Array | None) -> bool:
         """For a sole that does not feel the ground. `late` is negative if it is not due yet."""
-        if target is None or (late >= _TUNING.patience and not self._stance.urgent):
+        if target is None or (late >= _TUNING.touchdown_timeout and not self._stance.urgent):
             return not has_sensor and late >= 0
         sole, (position, rotation, velocity, _) = terms.frames[self.contact.name], pose_target(target)
         above_target = (sole.position - position) @ rotation[:, 2]
         still_to_descend = abs(velocity[:3] @ rotation[:, 2]) * max(-late, 0.0)
-        if not has_sensor and above_target + still_to_descend - self._search <= _TUNING.arrived * self._height:
+        if not has_sensor and above_target + still_to_descend - self._search <= _TUNING.touchdown_height * self._height:
             return True
-        blocked = above_target > (_TUNING.blocked_unfelt if has_sensor else _TUNING.blocked) * self._height
-        at_rest = abs(sole.velocity[:3] @ rotation[:, 2]) < _TUNING.at_rest * self._speed
+        blocked = (
+            above_target > (_TUNING.blocked_height_unfelt if has_sensor else _TUNING.blocked_height) * self._height
+        )
+        at_rest = abs(sole.velocity[:3] @ rotation[:, 2]) < _TUNING.rest_speed * self._speed
         return bool(self._stance.urgent and late > 0 and blocked and at_rest)
 
     def follow(self, stance: Stance, time: float, may_lift: bool) -> bool:
@@ -93,6 +95,7 @@ class ContactSwitch:
             self._landed_early = self._landed_early and not started
             is_due = time >= stance.lift_off - ramp or not (started or self._landed_early)
             if is_due and may_lift and (ramp == 0 or not contact.releasing):
+                # At least half a ramp, even if it is overdue.
                 contact.release(max(stance.lift_off - time if started else 0.0, ramp / 2))
                 self._has_left_ground = False
         lifted, self._was_held = self._was_held and not contact.active, contact.active
@@ -105,7 +108,7 @@ class ContactSwitch:
 
     def note_lift_off(self, time: float, terms: Terms, target: Array) -> None:
         gap = terms.frames[self.contact.name].position - target[:3]
-        self._lift_off = (time, gap) if math.hypot(*gap) > _TUNING.negligible * self._height else None
+        self._lift_off = (time, gap) if math.hypot(*gap) > _TUNING.negligible_gap * self._height else None
 
     def adapt_target(self, time: float, target: Array) -> float:
         """Bend a free sole's packed target to where it really lifted off, and on down if its touchdown is late.

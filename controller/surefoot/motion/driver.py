@@ -12,6 +12,7 @@ from surefoot.control.core import Core
 from surefoot.control.limits import MomentumReflex
 from surefoot.control.standard import task_sections
 from surefoot.control.tasks import ComTask, FrameTask, PostureTask, Task, task_state
+from surefoot.control.tasks.packing import point_target, pose_target
 from surefoot.control.tasks.targeted import TargetedTask, store_packed
 from surefoot.errors import ConfigError, StateError, suggest
 from surefoot.kernels import compile_kernels
@@ -105,7 +106,8 @@ class Driver:
         task, target, frame = receiver
         store_packed(task, self._pack(task, given) if isinstance(given, Target) else given)
         if time < 0:  # the lead-in leads to the first pose, at rest
-            target[12 if isinstance(task, FrameTask) else len(task_state(task).terms.error) :] = 0.0
+            for rate in (pose_target if isinstance(task, FrameTask) else point_target)(target)[-2:]:
+                rate[:] = 0.0
         if anchor := self.anchor:
             if frame:
                 anchor.carry_frame(frame, target, time)

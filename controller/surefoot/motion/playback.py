@@ -143,7 +143,7 @@ class Playback(ControllerClient):
         return output
 
     def retune(self, gains: Gains) -> None:
-        """Take over the tasks' gains, the cone's rows, the yaw law and grip learning. For the simulator."""
+        """Take over the tasks' gains, the cone's rows, the yaw law and the friction estimator. For the simulator."""
         controller = self.controller
         retune(controller.tasks, self.robot, gains, self.__plan.fit.firm_pelvis, self.__scenario.walks_live)
         for contact in self.__core.contact_states.values():

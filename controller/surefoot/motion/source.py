@@ -28,6 +28,8 @@ class Target(NamedTuple):
 class Stance(NamedTuple):
     """When a contact should hold: its present stance or, while it is free, its next. Times are the source's, in s.
 
+    A contact that is held before its `touchdown` is released, unless it has landed early.
+
     Attributes:
         touchdown: when it is due to land. It is engaged once it touches, be that early or late.
         lift_off: when it should be free. It unloads in time for that, unless it is the last support of a robot whose
@@ -61,8 +63,8 @@ class References(NamedTuple):
     Attributes:
         targets: by task: a `Target`, or an array laid out as the task's `packed_target`.
         contacts: by contact.
-        stepping: whether the source keeps the balance by stepping. The reflex then rests, or it would outweigh the
-            swinging foot.
+        stepping: whether the source keeps the balance by stepping. `MomentumReflex` is then off, or it would
+            outweigh the swinging foot.
     """
 
     targets: Mapping[str, Target | Array]

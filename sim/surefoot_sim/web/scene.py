@@ -16,7 +16,7 @@ from surefoot_sim.scene.terrain import Box, Terrain
 from surefoot_sim.view.viewer import dressed
 
 _GREY, _BLOCK, _PATCH = (0.6, 0.63, 0.68), (217, 189, 148), (170, 215, 245)
-_PRESSURE, _FORCE, _LINES = (255, 190, 0), (225, 40, 40), (205, 208, 212)
+_COP, _FORCE, _LINES = (255, 190, 0), (225, 40, 40), (205, 208, 212)
 _LOADED = 0.02  # body weights
 _ARROW = 0.6  # CoM heights, at body weight
 _ROAMING = 0.4  # CoM heights from the middle of the view, beyond which the view follows the robot
@@ -61,7 +61,7 @@ class Scene:
         self.bodies = [self._add_body(joint) for joint in range(1, robot.model.njoints)]
         self._markers = [
             (
-                scene.add_icosphere(f"/world/pressure{index}", 0.035 * size, _PRESSURE, subdivisions=2),
+                scene.add_icosphere(f"/world/cop{index}", 0.035 * size, _COP, subdivisions=2),
                 scene.add_line_segments(f"/world/force{index}", np.zeros((1, 2, 3)), _FORCE, thickness=0.015 * size),
             )
             for index in range(len(soles))

@@ -100,3 +100,13 @@ def test_a_class_or_a_setting_that_a_source_would_ignore_is_refused(robot):
         Player.load(Squat, robot)
     with pytest.raises(ConfigError, match=r"speed.*Squat gives the motion"):
         Player.load(Squat(robot), robot, settings={"speed": 2})
+
+
+@pytest.mark.parametrize("lift_off", [0.11, 0.113])
+def test_rounding_does_not_engage_a_foot_that_has_just_unloaded(robot, lift_off):
+    stance = Stance(lift_off=lift_off + 1e-12, ramp=0.05)
+    player, held = Player.load(Fixed(References({}, {"right_foot": stance})), robot), []
+    for _ in range(160):
+        player.step(robot.home, np.zeros(robot.model.nv), set(robot.contacts))
+        held.append(player.controller.contacts["right_foot"].active)
+    assert sum(held) == pytest.approx(1000 * lift_off, abs=1.5)

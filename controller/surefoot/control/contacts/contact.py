@@ -63,7 +63,7 @@ class Contact(CopiesArrays):
 
     @property
     def friction(self) -> float:
-        """The Coulomb coefficient that is assumed now. It may be assigned; grip learning stays at or below that."""
+        """The Coulomb coefficient that is assumed now. It may be assigned, and the estimate stays at or below that."""
         return self.__state.friction
 
     @friction.setter

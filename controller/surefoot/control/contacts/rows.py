@@ -30,9 +30,9 @@ def write_contact(
     force    least ≤ fz ≤ the ramp's bound
     """
     settings, rotation, jacobian = contact.settings[0], frame.rotation, frame.jacobian
-    # All but the normal force get dearer as the load falls, so that contacts share them in proportion to their
+    # The cost of all but fz goes as 1 / (the last tick's fz), so that contacts share them in proportion to their
     # loads. Shared evenly, they would take a lightly loaded foot to the edge of its cone.
-    lightness = settings.even_share / max(contact.wrench[NORMAL], _LIGHTEST * settings.even_share)
+    inverse_load = settings.even_share / max(contact.wrench[NORMAL], _LIGHTEST * settings.even_share)
     for index, axis in enumerate(contact.axes):
         half, direction = axis // 3 * 3, axis % 3  # the linear or the angular half, and the axis in it
         x, y, z = rotation[0, direction], rotation[1, direction], rotation[2, direction]
@@ -46,7 +46,7 @@ def write_contact(
         still.lower[index] = still.upper[index] = desired
         for row, source in enumerate(contact.enforced):
             cone[row, first_column + index] = contact.cone[source, axis]
-        regulariser[first_column + index] = settings.regulariser[axis] * (1.0 if axis == NORMAL else lightness)
+        regulariser[first_column + index] = settings.regulariser[axis] * (1.0 if axis == NORMAL else inverse_load)
     force.lower[0] = min(settings.min_force, MIN_FORCE_SHARE * settings.ramped_force)
     force.upper[0] = settings.ramped_force
 
@@ -54,11 +54,11 @@ def write_contact(
 @kernel
 def take_wrench(unknowns: Vector, contact: ContactArrays, load: One[ContactLoad]) -> None:
     """Keep the contact's part of the QP's answer, as six components."""
-    wrench, length, width = contact.wrench, 0.0, 0.0
+    wrench, half_length, half_width = contact.wrench, 0.0, 0.0
     for index, axis in enumerate(contact.axes):
         wrench[axis] = unknowns[index]
     for vertex in contact.vertices:
-        length, width = max(length, abs(vertex[0])), max(width, abs(vertex[1]))
+        half_length, half_width = max(half_length, abs(vertex[0])), max(half_width, abs(vertex[1]))
     load[0].normal = wrench[NORMAL]
-    load[0].roll = abs(wrench[3]) / width if width else 0.0
-    load[0].pitch = abs(wrench[4]) / length if length else 0.0
+    load[0].roll = abs(wrench[3]) / half_width if half_width else 0.0
+    load[0].pitch = abs(wrench[4]) / half_length if half_length else 0.0

@@ -26,6 +26,12 @@ class YawLaw:
     times as wide as [τ_min, τ_max], and stretches to include the running mean of τz: a torque that statics
     demands is then let through, where resisting it would pile up angular momentum.
 
+    With r = (τ_max − τ_min) / 2, β = `dead_band`, δ = min(β, 0.15) r, and that mean m counted from τ_safe:
+
+        min(−β r, m − δ) ≤ τz − τ_safe − s ≤ max(β r, m + δ).
+
+    This softens the paper's law, τz = τ_safe.
+
     Args:
         settings: any keys of the gains file's `yaw_law` section. `weight` is per unit of mass × com_height².
     """
@@ -74,11 +80,13 @@ def move_yaw_band(contact: ContactArrays, bands: One[YawBand]) -> None:
     """For the contact's last wrench. τ_min and τ_max are where the cone's rows would be reached by τz alone."""
     band, wrench, tau_min, tau_max = bands[0], contact.wrench, -np.inf, np.inf
     for row in contact.cone:
+        others = dot(row[:YAW], wrench, YAW)  # what the other five components use
         if row[YAW] > 0:
-            tau_max = min(tau_max, -dot(row, wrench, YAW) / row[YAW])
+            tau_max = min(tau_max, -others / row[YAW])
         elif row[YAW] < 0:
-            tau_min = max(tau_min, -dot(row, wrench, YAW) / row[YAW])
-    target, half_band = band.toward_safe * (tau_min + tau_max) / 2, max(0.0, tau_max - tau_min) / 2
+            tau_min = max(tau_min, -others / row[YAW])
+    target = (tau_min + tau_max) / 2 if band.toward_safe else 0.0
+    half_band = max(0.0, tau_max - tau_min) / 2
     band.mean += band.smoothing * (wrench[YAW] - target - band.mean)
     step = min(band.dead_band, _RELEASE_STEP) * half_band
     band.lower = target + min(-band.dead_band * half_band, band.mean - step)

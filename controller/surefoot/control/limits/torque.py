@@ -36,13 +36,13 @@ class _TorqueRows(JointRows):
         self._stated = stated
 
     def bind(self, tick: Tick, rows: Rows, update: Callable[[], None]) -> Call:
-        write = _torque_rows.bind(tick.torque_matrix, tick.torque_offset, tick.efforts, rows)
+        write = _torque_rows.bind(tick.torque_matrix, tick.torque_offset, tick.torque_limits, rows)
         if self._stated is None and self.robot is tick.terms.robot:
             return write
         stated = np.inf if self._stated is None else self._stated
 
         def tighten_and_write() -> None:
-            np.minimum(tick.efforts, np.minimum(stated, self.robot.effort_limits), out=tick.efforts)
+            np.minimum(tick.torque_limits, np.minimum(stated, self.robot.effort_limits), out=tick.torque_limits)
             write()
 
         return tighten_and_write

@@ -7,7 +7,7 @@ from surefoot.control.tasks.rotation_error import is_rotation
 from surefoot.kernels import kernel, subroutine
 from surefoot.kernels.vectors import copy, finite
 
-POSE_SIZE = 24
+POINT_SIZE, POSE_SIZE = 9, 24
 
 
 @register_jitable(_nrt=False)

@@ -16,6 +16,8 @@ _FATNESS_PRICE = 0.3  # of a radius, as padding: of two capsules that fit alike,
 _RADII = np.array([1.0, 1.04, 1.1, 1.2, 1.35])  # times the least: a fatter capsule can be shorter
 _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(16) * np.pi / 8])
 _LINK_FRAMES = [np.roll(np.eye(3), -first, axis=0) for first in range(3)]
+_SAME_AXIS = 0.98  # the cosine from which two cuts are as good as one
+_TOO_THIN = 0.7  # of its capsule's radius: a cut across less would hardly tighten it
 
 
 class Capsule(NamedTuple):
@@ -152,10 +154,10 @@ def _cuts(points: Array, capsule: Capsule) -> list[list[Array]]:
     points, (a, b) = points[hull.vertices], _edges(hull)
     cuts: list[list[Array]] = []
     normals = list(principal_axes(points)[:2])
-    normals += [axis for axis in np.eye(3) if np.abs(np.array(normals) @ axis).max() < 0.98]
+    normals += [axis for axis in np.eye(3) if np.abs(np.array(normals) @ axis).max() < _SAME_AXIS]
     for normal in normals:
         heights = points @ normal
-        if np.ptp(heights) < 0.7 * capsule.radius and cuts:
+        if np.ptp(heights) < _TOO_THIN * capsule.radius and cuts:
             continue
         middle = (heights.max() + heights.min()) / 2
         from_a, from_b = a @ normal - middle, b @ normal - middle

@@ -13,6 +13,7 @@ from surefoot.model.description.up_axis import settle_up_axis
 
 _CLEARANCE = 0.0025  # m, between a studded mesh and the ground. PyBullet pads meshes by 1 mm
 _MOST_STUDS = 12
+_LEAST_CORNER = 0.005  # of the outline's box: a corner that adds less area is part of a curve
 
 
 def _lowest_points(shape: Shape, frame: pin.SE3) -> Array:
@@ -105,7 +106,7 @@ def _simplified(outline: Array) -> Array:
     while len(outline) > 4:
         before, after = np.roll(outline, 1, axis=0) - outline, np.roll(outline, -1, axis=0) - outline
         areas = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) / 2
-        if len(outline) <= _MOST_STUDS and areas.min() > 0.005 * box:
+        if len(outline) <= _MOST_STUDS and areas.min() > _LEAST_CORNER * box:
             break
         outline = np.delete(outline, areas.argmin(), axis=0)
     return outline

@@ -19,6 +19,7 @@ from surefoot.motion.sources.path import placed_postures
 _BETWEEN = 4  # postures from one key to the next
 _OFF_CENTRE = 0.8  # of the timing's rectangle: how far out the centre of mass may stand
 _TIMING_ROOM = 0.1  # of each torque limit, which the timing may use beyond what holding still may
+_WORTH_A_NOTE = 0.002  # CoM heights by which the CoM must stray for the user to be told
 
 
 def fit_path(parts: Parts, config: PathConfig, reserve: Reserve) -> tuple[Fit, list[Posture]]:
@@ -60,7 +61,7 @@ def fit_path(parts: Parts, config: PathConfig, reserve: Reserve) -> tuple[Fit, l
             )
     gaps["posture"] = np.array([key.q[7:] - goal.joints for goal, key in zip(goals, keys, strict=True)])
     changes = Changes(robot, keys).of(gaps)
-    if (strayed := np.linalg.norm(gaps["com"][:, :2], axis=1).max()) > 0.002 * robot.com_height:
+    if (strayed := np.linalg.norm(gaps["com"][:, :2], axis=1).max()) > _WORTH_A_NOTE * robot.com_height:
         changes["centre of mass"] = (
             f"The centre of mass stays up to {1000 * strayed:.0f} mm nearer the middle of {support}, "
             "since the timing may use only part of the sole."

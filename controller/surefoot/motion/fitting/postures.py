@@ -22,6 +22,7 @@ _NEAR_LIMIT = 0.6  # of its share of the torque, from which a joint gets a row
 _VIOLATION_WEIGHTS = {"torque": 150.0, "collision": 400.0}  # weights, for a whole torque limit and for a CoM height
 _CLEARANCE = 0.015  # CoM heights between capsules, beyond the controller's margin
 _NEAR = 0.9  # m/s of spare approach speed, which at rest is some 12 cm
+_SHORT_OF_BOUND = 0.99  # of the largest step: room for rounding
 
 
 class Reserve(NamedTuple):
@@ -100,7 +101,7 @@ class PostureSolver:
                 break
             q = pin.integrate(self._model, q, np.asarray(x[:nv]))
             forces = np.abs(info["lam"]) * np.concatenate(
-                [np.abs(x[6:nv]) < 0.99 * _LARGEST_STEP, np.linalg.norm(matrix[:, 6:nv], axis=1)]
+                [np.abs(x[6:nv]) < _SHORT_OF_BOUND * _LARGEST_STEP, np.linalg.norm(matrix[:, 6:nv], axis=1)]
             )
             labels = [*(f"position/{name}" for name in names), *rows]
             multipliers = {label: force for label, force in zip(labels, forces.tolist(), strict=True) if force > 1e-3}

@@ -21,6 +21,9 @@ _REACHING, _CALM = 0.5, 1.0  # s and rad/s: a foot that is held back for so long
 _WINDMILL = 30.0  # rad/s
 _RESERVE = 1.6  # on the twist of a changed motion. At the edge of the floor's grip, a rehearsal flatters it
 _JOINT_ROWS = ("torque", "position", "velocity", "collision")
+_SINGLE_SUPPORT = 0.8  # body weights from which a sole bears the robot alone
+_TWISTING = 0.1  # of the greatest twist, from which its error counts
+_NO_TWIST = 0.01  # rad: a smaller one has no meaningful relative error
 
 
 class Measures(NamedTuple):
@@ -141,7 +144,7 @@ class _Watch:
         rows = controller.active_rows()
         if error < _LOST / 5:  # later, whatever is active may be an effect
             self._rows.update(row for row in rows if row.partition("/")[0] in _JOINT_ROWS)
-        alone = [name for name in robot.contacts if output.wrenches[name][2] > 0.8 * robot.weight]
+        alone = [name for name in robot.contacts if output.wrenches[name][2] > _SINGLE_SUPPORT * robot.weight]
         edges = tuple(f"{name}/cone/{row}" for name in alone for row in ("roll", "pitch"))
         now = {
             "at_edge": any(row.startswith(edges) for row in rows),
@@ -172,7 +175,7 @@ class _Watch:
 def _twist_error(wanted: Array, errors: Array) -> float:
     """While the torso is meant to be turned."""
     twist = np.abs(np.unwrap(wanted) - wanted[0])
-    during = np.flatnonzero(twist > 0.1 * twist.max())
-    if twist.max() < 0.01:
+    during = np.flatnonzero(twist > _TWISTING * twist.max())
+    if twist.max() < _NO_TWIST:
         return 0.0
-    return float(np.sqrt(np.mean(errors[during[0] : during[-1] + 1] ** 2)) / max(twist.max(), 0.02))
+    return float(np.sqrt(np.mean(errors[during[0] : during[-1] + 1] ** 2)) / max(twist.max(), 2 * _NO_TWIST))

@@ -30,6 +30,7 @@ _HELPS = 0.95  # a change must leave no more than this share of the strain
 _UNTIMEABLE = Rehearsal(1e6, [])
 _MOTION_KEYS = {"duration", "speed", "reference_height", "phases", "motion", "path", "walk"}
 _REMEMBERED = 32
+_CLEAR_GAIN = 0.5  # of strain: a trial that saves so much helps, however much is left
 _fits: dict[bytes, Fit] = {}  # a batch plays the same motion again and again
 
 
@@ -135,12 +136,12 @@ class _Search:
             for factor in (0.5, 0.25):  # a limit that is saturated may still be so at half
                 shares = {name: factor * best.fit.shares.get(name, 1.0) for name in amplitudes}
                 trials = {}
-                for name in (name for name in shares if shares[name] >= AMPLITUDES[name][2]):
+                for name in (name for name in shares if shares[name] >= AMPLITUDES[name].least_share):
                     trials[name] = with_share(best, name, shares[name])
                     if trials[name].rehearsal.went_well:
                         return give_back(trials[name], name, 2 * shares[name])
                 better = min(trials.values(), key=lambda trial: trial.strain, default=best)
-                if better.strain < best.strain - min(0.5, (1 - _HELPS) * best.strain):
+                if better.strain < best.strain - min(_CLEAR_GAIN, (1 - _HELPS) * best.strain):
                     best = better
                     break
             else:

@@ -5,9 +5,13 @@ It runs away from the centre of pressure (CoP) p, and the CoM follows it:
 
     ξ̇ = ω (ξ − p)        ċ = ω (ξ − c)
 
-So ξ is solved backward from the final rest, and c forward. Where p moves at a constant velocity u for a time T,
+So ξ is solved backward from the final rest, and c forward, as by Englsberger, Ott and Albu-Schäffer (2015). Where p
+moves at a constant velocity ṗ for a time T,
 
-    ξ(t) = p(t) + u / ω + a exp(ω (t − T))        c(t) = p(t) + a exp(ω (t − T)) / 2 + b exp(−ω t).
+    ξ(t) = p(t) + ṗ / ω + A exp(ω (t − T))                     A = ξ(T) − p(T) − ṗ / ω
+    c(t) = p(t) + A exp(ω (t − T)) / 2 + B exp(−ω t)           B = c(0) − p(0) − A exp(−ω T) / 2
+
+Horizontal vectors are complex numbers, x + iy.
 """
 
 import math
@@ -52,22 +56,25 @@ class DcmPlan:
     def __init__(self, knots: Sequence[Knot], omega: float) -> None:
         self._knots, self._omega = knots, omega
         self.dcm = [knots[-1][1]] * len(knots)
-        self._pieces = [(0j, 0j, 0.0)] * len(knots)  # u, a and T, from each knot on
+        self._pieces = [(0j, 0j, 0.0)] * len(knots)  # ṗ, A and T, from each knot on
         for k in reversed(range(len(knots) - 1)):
             (start, cop), (end, next_cop) = knots[k : k + 2]
-            u = (next_cop - cop) / (end - start)
-            a = self.dcm[k + 1] - next_cop - u / omega
-            self.dcm[k], self._pieces[k] = cop + u / omega + a * math.exp(-omega * (end - start)), (u, a, end - start)
+            rate = (next_cop - cop) / (end - start)
+            A = self.dcm[k + 1] - next_cop - rate / omega
+            self.dcm[k], self._pieces[k] = (
+                cop + rate / omega + A * math.exp(-omega * (end - start)),
+                (rate, A, end - start),
+            )
 
     def com(self, times: Array) -> Any:
         """c at some times, for a CoM that starts at rest at the first knot."""
-        omega, com, bs = self._omega, self.dcm[0], []
-        for (_, cop), (u, a, duration) in zip(self._knots, self._pieces, strict=True):
+        omega, com, Bs = self._omega, self.dcm[0], []
+        for (_, cop), (rate, A, duration) in zip(self._knots, self._pieces, strict=True):
             decay = math.exp(-omega * duration)
-            bs.append(b := com - cop - a * decay / 2)
-            com = cop + u * duration + a / 2 + b * decay
+            Bs.append(B := com - cop - A * decay / 2)
+            com = cop + rate * duration + A / 2 + B * decay
         starts, cops = (np.array(each) for each in zip(*self._knots, strict=True))
         piece = (np.searchsorted(starts, times, side="right") - 1).clip(min=0)
-        t, (us, amplitudes, durations) = times - starts[piece], np.array(self._pieces)[piece].T
+        t, (rates, amplitudes, durations) = times - starts[piece], np.array(self._pieces)[piece].T
         diverging = amplitudes / 2 * np.exp(omega * np.minimum(t - durations.real, 0.0))
-        return cops[piece] + us * t + diverging + np.array(bs)[piece] * np.exp(-omega * t)
+        return cops[piece] + rates * t + diverging + np.array(Bs)[piece] * np.exp(-omega * t)

@@ -18,3 +18,8 @@ class Step(NamedTuple):
     goal: Foothold
     single_support: float
     double_support: float
+
+
+def planar_dot(a: complex, b: complex) -> float:
+    """The dot product of two horizontal vectors."""
+    return a.real * b.real + a.imag * b.imag

@@ -14,6 +14,7 @@ from surefoot.model.terms import Terms
 _ITERATIONS = 200  # most goals take under 20
 _LARGEST_STEP = 0.2  # rad, within which the linearisation holds
 FIRM = 1000.0  # a weight that leaves no error to speak of
+_LEAST_DAMPING, _ERROR_DAMPING = 1e-3, 0.1  # Levenberg-Marquardt's, and its rise with the squared error
 
 
 class PoseGoal(NamedTuple):
@@ -77,7 +78,7 @@ def solve_posture(
         residuals = [(selection, joints - q[7:], joint_weight), com_rows, *pose_residuals(terms, frames)]
         jacobian, error = stacked([*residuals, *coupling_residuals(robot, q)])
         # Damping that grows with the error keeps an unreachable goal from making the steps oscillate.
-        hessian = jacobian.T @ jacobian + (1e-3 + 0.1 * error @ error) * np.eye(model.nv)
+        hessian = jacobian.T @ jacobian + (_LEAST_DAMPING + _ERROR_DAMPING * error @ error) * np.eye(model.nv)
         room = (
             np.maximum(upper - clearance - q[7:], -_LARGEST_STEP),
             np.minimum(lower + clearance - q[7:], _LARGEST_STEP),

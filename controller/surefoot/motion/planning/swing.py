@@ -111,7 +111,7 @@ def _bang_bang_step(swing: Swing, remaining: float, period: float) -> None:
 
     Along each axis, to cover d in a time T from a speed v, the push is
 
-        (g + sign(g) √(g² + (v T)²)) / T²,   with g = 2 d − v T.
+        (e + sign(e) √(e² + (v T)²)) / T²,   with e = 2 d − v T.
     """
     coast = swing.velocity * remaining
     gap = 2 * (swing.landing - swing.position) - coast
@@ -133,7 +133,8 @@ def travel_time(swing: Swing, remaining: float) -> float:
 def advance_swing(swing: Swing, hurried: bool, period: float) -> None:
     """Move on by one period. A level swing that is `hurried` departs at once, and travels bang-bang."""
     duration, travel = swing.elapsed + swing.remaining, travel_time(swing, swing.remaining)
-    share, hurried = min(1.0, duration / swing.planned_duration), hurried and swing.risen == swing.descends
+    is_level = swing.risen == swing.descends
+    share, hurried = min(1.0, duration / swing.planned_duration), hurried and is_level
     if hurried or swing.elapsed >= swing.departs * share**_TUNING.short_departure_power * duration:
         if hurried and travel > _TUNING.bang_bang_end:
             _bang_bang_step(swing, travel, period)

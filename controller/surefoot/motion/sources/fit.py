@@ -2,22 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import PPoly
 
 from surefoot.arrays import Array
 
-# What can be done less: by name, the parts and the entries of their vectors, and the least share that is kept.
+
+class Amplitude(NamedTuple):
+    """Something that can be done less: some entries of some parts' vectors, and the least share that is kept."""
+
+    parts: tuple[str, ...]
+    entries: list[int]
+    least_share: float
+
+
 # The centre of mass sways less but goes where it is sent, and a foot keeps its height. The last two are a walk's.
 AMPLITUDES = {
-    "arm swing": (("left_arm", "right_arm"), [3, 4, 5], 0.1),
-    "twist": (("pelvis", "torso"), [5], 0.1),
-    "lean": (("pelvis", "torso"), [3, 4], 0.1),
-    "foot swing": (("left_foot", "right_foot"), [0, 1, 3, 4, 5], 0.1),
-    "sway": (("com",), [0, 1, 2], 0.5),
-    "pace": ((), [], 0.25),
-    "stride": ((), [], 0.25),
+    "arm swing": Amplitude(("left_arm", "right_arm"), [3, 4, 5], 0.1),
+    "twist": Amplitude(("pelvis", "torso"), [5], 0.1),
+    "lean": Amplitude(("pelvis", "torso"), [3, 4], 0.1),
+    "foot swing": Amplitude(("left_foot", "right_foot"), [0, 1, 3, 4, 5], 0.1),
+    "sway": Amplitude(("com",), [0, 1, 2], 0.5),
+    "pace": Amplitude((), [], 0.25),
+    "stride": Amplitude((), [], 0.25),
 }
 
 

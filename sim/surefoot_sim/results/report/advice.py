@@ -90,7 +90,7 @@ def for_drift(log: Log, foot: int, kind: str) -> Advice:
         return Advice("No row of the QP forbade that:", _restored(log, "cone.rows", "yaw_law.weight"))
     if kind == "tilt_deg":
         margin = min(0.9, _setting(log, "gains.cone.sole_margin") + 0.15)
-        return Advice("Keep the pressure further from the edge:", {"gains.cone.sole_margin": round(margin, 2)})
+        return Advice("Keep the CoP further from the edge:", {"gains.cone.sole_margin": round(margin, 2)})
     law = _restored(log, "yaw_law.weight") if not _setting(log, "gains.yaw_law.weight") else {}
     if believed > 1.001 * floor:
         text = f"The controller counts on friction {believed:.2g}, and the floor has {floor:.2g}:"

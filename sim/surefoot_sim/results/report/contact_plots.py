@@ -52,7 +52,7 @@ def grip(log: Log) -> Figure:
     return figure
 
 
-def pressure_paths(log: Log) -> Figure:
+def cop_paths(log: Log) -> Figure:
     """The centre of pressure on each loaded sole, from above. Dashed: the part that the controller uses."""
     figure, axes = grid(1, len(log.meta["soles"]), 2.7)
     every = slice(None, None, 1 + len(log.time) // (4 * _POINTS))

@@ -22,8 +22,8 @@ _LOST = 6  # times what the centre of mass may be off by. In a fall, whatever co
 _MOVING = 0.3  # of a joint's speed limit, or 1 rad/s if that is less
 _MOST = 8
 _ROWS = {
-    "fx": "forward friction", "fy": "sideways friction", "roll": "roll (pressure at a side edge)",
-    "pitch": "pitch (pressure at the toe or heel)", "yaw": "yaw",
+    "fx": "forward friction", "fy": "sideways friction", "roll": "roll (CoP at a side edge)",
+    "pitch": "pitch (CoP at the toe or heel)", "yaw": "yaw",
 }  # fmt: skip
 
 

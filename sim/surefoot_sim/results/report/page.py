@@ -20,7 +20,7 @@ REPLAY = "replay.html"
 _PLOTS = {
     "Yaw torque": contact_plots.yaw_band,
     "Grip": contact_plots.grip,
-    "Centre of pressure": contact_plots.pressure_paths,
+    "Centre of pressure": contact_plots.cop_paths,
     "Use of the cone": contact_plots.cone_use,
     "Foot drift": contact_plots.foot_drift,
     "Task errors": body_plots.task_errors,

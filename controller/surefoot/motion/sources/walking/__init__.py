@@ -1,1 +1,1 @@
-"""Walking that is replanned on each tick. Horizontal vectors are complex numbers, x + iy, in the world unless said."""
+"""Walking that is planned as it goes. Start at source.py."""

@@ -36,29 +36,40 @@ class Velocity(NamedTuple):
     def scaled(self, share: float) -> "Velocity":
         return Velocity(share * self.forward, share * self.left, share * self.turn)
 
+    def over(self, duration: float) -> "Displacement":
+        return Displacement(*self.scaled(duration))
+
+
+class Displacement(NamedTuple):
+    """In m and rad, likewise."""
+
+    forward: float = 0.0
+    left: float = 0.0
+    turn: float = 0.0
+
 
 class Pace(NamedTuple):
-    """A velocity, the times of its steps in s, and what holds it back: `reach`, `grip` or nothing."""
+    """A velocity, the times of its steps in s, and what holds it back: `reach`, `friction` or nothing."""
 
     velocity: Velocity
     single_support: float
     double_support: float
     limit: str = ""
 
-    def step(self) -> Velocity:
-        """How far one step moves the body, in m and rad."""
-        return self.velocity.scaled(self.single_support + self.double_support)
+    def step(self) -> Displacement:
+        """How far one step moves the body."""
+        return self.velocity.over(self.single_support + self.double_support)
 
 
 def allowed_pace(legs: Legs, contact: ContactModel, wanted: Pace) -> Pace:
     """The fastest share of `wanted` whose steps are within reach, and whose wrenches are within the cone."""
-    best_share, best = 0.0, wanted._replace(velocity=Velocity(), limit="grip")
+    best_share, best = 0.0, wanted._replace(velocity=Velocity(), limit="friction")
     for slowing in _TUNING.slowings:
         pace = Pace(wanted.velocity, slowing * wanted.single_support, slowing**2 * wanted.double_support)
         reach = _share_within_reach(legs, pace)
         share = _share_within_cone(legs, contact, pace, reach)
         if share > best_share or not best_share:
-            limit = "grip" if share < reach or slowing > 1 else "reach" if reach < 1 else ""
+            limit = "friction" if share < reach or slowing > 1 else "reach" if reach < 1 else ""
             best_share, best = share, pace._replace(velocity=wanted.velocity.scaled(share), limit=limit)
         if share == reach:
             break
@@ -92,7 +103,10 @@ def _cone_use(legs: Legs, contact: ContactModel, pace: Pace) -> tuple[float, flo
 
         c − p = step × (1 − d) / 2D × (1 ∓ s) / (1 ∓ s d),
 
-    with − along the walk, and + across it, where the steps alternate.
+    with − along the walk, and + across it, where the steps alternate. The swinging leg, of mass m and yaw inertia I
+    for each kg of the robot, travels two steps l and turns by ψ in a time T, a stance width w from the other:
+
+        τz / fz = (`uncancelled_yaw` m 2 l w + I ψ / 2) × `peak_acceleration` / (g T²).
     """
     forward, left, turn = map(abs, pace.step())
     double_time = legs.omega * pace.double_support

@@ -1,4 +1,4 @@
-"""One tick of each phase of a walk, as kernels. They write the walk's packed targets."""
+"""One tick of each phase of a walk, as compiled functions (kernels). They write the walk's packed targets."""
 
 import math
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from surefoot.kernels import kernel, subroutine
 from surefoot.kernels.vectors import cross, put
 from surefoot.model.frames import FrameTerms
 from surefoot.model.velocity_terms import Centroidal
+from surefoot.motion.planning.footsteps import planar_dot
 from surefoot.motion.planning.legs import hip_height
 from surefoot.motion.planning.swing import Swing, advance_swing, minimum_jerk_step, travel_time
 from surefoot.motion.sources.walking.dcm_control import measure_body, write_com_target, write_trunk_targets
@@ -21,16 +22,15 @@ class _Tuning(NamedTuple):
     """Lengths are in CoM heights."""
 
     commit_time: float = 0.04  # s before the foot is over its landing, from which that stands: it could not follow
-    descent_factor: float = (
-        12.0  # descending by z takes √(this × z / acceleration): twice minimum jerk's 5.8, for reserve
-    )
+    descent_factor: float = 12.0  # descending by z takes √(this × z / acceleration): twice what minimum jerk needs
     max_lead: float = 0.03  # of the swing's trajectory on the real foot, so that a slow leg is planned for as it is
-    hurried: float = 0.06  # a landing that is moved by more is reached bang-bang
+    bang_bang_shift: float = 0.06  # a landing that is moved by more is reached bang-bang
     max_overdue: float = 0.5  # in 1/ω: for how long the DCM's reference runs on while a foot is late
 
 
 _TUNING = _Tuning()
-_hip_height = subroutine(hip_height)
+_hip_height, _dot = subroutine(hip_height), subroutine(planar_dot)
+_TRANSLATION = 9  # where it starts in a joint's placement, after the rotation
 
 
 @subroutine
@@ -61,7 +61,7 @@ def _highest_com(
     foot: Foot, position: complex, height: float, yaw: float, com: complex, placements: Array, walk: Walk
 ) -> float:
     """How high the CoM can be above `com`, with `foot` on that foothold and the pelvis as it now is."""
-    body, (hip_x, hip_y, hip_z) = walk.body[0], placements[foot.hip, 9:]
+    body, (hip_x, hip_y, hip_z) = walk.body[0], placements[foot.hip, _TRANSLATION:]
     away = abs(complex(hip_x, hip_y) + com - body.com - position - foot.ankle * direction(yaw))
     return body.com_z - hip_z + height + walk.parameters.ankle_height + _hip_height(walk.parameters.leg_length, away)
 
@@ -79,7 +79,7 @@ def double_support(
     )  # fmt: skip
     if remaining < 2 * parameters.period:
         body.dcm_reference = goal
-    height = (first.height + second.height) / 2 + parameters.com_height - parameters.crouch * walking
+    height = (first.height + second.height) / 2 + parameters.com_height - (parameters.crouch if walking else 0.0)
     for foot in walk.feet:
         height = min(height, _highest_com(foot, foot.position, foot.height, foot.yaw, body.com, placements, walk))
     write_com_target(height, first, second, walk)
@@ -89,7 +89,7 @@ def double_support(
 @kernel
 def first_landing(walk: Walk, swinging: int) -> float:
     """Adapt a step that is about to lift off. Returns its cost."""
-    return adapt_step(walk.feet[1 - swinging], 0.0, 3, walk)
+    return adapt_step(walk.feet[1 - swinging], soonest=0.0, rounds=3, walk=walk)
 
 
 @subroutine
@@ -106,14 +106,14 @@ def _write_foot_target(swing: Swing, foot: Foot, slope: complex, target: Array) 
     """The swing is that of the support's centre, and the target the sole frame's. It stays parallel to the floor."""
     position, rotation, velocity, acceleration = pose_target(target)
     ahead = direction(swing.yaw + foot.splay)
-    lever, rise = -foot.centre * ahead, (ahead * slope.conjugate()).real
-    x_norm, z_norm = math.hypot(1.0, rise), math.hypot(1.0, abs(slope))
-    x_axis = ahead.real / x_norm, ahead.imag / x_norm, rise / x_norm
+    lever, forward_slope = -foot.centre * ahead, _dot(ahead, slope)
+    x_norm, z_norm = math.hypot(1.0, forward_slope), math.hypot(1.0, abs(slope))
+    x_axis = ahead.real / x_norm, ahead.imag / x_norm, forward_slope / x_norm
     z_axis = -slope.real / z_norm, -slope.imag / z_norm, 1 / z_norm
     for column, axis in enumerate((x_axis, cross(z_axis, x_axis), z_axis)):
         put(rotation[:, column], 0, axis)
     origin, origin_velocity = swing.position + lever, swing.velocity + 1j * swing.yaw_rate * lever
-    put(position, 0, (origin.real, origin.imag, swing.height + (lever * slope.conjugate()).real))
+    put(position, 0, (origin.real, origin.imag, swing.height + _dot(lever, slope)))
     put(velocity, 0, (origin_velocity.real, origin_velocity.imag, swing.height_rate))
     put(acceleration, 0, (swing.acceleration.real, swing.acceleration.imag, swing.height_acceleration))
     velocity[5], acceleration[5] = swing.yaw_rate, swing.yaw_acceleration
@@ -129,15 +129,15 @@ def single_support(placements: Matrix, sole: FrameTerms, walk: Walk, swinging: i
     swing, nominal, omega = walk.swing[0], walk.nominal[0], parameters.omega
 
     # The step.
-    ground = stance.height + nominal.rise + ((swing.landing - nominal.position) * body.slope.conjugate()).real
+    ground = stance.height + nominal.height_above_stance + _dot(swing.landing - nominal.position, body.slope)
     _limit_lead(sole, foot, swing, _TUNING.max_lead * parameters.com_height)
     if travel_time(swing, swing.remaining) > _TUNING.commit_time:
         descent = math.sqrt(_TUNING.descent_factor * max(swing.height - ground, 0.0) / parameters.foot_acceleration)
-        adapt_step(stance, descent, 1, walk)
-    remaining, moved = swing.remaining, abs(swing.landing - nominal.position) / parameters.com_height
+        adapt_step(stance, soonest=descent, rounds=1, walk=walk)
+    remaining, shift = swing.remaining, abs(swing.landing - nominal.position) / parameters.com_height
     early = (1 - swing.descends) / 2 * (swing.elapsed + remaining)  # the second half of the descent
     swing.landing_height = ground
-    advance_swing(swing, moved > _TUNING.hurried, parameters.period)
+    advance_swing(swing, shift > _TUNING.bang_bang_shift, parameters.period)
     _write_foot_target(swing, foot, body.slope, walk.foot_target)
 
     # The DCM, which is to be at u + b_nom at touchdown:  ξ_ref = p + (u + b_nom − p) exp(−ω remaining).
@@ -146,7 +146,8 @@ def single_support(placements: Matrix, sole: FrameTerms, walk: Walk, swinging: i
     body.dcm_reference = stance.position + ahead
     body.dcm_reference_rate, body.dcm_reference_acceleration = omega * ahead, omega**2 * ahead
 
-    # The height: no more than both legs will reach at touchdown, with the CoM where that DCM takes it.
+    # The height: no more than both legs will reach at touchdown, with the CoM where that DCM takes it:
+    # c(t) = p + (c − p) exp(−ω t) + (ξ_ref − p) sinh(ω t).
     com = stance.position + (body.com - stance.position) * decay + ahead * ((1 / decay - decay) / 2)
     ground = min(ground, foot.height) if remaining < 0 else ground
     height = min(
@@ -156,4 +157,4 @@ def single_support(placements: Matrix, sole: FrameTerms, walk: Walk, swinging: i
     )
     write_com_target(height, stance, stance, walk)
     write_trunk_targets((stance.yaw + swing.landing_yaw) / 2, walk)
-    return remaining, early, moved
+    return remaining, early, shift

@@ -1,4 +1,7 @@
-"""What a walk remembers from tick to tick, as kernels take it. Lengths are in m, times in s and angles in rad."""
+"""What a walk remembers from tick to tick, as kernels take it. Lengths are in m, times in s and angles in rad.
+
+A horizontal vector is a complex number x + iy. `One[T]` is an array of one record, so a kernel reads it at [0].
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +15,7 @@ class Parameters(NamedTuple):
 
     com_height: float
     omega: float
-    support: complex
+    support: complex  # half length + i × half width, of the part of a sole that the ankle can use
     stance_width: float
     max_stride: float
     max_width: float
@@ -43,8 +46,8 @@ class Body(Record):
     com_z: float
     angular_term: complex  # L / m h, in m/s: the angular momentum L about the CoM, as a velocity of the CoM
     angular_term_rate: complex
-    velocity: complex  # ċ + `angular_term`
-    dcm: complex  # ξ = c + `velocity` / ω
+    momentum_velocity: complex  # ċ + `angular_term`
+    dcm: complex  # ξ = c + `momentum_velocity` / ω
     slope: complex  # the floor's gradient
     # The references.
     dcm_reference: complex
@@ -55,9 +58,9 @@ class Body(Record):
     z_reference_rate: float
     heading: float
     heading_rate: float
-    # The gains of the CoM's task.
-    kp: float
-    kd: float
+    # The gains of the CoM's task, along x and y.
+    kp: complex
+    kd: complex
 
 
 class NominalStep(Record):
@@ -65,7 +68,7 @@ class NominalStep(Record):
 
     position: complex  # u_nom
     dcm_offset: complex  # b_nom: from the new foothold to the DCM, at touchdown
-    rise: float  # above the stance foot
+    height_above_stance: float
     min_width: float  # how near it may land beside the stance foot
 
 

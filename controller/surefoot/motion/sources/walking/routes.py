@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from surefoot.control.contacts import ContactState
-from surefoot.motion.planning.footsteps import Foothold, Step
+from surefoot.motion.planning.footsteps import Foothold, Step, planar_dot
 from surefoot.motion.planning.legs import Legs
 from surefoot.motion.sources.walking.gait import Gait
-from surefoot.motion.sources.walking.pace import Pace, Velocity, allowed_pace
+from surefoot.motion.sources.walking.pace import Displacement, Pace, Velocity, allowed_pace
 
 
 class _Tuning(NamedTuple):
@@ -34,18 +34,18 @@ class Route(Protocol):
         """The first of those steps has lifted off."""
 
 
-def _beside(legs: Legs, stance: Foothold, foot: int, move: Velocity) -> tuple[complex, float]:
+def _beside(legs: Legs, stance: Foothold, foot: int, move: Displacement) -> tuple[complex, float]:
     """The position and yaw of a step that moves the body by `move`. Sideways and round, one foot leads for both."""
     side = legs.sides[foot]
     half_stance = side * 0.5j * max(legs.stance_width, legs.min_width(2 * move.turn))
-    left, turn = (2 * value * (value * side > 0) for value in move[1:])
+    left, turn = (2 * value if value * side > 0 else 0.0 for value in move[1:])
     local = half_stance + complex(move.forward, left) * cmath.rect(1, turn / 2) + half_stance * cmath.rect(1, turn)
     return stance.position + local * cmath.rect(1, stance.yaw), stance.yaw + turn
 
 
 def _can_stand(legs: Legs, feet: Sequence[Foothold], like: Sequence[Foothold] | None = None) -> bool:
     """Whether the feet are side by side; or stand to each other as those of `like` do."""
-    position, yaw = _beside(legs, feet[0], 1, Velocity())
+    position, yaw = _beside(legs, feet[0], 1, Displacement())
     if like:
         position, yaw = feet[0].position + like[1].position - like[0].position, feet[0].yaw + like[1].yaw - like[0].yaw
     is_near = abs(feet[1].position - position) < _TUNING.side_by_side * legs.com_height
@@ -87,7 +87,7 @@ class VelocityRoute:
         if pace.velocity == self.commanded:
             return ""
         friction = min(self._contacts[name].friction for name in self._legs.names)
-        cause = f"on a floor of friction {friction:.2g}" if pace.limit == "grip" else "within the reach of its legs"
+        cause = f"on a floor of friction {friction:.2g}" if pace.limit == "friction" else "within the reach of its legs"
         share = math.hypot(*pace.velocity) / math.hypot(*self.commanded)
         return f"The walk is slowed to {share:.0%} of what was asked, which is the most that the robot can do {cause}."
 
@@ -102,14 +102,14 @@ class VelocityRoute:
         foot = self._first_foot() if forced_foot is None else forced_foot
         for index in range(_TUNING.preview):
             velocity = self._approach(velocity, pace)
-            is_forced = forced_foot is not None and index < 2  # a catching step, and one that brings the other foot
+            is_forced = forced_foot is not None and index < 2  # a recovery step, and one that brings the other foot
             if not (any(velocity) or is_forced) and _can_stand(legs, placed):
                 break
             if index == 0:
                 self._next_velocity = velocity
             stance = placed[1 - foot]
-            position, yaw = _beside(legs, stance, foot, velocity.scaled(pace.single_support + pace.double_support))
-            rise = ((position - stance.position) * slope.conjugate()).real
+            position, yaw = _beside(legs, stance, foot, velocity.over(pace.single_support + pace.double_support))
+            rise = planar_dot(position - stance.position, slope)
             placed[foot] = Foothold(position, stance.height + rise, yaw)
             steps.append(Step(foot, placed[foot], pace.single_support, pace.double_support))
             foot = 1 - foot
@@ -125,7 +125,10 @@ class VelocityRoute:
         return self._legs.sides.index(1 if (self.commanded.left or self.commanded.turn) > 0 else -1)
 
     def _approach(self, velocity: Velocity, pace: Pace) -> Velocity:
-        """One step's change toward the pace's. If grip is short, there is no time to slow down by degrees."""
+        """One step's change toward the pace's. A pace that friction has slowed is taken at once.
+
+        There is no time to slow down by degrees, and its long steps leave time to speed up.
+        """
         gaps = [goal - now for goal, now in zip(pace.velocity, velocity, strict=True)]
         steps = math.hypot(*(gap / most for gap, most in zip(gaps, self._changes, strict=True)))
         if steps <= 1 or pace.single_support > self._gait.single_support:
@@ -158,7 +161,8 @@ class ListedRoute:
         stance, steps = 1 - coming[0].foot, []
         gap, rise = feet[stance].position - listed[stance].position, feet[stance].height - listed[stance].height
         for step in coming:
-            gap *= max(0.0, 1 - _TUNING.return_step * legs.com_height * self._next_is_listed / max(abs(gap), 1e-9))
+            if self._next_is_listed:
+                gap *= max(0.0, 1 - _TUNING.return_step * legs.com_height / max(abs(gap), 1e-9))
             steps.append(step._replace(goal=Foothold(step.goal.position + gap, step.goal.height + rise, step.goal.yaw)))
         return steps
 

@@ -5,9 +5,12 @@
         └──────────────────────────────────│────────┴──(the DCM leaves the support)─────┘   │
                                            └───────────────(the foot has landed)────────────┘
 
-The route gives the next few steps, and `DcmPlan` where the DCM must be when the first of them lifts off and lands.
-In single support, step_adaptation.py moves and retimes that step from the measured DCM. In both phases, dcm_control.py
-turns the DCM's reference into the CoM's target. Lift-off and touchdown themselves are the driver's.
+After each touchdown the route gives the next few steps, and `DcmPlan` where the DCM must be when the first of them
+lifts off and when it lands. In double support, a quintic joins the DCM's reference to the first of those two points. In
+single support, step_adaptation.py moves and retimes the step on every tick, from the measured DCM. In both,
+dcm_control.py turns the DCM's reference into the CoM's target. Lift-off and touchdown themselves are the driver's.
+
+Throughout this package, a horizontal vector is a complex number x + iy, in the world unless said.
 """
 
 import math
@@ -19,12 +22,12 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.control.core import Core
 from surefoot.control.tasks import ComTask, FrameTask
-from surefoot.control.tasks.packing import POSE_SIZE
+from surefoot.control.tasks.packing import POINT_SIZE, POSE_SIZE
 from surefoot.errors import ConfigError
 from surefoot.kernels import compile_kernels
 from surefoot.model.dynamics import Dynamics
 from surefoot.motion.planning.dcm import DcmPlan, cop_knots
-from surefoot.motion.planning.footsteps import Foothold, Step
+from surefoot.motion.planning.footsteps import Foothold, Step, planar_dot
 from surefoot.motion.planning.legs import Legs
 from surefoot.motion.planning.swing import Swing
 from surefoot.motion.source import MotionSource, References, Stance
@@ -40,14 +43,15 @@ class _Tuning(NamedTuple):
     first_shift: float = 1.6  # the least time for the first shift of weight, which starts from rest
     last_shift: float = 0.6  # and for the last, to the middle
     longest_wait: float = 1.5  # for the DCM to get near its reference, before a foot lifts off all the same
-    off_plan: float = 0.02  # from that reference, besides half the support's half width, at which it waits
-    outside_standing: float = 0.025  # the DCM outside the support, up to which the body swings and no foot moves
-    outside_walking: float = 0.015  # the same, when a step is to come anyway
+    dcm_tolerance: float = 0.02  # from that reference, besides half the support's half width, at which it waits
+    recovery_margin_standing: float = 0.025  # outside the support: up to here, angular momentum brings the DCM back
+    recovery_margin_walking: float = 0.015  # the same, when a step is to come anyway
     landing_speed: float = 0.05  # in ω × CoM heights, downward: a foot that only settles lands at no definite time
-    as_planned: float = 0.012  # a step that is moved by more is catching a fall, and so takes its load sooner
+    recovery_shift: float = 0.012  # a step that is moved by more is a recovery step, and takes its load sooner
     ramp_share: float = 0.5  # of the double support, for a foot to load or to unload
-    catching_ramp_share: float = 0.125  # the same, for a step that catches a fall
+    recovery_ramp_share: float = 0.125  # the same, for a recovery step
     idle_interval: float = 0.02  # s between two questions to the route, while the robot stands
+    least_normal_z: float = 0.5  # of a sole: a bound, so that a fallen robot's slope stays finite
     same_slope: float = 0.03  # gradients that differ by less are one; and a gentler one is taken for level
 
 
@@ -70,11 +74,11 @@ class WalkingSource(MotionSource):
         poses, targets = [robot.frame_pose(name) for name in trunk], [np.zeros(POSE_SIZE) for _ in range(3)]
         for pose, target in zip(poses, targets, strict=False):
             target[:3] = pose.translation
-        of_legs = {name: getattr(legs, name) for name in Parameters._fields[:-2]}
+        of_legs = {name: getattr(legs, name) for name in Parameters._fields if name not in ("crouch", "period")}
         feet = Foot.table(2, centre=legs.centres, splay=legs.splays, ankle=legs.ankles, hip=legs.hips, side=legs.sides)
         self._walk = walk = Walk(
             Parameters(**of_legs, crouch=gait.crouch, period=core.period), self._body.array, feet, self._nominal.array,
-            self._swing.array, np.array([pose.rotation for pose in poses], order="C"), np.zeros(9), *targets,
+            self._swing.array, np.array([pose.rotation for pose in poses], order="C"), np.zeros(POINT_SIZE), *targets,
         )  # fmt: skip
         self._standing_targets = {"com": walk.com_target, trunk[1]: walk.torso_target, "pelvis": walk.pelvis_target}
         self._swinging_targets = [self._standing_targets | {name: walk.foot_target} for name in legs.names]
@@ -97,7 +101,7 @@ class WalkingSource(MotionSource):
         body.com_reference, body.z_reference, body.dcm_reference = body.com, body.com_z, body.dcm
         body.heading = sum(foot.yaw for foot in self.footholds()) / 2
         self._swinging: int | None = None
-        self._stances = dict.fromkeys(self._legs.names, _HOLD)
+        self._schedule = dict.fromkeys(self._legs.names, _HOLD)
         self._remaining = _TUNING.first_shift / self._legs.omega  # of the double support, in s
         self._estimate_slope()
         self._plan([])
@@ -107,37 +111,37 @@ class WalkingSource(MotionSource):
         core, names = self._core, self._legs.names
         if core.builds != self._builds:
             self._find_tasks()
-        outside = self._measure(_NO_ANSWER if core.solving.x is None else core.solving.x)
+        dcm_outside = self._measure(_NO_ANSWER if core.solving.x is None else core.solving.x)
         was_swinging = self._swinging is not None
         if self._swinging is not None and names[self._swinging] in held:
-            self._land()
-            was_swinging = False
-        if self._swinging is None:
-            self._decide(time, outside, held)
+            self._land()  # and decide nothing yet: the driver must see this foot held before it can lift it again
+        elif self._swinging is None:
+            self._decide(time, dcm_outside, held)
 
         placements, foot = core.terms.joints.placements, self._swinging
         if foot is None:
             walking, goal = bool(self._steps), self._lift_off_dcm
             phases.double_support.unchecked(placements, self._walk, walking, *goal, self._remaining)
             self._remaining -= core.period
-            return References(self._standing_targets, self._stances, walking)
+            return References(self._standing_targets, self._schedule, walking)
         sole = core.terms.frames[names[foot]]
-        remaining, early, moved = phases.single_support.unchecked(placements, sole, self._walk, foot)
-        share = _TUNING.ramp_share if moved < _TUNING.as_planned else _TUNING.catching_ramp_share
-        ramp = share * self._steps[0].double_support if was_swinging else 0.0  # a catching foot may still be loaded
-        self._stances[names[foot]] = Stance(time + remaining, math.inf, ramp, early, True)
-        return References(self._swinging_targets[foot], self._stances, True)
+        remaining, early, landing_shift = phases.single_support.unchecked(placements, sole, self._walk, foot)
+        share = _TUNING.ramp_share if landing_shift < _TUNING.recovery_shift else _TUNING.recovery_ramp_share
+        ramp = share * self._steps[0].double_support if was_swinging else 0.0  # it may still be loaded
+        self._schedule[names[foot]] = Stance(time + remaining, math.inf, ramp, early, urgent=True)
+        return References(self._swinging_targets[foot], self._schedule, stepping=True)
 
-    def _decide(self, time: float, outside: float, held: Set[str]) -> None:
+    def _decide(self, time: float, dcm_outside: float, held: Set[str]) -> None:
         """On both feet: whether to set out, and whether to lift one."""
         self._since_planned += self._core.period
         if not self._steps and self._since_planned > _TUNING.idle_interval:
             self._ask_route()
             if self._steps:
                 self._remaining = max(self._steps[0].double_support, _TUNING.first_shift / self._legs.omega)
-        if outside > (_TUNING.outside_walking if self._steps else _TUNING.outside_standing):
-            self._catch_fall()
-        elif self._steps and self._legs.names[self._steps[0].foot] not in held:
+        is_unloaded = bool(self._steps) and self._legs.names[self._steps[0].foot] not in held
+        if dcm_outside > (_TUNING.recovery_margin_walking if self._steps else _TUNING.recovery_margin_standing):
+            self._take_recovery_step([self._steps[0].foot] if is_unloaded else [0, 1])
+        elif is_unloaded:
             self._estimate_slope()
             self._prepare_swing()
             self._lift()
@@ -147,22 +151,23 @@ class WalkingSource(MotionSource):
     def _unload_when_ready(self, time: float) -> None:
         step, legs = self._steps[0], self._legs
         name, ramp = legs.names[step.foot], _TUNING.ramp_share * step.double_support
-        if self._remaining <= ramp and self._stances[name].ramp is None:
+        if self._remaining <= ramp and self._schedule[name].ramp is None:
             # Two feet mend an error better than one, so a robot that is well off its plan waits.
-            tolerance = _TUNING.off_plan * legs.com_height + legs.support.imag / 2
+            half_width = legs.support.imag
+            tolerance = _TUNING.dcm_tolerance * legs.com_height + half_width / 2
             on_plan = abs(self._body.dcm - self._body.dcm_reference) <= tolerance
             if on_plan or self._remaining < -_TUNING.longest_wait / legs.omega:
-                self._stances[name] = Stance(lift_off=time + self._remaining, ramp=ramp)
+                self._schedule[name] = Stance(lift_off=time + self._remaining, ramp=ramp)
 
-    def _catch_fall(self) -> None:
-        """The soles cannot hold the robot: step at once, with whichever foot does better."""
-        costs = []
-        for foot in (0, 1):
+    def _take_recovery_step(self, feet: list[int]) -> None:
+        """The soles cannot hold the robot: step at once, with whichever of `feet` does better."""
+
+        def cost(foot: int) -> float:
             self._ask_route(foot)
-            costs.append(self._prepare_swing())
-        if costs[0] <= costs[1]:
-            self._ask_route(0)
-            self._prepare_swing()
+            return self._prepare_swing()
+
+        if (best := min(feet, key=cost)) != feet[-1]:
+            cost(best)  # so that it is the one that is prepared
         self._lift()
 
     def _ask_route(self, forced_foot: int | None = None) -> None:
@@ -171,32 +176,33 @@ class WalkingSource(MotionSource):
     def _plan(self, steps: list[Step]) -> None:
         """Take the next steps, and work out where the DCM must be when the first lifts off and when it lands."""
         self._steps, self._since_planned, self._lift_off_dcm = steps, 0.0, (0j, 0j)
-        self._body.kp, self._body.kd = self._com_task.kp[0], self._com_task.kd[0]
+        self._read_gains()
         if steps:
             feet, omega = self.footholds(), self._legs.omega
-            self._stance = feet[1 - steps[0].foot]
+            self._stance_foothold = feet[1 - steps[0].foot]
             at_lift_off, self._touchdown_dcm, *_ = DcmPlan(cop_knots(feet, steps), omega).dcm
-            self._lift_off_dcm = at_lift_off, omega * (at_lift_off - self._stance.position)  # and its rate
+            self._lift_off_dcm = at_lift_off, omega * (at_lift_off - self._stance_foothold.position)  # and its rate
 
     def _prepare_swing(self) -> float:
         """For the first step, as if it lifted off now. Returns the cost of its best landing."""
         step, legs, nominal = self._steps[0], self._legs, self._nominal
         start, goal = self.footholds()[step.foot], step.goal
         nominal.position, nominal.dcm_offset = goal.position, self._touchdown_dcm - goal.position
-        nominal.rise, nominal.min_width = goal.height - self._stance.height, legs.min_width(goal.yaw - self._stance.yaw)
-        rise = goal.height - start.height - ((goal.position - start.position) * self._body.slope.conjugate()).real
-        self._swing.array[:] = Swing.between(start, goal, step.single_support, self._gait.clearance, rise).array
+        nominal.height_above_stance = goal.height - self._stance_foothold.height
+        nominal.min_width = legs.min_width(goal.yaw - self._stance_foothold.yaw)
+        stair = goal.height - start.height - planar_dot(goal.position - start.position, self._body.slope)
+        self._swing.array[:] = Swing.between(start, goal, step.single_support, self._gait.clearance, stair).array
         self._swing.landing_speed = _TUNING.landing_speed * legs.omega * legs.com_height
         return phases.first_landing.unchecked(self._walk, step.foot)
 
     def _lift(self) -> None:
         step = self._steps[0]
-        self._swinging, self._stances = step.foot, dict.fromkeys(self._legs.names, _HOLD)
+        self._swinging, self._schedule = step.foot, dict.fromkeys(self._legs.names, _HOLD)
         self.route.begin(step)
 
     def _land(self) -> None:
         double_support = self._steps[0].double_support
-        self._swinging, self._stances = None, dict.fromkeys(self._legs.names, _HOLD)
+        self._swinging, self._schedule = None, dict.fromkeys(self._legs.names, _HOLD)
         self._ask_route()
         self._remaining = double_support if self._steps else max(double_support, _TUNING.last_shift / self._legs.omega)
 
@@ -208,7 +214,7 @@ class WalkingSource(MotionSource):
     def _estimate_slope(self) -> None:
         """Take the floor's gradient from the soles, if they agree. One alone may be rocking, or lie across an edge."""
         normals = [self._core.terms.frames[name].rotation[:, 2].tolist() for name in self._legs.names]
-        first, second = (-complex(x, y) / max(z, 0.5) for x, y, z in normals)
+        first, second = (-complex(x, y) / max(z, _TUNING.least_normal_z) for x, y, z in normals)
         slope, same = (first + second) / 2, _TUNING.same_slope
         if abs(first - second) < same < abs(slope - self._body.slope):
             self._body.slope = slope if abs(slope) > same else 0j
@@ -219,4 +225,7 @@ class WalkingSource(MotionSource):
             if not isinstance(tasks.get(name), kind):
                 raise ConfigError(f"Walking takes a {kind.__name__} named '{name}'. Add one to the controller.")
         self._builds, self._com_task = self._core.builds, tasks["com"]
-        self._body.kp, self._body.kd = self._com_task.kp[0], self._com_task.kd[0]
+        self._read_gains()
+
+    def _read_gains(self) -> None:
+        self._body.kp, self._body.kd = complex(*self._com_task.kp[:2]), complex(*self._com_task.kd[:2])

@@ -2,13 +2,15 @@
 
 After Khadiv, Herzog, Moosavian and Righetti, "Walking Control Based on Step Timing Adaptation" (2020). With the CoP at
 the stance foot, which is the origin here, the DCM ξ will be at ξ exp(ω t) when the step lands, t from now. That is the
-new foothold u plus an offset b. The nominal step has u_nom, b_nom and a duration T_nom, and the three are traded:
+new foothold u plus an offset b. The nominal step has u_nom, b_nom and a duration T_nom. There, a QP in u, b and
+exp(ω T) trades the three, with bounds on b. Here t is searched, b is not bounded, and for each t:
 
-    minimise     |u − u_nom|² + w_b |b − b_nom|² + w_T (T − T_nom)²
-    subject to   u + b = ξ exp(ω t),   and u within the leg's reach and the foot's travel
+    e     = ξ exp(ω t) − u_nom − b_nom,  less what the ankle strategy can take
+    u     = u_nom + e,  projected onto the leg's reach and the foot's travel
+    Δb    = u_nom + e − u,  the offset that is missed
+    cost  = (|u − u_nom|² + w_x Δb_x² + w_y Δb_y²) / h² + w_T ω² (T − T_nom)²,   with T = elapsed + t
 
-There that is a QP. Here the ankles first take what they can of the error; the best u for a given t is then a
-projection; and t is searched. Axes are the stance foot's, with y toward the swinging one.
+Axes are the stance foot's, with y toward the swinging one. h is the CoM's height.
 """
 
 import math
@@ -28,8 +30,8 @@ class _Tuning(NamedTuple):
     longest_delay: float = 1.0  # beyond the nominal duration
     stance_ankle: float = 0.7  # of the stance sole's support: the CoP shift that is counted on to mend an error
     landing_ankle: float = 0.1  # the same, of the landing sole's. Its rest is kept for the next step
-    offset_weight_ahead: float = 30.0  # w_b along x: a missed offset grows through the next step
-    offset_weight_beside: float = 100.0  # along y it is harder to catch, since the legs cannot cross
+    offset_weight_ahead: float = 30.0  # w_x: a missed offset grows through the next step
+    offset_weight_beside: float = 100.0  # w_y: sideways it is harder to catch, since the legs cannot cross
     timing_weight: float = 0.08  # w_T
     negligible_cost: float = 1e-6  # the nominal step, near enough
     mean_speed: float = 0.6  # of a swinging foot's greatest
@@ -86,7 +88,7 @@ def _best_foothold(remaining: float, now: _Situation, swing: Swing, parameters: 
     """The cost of landing in `remaining` seconds, and the best u then."""
     growth = math.exp(parameters.omega * remaining)
     error = now.dcm * growth - now.nominal - now.nominal_offset
-    # A CoP that is shifted by δ from now on moves the DCM at touchdown by δ (growth − 1).
+    # A CoP that is shifted by δ from now on moves the DCM at touchdown by −δ (growth − 1).
     error -= clip_to_box(error, parameters.support * (_TUNING.stance_ankle * (growth - 1) + _TUNING.landing_ankle))
     wanted = now.nominal + error  # with b = b_nom
     foothold = _nearest_feasible(wanted, max(travel_time(swing, remaining), 0.0), now, parameters)
