@@ -112,7 +112,7 @@ def _print_verdict(log: Log, metrics: dict[str, Any], told: int) -> None:
     ticks = metrics["tick_us"]
     print(f"  tick: median {ticks['median']:.0f} µs, p99 {ticks['p99']:.0f} µs; {metrics['relaxed_ticks']} relaxed")
     if (solver := metrics["solver"])["helped"] or solver["name"] != "active_set":
-        print(f"  solver: {solver['name']} needed help on {solver['helped']} of {solver['ticks']} ticks")
+        print(f"  solver: {solver['name']} needed help on {solver['helped']:,} of {solver['ticks']:,} ticks")
     _print_notes(log.meta["notes"][told:])
     for diagnosis in diagnose(log, metrics)[:3] if not metrics["passed"] else out_of_reach(log):
         print(textwrap.fill(str(diagnosis), 120, initial_indent="  - ", subsequent_indent="    "))
