@@ -93,3 +93,15 @@ limits:
 collision:
   avoid: true # Whether the QP keeps the links apart.
   margin: 0.012 # The distance to keep between their capsules. [CoM heights]
+
+# How far the sensors are trusted.
+estimator:
+  acceleration_noise: 0.02 # Of the IMU's acceleration in the world, mostly from its attitude's error. More trusts the legs. [m/s²/√Hz]
+  kinematics_noise: 4.47e-05 # Of a sole's position, as the encoders give it. More trusts the IMU. [m/√Hz]
+  com_offset: 0.05 # How far the CoM may be moved from the model's, to where the observer finds it. 0 is off. [CoM heights]
+  velocity_filter: null # The cut-off of a first-order filter on the joints' velocities, for drives that have none. [Hz]
+
+# What the drives can take.
+servo:
+  max_kp: null # The most stiffness that the drives are sent. [N·m/rad]
+  max_kd: null # The most damping that they are sent. [N·m·s/rad]

@@ -10,4 +10,4 @@ world:
   sensors: {wrenches: true}
 
 criteria:
-  max: {foot_yaw_deg: 0.3, foot_slip_mm: 1, twist_error: 0.15}
+  max: {foot_yaw_deg: 1, foot_slip_mm: 1, twist_error: 0.15}

@@ -23,7 +23,8 @@ from surefoot.motion.source import MotionSource, References, Stance, Target
 from surefoot.motion.walker import Walker
 from surefoot.onboard.actuation.integrator import Integrator, JointTargets
 from surefoot.onboard.actuation.servo import Command, Servo
-from surefoot.onboard.estimation.estimator import Estimator, State
+from surefoot.onboard.estimator import Estimator, State
+from surefoot.onboard.supervision.supervisor import Supervisor
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers import Solver
 
@@ -58,6 +59,7 @@ __all__ = [
     "Stance",
     "State",
     "StateError",
+    "Supervisor",
     "SurefootError",
     "Target",
     "Task",

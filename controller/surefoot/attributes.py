@@ -17,11 +17,13 @@ Class = TypeVar("Class", bound=type)
 def sealed(cls: Class) -> Class:
     """Make a class refuse an attribute that it lacks, which nothing would ever read. Users' subclasses are free."""
 
+    set_attribute = object.__setattr__
+
     def assign(self: object, name: str, value: Any) -> None:
         if name[0] != "_" and type(self) is cls and not hasattr(cls, name):
             known = [other for other in dir(cls) if other[0] != "_"]
             raise AttributeError(f"{cls.__name__} has no attribute '{name}' to set. {suggest(name, known)}")
-        object.__setattr__(self, name, value)
+        set_attribute(self, name, value)
 
     cls.__setattr__ = assign  # type: ignore[method-assign, assignment]
     return cls

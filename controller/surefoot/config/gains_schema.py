@@ -147,6 +147,24 @@ class CollisionGains(Schema):
     """The distance to keep between their capsules. [CoM heights]"""
 
 
+class EstimatorGains(Schema):
+    acceleration_noise: Positive = 0.02
+    """Of the IMU's acceleration in the world, mostly from its attitude's error. More trusts the legs. [m/s²/√Hz]"""
+    kinematics_noise: Positive = 4.47e-5
+    """Of a sole's position, as the encoders give it. More trusts the IMU. [m/√Hz]"""
+    com_offset: Annotated[float, Field(ge=0, le=0.2)] = 0.05
+    """How far the CoM may be moved from the model's, to where the observer finds it. 0 is off. [CoM heights]"""
+    velocity_filter: Positive | None = None
+    """The cut-off of a first-order filter on the joints' velocities, for drives that have none. [Hz]"""
+
+
+class ServoGains(Schema):
+    max_kp: Positive | None = None
+    """The most stiffness that the drives are sent. [N·m/rad]"""
+    max_kd: Positive | None = None
+    """The most damping that they are sent. [N·m·s/rad]"""
+
+
 class Gains(Schema):
     """A Surefoot gains file."""
 
@@ -178,6 +196,10 @@ class Gains(Schema):
     """How joints brake before their limits."""
     collision: CollisionGains = CollisionGains()
     """Self-collision avoidance."""
+    estimator: EstimatorGains = EstimatorGains()
+    """How far the sensors are trusted."""
+    servo: ServoGains = ServoGains()
+    """What the drives can take."""
 
     @classmethod
     def load(cls, name: str | Path = "default") -> "Gains":

@@ -1,6 +1,6 @@
 """The scenario file's contact phases and motions."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -102,6 +102,21 @@ class VelocityConfig(Schema):
     """Across it, likewise. [m/s]"""
     turn: Number = 0.0
     """To the left. Scales inversely. [rad/s]"""
+
+
+class Order(VelocityConfig):
+    do: Literal["start", "walk", "play", "stop"]
+    """`walk` takes `forward`, `left` and `turn`; `play` takes `motion`."""
+    motion: str | None = None
+    """A bundled scenario's name, or a scenario file's path."""
+
+    @model_validator(mode="after")
+    def _own_keys(self) -> Self:
+        if (self.do == "play") != (self.motion is not None):
+            raise ValueError("'motion' goes with 'do: play'. Give both, or neither.")
+        if self.do != "walk" and (self.forward or self.left or self.turn):
+            raise ValueError("a velocity goes with 'do: walk'. Give it an entry of its own.")
+        return self
 
 
 class WalkConfig(Schema):

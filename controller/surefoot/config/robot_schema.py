@@ -51,6 +51,13 @@ class Roles(Schema):
     """The last link of the right arm."""
 
 
+class Calibration(Schema):
+    encoder_offsets: dict[str, Number] = {}
+    """By joint: what its encoder reads, less its true position. [rad or m]"""
+    imu_rpy: Triple = [0.0, 0.0, 0.0]
+    """How the IMU is turned on its link: its axes in the link's frame. [rad]"""
+
+
 class RobotConfig(Schema):
     """A Surefoot robot file."""
 
@@ -76,3 +83,5 @@ class RobotConfig(Schema):
     """Overrides, by joint name."""
     collision: CollisionConfig = CollisionConfig()
     """Overrides of the capsules that keep the links apart, and of which pairs they are for."""
+    calibration: Calibration = Calibration()
+    """Errors of this one robot's sensors. The `Estimator` takes them out, and the `Servo` allows for them."""

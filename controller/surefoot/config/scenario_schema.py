@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from surefoot.config.gains_schema import Gains
-from surefoot.config.motion_schema import PathConfig, Phase, Track, WalkConfig
+from surefoot.config.motion_schema import Order, PathConfig, Phase, Track, WalkConfig
 from surefoot.config.robot_schema import RobotConfig
 from surefoot.config.schema import NonNegative, Positive, Schema
 from surefoot.config.world_schema import World
@@ -98,6 +98,8 @@ class ScenarioConfig(Schema):
     """Key postures on one foot, joined and timed optimally. In place of `phases` and `motion`."""
     walk: WalkConfig | None = None
     """A walk from footsteps or velocities. In place of `phases`; `motion` adds to it."""
+    supervisor: list[Order] = []
+    """What a `Supervisor` is told, and when. In place of `phases`, `motion`, `path` and `walk`."""
     world: World = World()
     """The simulated world."""
     criteria: Criteria = Criteria()

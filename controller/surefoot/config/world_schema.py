@@ -86,6 +86,13 @@ class Load(Schema):
         return (self.at - 1e-9 <= time) & (time < (self.until or math.inf) - 1e-9)
 
 
+class HarnessHeight(Schema):
+    at: NonNegative
+    """When the hoist gets there, at an even speed from the last entry. [s]"""
+    lift: Number
+    """How high the soles would hang. The rope is slack below −0.04. Scales with the robot. [m]"""
+
+
 class Noise(Schema):
     position: NonNegative = 0.0
     """Standard deviation of white noise on the base's pose and on each joint. [m, rad]"""
@@ -110,10 +117,16 @@ class Sensors(Schema):
     """Likewise. [m/s²]"""
     attitude_error_deg: Annotated[float, Field(ge=0, le=30)] = 0.0
     """By how much the IMU's attitude is tilted. [deg]"""
+    imu_mounting_deg: Annotated[float, Field(ge=0, le=180)] = 0.0
+    """By how much the IMU is turned on its link, about a random axis. [deg]"""
+    encoder_offset_deg: Annotated[float, Field(ge=0, le=30)] = 0.0
+    """Each revolute joint's encoder is off by an angle drawn evenly from ± this. [deg]"""
+    velocity_filter: Positive | None = None
+    """The cut-off of a first-order filter on the joints' velocities, which the drives see too. [Hz]"""
 
     @property
     def imperfect(self) -> bool:
-        return any((self.encoder_bits, self.velocity_noise, self.gyro, self.accelerometer, self.attitude_error_deg))
+        return any(value for key, value in self if key not in ("wrenches", "wrench_noise", "imu"))
 
 
 class Motors(Schema):
@@ -125,6 +138,8 @@ class Motors(Schema):
     """Each joint's true friction, rotor inertia and servo gains are off by a share drawn evenly from ± this."""
     torque_error: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """Likewise for its torque constant."""
+    backlash_deg: Annotated[float, Field(ge=0, le=10)] = 0.0
+    """The whole play in each revolute joint's gear. The encoders are on the motors' side of it. [deg]"""
 
 
 _REAL = {
@@ -138,12 +153,21 @@ _REAL = {
     },
     "motors": {"friction": 0.02, "rotor_inertia": 0.002, "uncertainty": 0.3},
 }
+_DRIVES = merged(
+    _REAL, {"control_rate": 500, "delay": 0.004, "sensors": {"wrenches": False}, "motors": {"torque_error": 0.05}}
+)
+_WEAR = {
+    "torso_mass_offset": 0.02,
+    "jitter": 0.002,
+    "dropped": 0.02,
+    "sensors": {"encoder_offset_deg": 1.0, "imu_mounting_deg": 1.0, "velocity_filter": 50.0},
+    "motors": {"backlash_deg": 0.2},
+}
 # What each choice of `hardware` stands for.
 HARDWARE: dict[str, dict[str, Any]] = {
     "ideal": {},
-    "drives": merged(
-        _REAL, {"control_rate": 500, "delay": 0.004, "sensors": {"wrenches": False}, "motors": {"torque_error": 0.05}}
-    ),
+    "drives": _DRIVES,
+    "worn": merged(_DRIVES, _WEAR),
     "servos": merged(
         _REAL, {"control_rate": 200, "delay": 0.005, "sensors": {"wrenches": True, "wrench_noise": 0.005}}
     ),
@@ -153,14 +177,16 @@ HARDWARE: dict[str, dict[str, Any]] = {
 class World(Schema):
     engine: Literal["pybullet", "mujoco"] = "pybullet"
     """The simulator."""
-    hardware: Literal["ideal", "drives", "servos"] = "ideal"
-    """Torque sources, five-term drives or position servos. The last two give other keys a real robot's defaults."""
+    hardware: Literal["ideal", "drives", "worn", "servos"] = "ideal"
+    """Torque sources, five-term drives, those on a worn robot, or position servos. It gives other keys defaults."""
     physics_rate: Annotated[float, Field(ge=100, le=20_000)] = 1000.0
     """Engine steps a second. [Hz]"""
     control_rate: Annotated[float, Field(ge=10)] | None = None
     """Controller ticks a second: `physics_rate`, or a whole fraction of it. [Hz]"""
     friction: Friction = 0.8
     """Coulomb friction of the floor, and of blocks with none of their own."""
+    floor_softness: Annotated[float, Field(gt=0, le=0.1)] | None = None
+    """The time constant of the terrain's contacts; MuJoCo's own default is 0.02. Default: as hard as can be. [s]"""
     believed_friction: Friction | None = None
     """The friction that the controller assumes. Default: the robot file's."""
     slope_deg: Annotated[float, Field(ge=-45, le=45)] = 0.0
@@ -177,8 +203,12 @@ class World(Schema):
     """An unknown load."""
     loads: Annotated[list[Load], Field(max_length=32)] = []
     """Masses and wrenches that come and go, and that the controller may be told of."""
+    harness: list[HarnessHeight] = []
+    """An elastic rope above the shoulders, on a hoist that follows the robot."""
     mass_error: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """Each link's mass and inertia are off by a share drawn evenly from ± this."""
+    torso_mass_offset: Annotated[float, Field(ge=0, le=0.5)] = 0.0
+    """The torso's centre of mass, or else the pelvis's, is this far off in a random direction. [m]"""
     noise: Noise = Noise()
     """Noise on the state that the controller reads."""
     sensors: Sensors = Sensors()
@@ -187,6 +217,10 @@ class World(Schema):
     """How its joints differ from torque sources."""
     delay: Annotated[float, Field(ge=0, le=1)] = 0.0
     """Time from a tick until its torques act, rounded to engine steps. [s]"""
+    jitter: Annotated[float, Field(ge=0, le=1)] = 0.0
+    """Each tick's delay is off by a time drawn evenly from ± this, but is never negative. [s]"""
+    dropped: Annotated[float, Field(ge=0, le=0.9)] = 0.0
+    """The share of samples that are lost. The computer then misses that tick."""
 
     @property
     def steps_per_tick(self) -> int:

@@ -16,6 +16,7 @@ from surefoot.control.contacts import Contact, YawLaw
 from surefoot.control.core import Core
 from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limit, TorqueLimit
 from surefoot.control.observer import MomentumObserver
+from surefoot.control.onboard_link import OnboardLink
 from surefoot.control.output import Output
 from surefoot.control.standard import load_gains, standard_contact, standard_limits, standard_tasks
 from surefoot.control.tasks import Task, task_state
@@ -90,7 +91,7 @@ class Controller(CopiesDeeply):
             raise ConfigError(f"Controller.load takes a Robot. Give it Robot.load({robot!r}).")
         gains = load_gains(robot, gains)
         tasks = standard_tasks(robot, gains)
-        return cls(
+        controller = cls(
             robot,
             tasks,
             contacts=[standard_contact(robot, name, gains) for name in robot.contacts],
@@ -103,6 +104,8 @@ class Controller(CopiesDeeply):
             observer_rate=gains.observer.rate,
             budget=gains.budget,
         )
+        core_of(controller).onboard = OnboardLink(gains.estimator, gains.servo)
+        return controller
 
     @property
     def robot(self) -> Robot:

@@ -9,6 +9,7 @@ from surefoot.arrays import Array
 from surefoot.control.contacts import Contact
 from surefoot.control.contacts.friction_estimator import FrictionEstimator
 from surefoot.control.observer import MomentumObserver
+from surefoot.control.onboard_link import OnboardLink
 from surefoot.control.output import Output, Status
 from surefoot.control.program import Program
 from surefoot.control.setup import Setup
@@ -39,6 +40,7 @@ class Core(Setup):
         self.observer: MomentumObserver | None = None
         self.measured: dict[str, Array] = {}
         self.last_torques: Array | None = None
+        self.onboard = OnboardLink()
         self.builds = self.resets = self.ticks = 0
         self._fallback_damping = _FALLBACK_DECAY / period * least_inertias(robot)[6:]
         self._program: Program | None = None
@@ -68,6 +70,7 @@ class Core(Setup):
     def reset(self, q: ArrayLike) -> None:
         self.terms.update(q, np.zeros(len(self.terms.v)))  # first, so that a bad q changes nothing
         self.terms.loads.clear()
+        self.terms.com_offset[:] = 0.0
         for task in self.tasks.parts():
             task_state(task).reset()
         self.hold(q)
@@ -111,6 +114,17 @@ class Core(Setup):
         self.measured, self.last_torques, self.ticks = measured, torques.copy(), self.ticks + 1
         output = tuple.__new__(Output, (torques, accelerations, wrenches, status, relaxed_rows))  # a call fewer
         return output.explained(solving.reason) if solving.reason else output
+
+    def miss_tick(self) -> None:
+        """Let a period pass that had no tick."""
+        for contact in self.contact_states.values():
+            contact.advance_ramp(self.period)
+        if self.observer:
+            self.observer.coast()
+
+    def note_airborne(self) -> None:
+        """For the coming tick."""
+        self.onboard.airborne_tick = self.ticks + 1
 
     def held(self) -> Container[str]:
         """The contacts that the last tick held."""

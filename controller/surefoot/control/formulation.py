@@ -26,6 +26,7 @@ that it reads and writes. `fill` calls those on every tick.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,7 @@ from surefoot.control.contacts.yaw_law import YawBand, write_yaw_band
 from surefoot.control.layout import Layout
 from surefoot.control.limits import Limit, limit_state
 from surefoot.control.setup import Setup
+from surefoot.control.switches import Switches
 from surefoot.control.tasks.cost import CostWriter
 from surefoot.control.tick import Call, Tick
 from surefoot.kernels import kernel
@@ -48,6 +50,12 @@ _ACCELERATION_REGULARISER = 1e-6  # keeps the cost strictly convex whatever the 
 _CONE_INSET = 1e-6  # of the weight plus 1 N, on every row: so no wrench is outside by a solver's tolerance
 _REDUNDANT_WEIGHT = 100.0  # of the slack of a redundant contact row: far above any task's
 _MIMIC_RATE = 20.0  # 1/s: how fast a mimic joint's error dies out, critically damped
+
+
+class _LimitRows(NamedTuple):
+    limit: Limit
+    write: Call
+    span: slice
 
 
 class Formulation:
@@ -86,28 +94,37 @@ class Formulation:
             *self._bind_yaw_law(setup.yaw_bands, setup.yaw_law.weight if setup.yaw_law else 0.0),
             *(self._bind_mimic(*coupling) for coupling in robot.couplings),
         ]
-        self._limit_rows = [
-            (limit, self._bind_limit(limit, dynamics, span), layout.rows(span))
+        self._limits = [
+            _LimitRows(limit, self._bind_limit(limit, dynamics, span), span)
             for (limit, dynamics), (_, span) in zip(setup.limits, layout.limit_spans, strict=True)
         ]
         self._torques = _torques.bind(tick.torque_matrix, tick.torque_offset, layout.x, tick.torque_limits)
+        self._switches = Switches([*setup.tasks.parts(), *setup.limits.parts()])
 
     def fill(self) -> bool:
         """For the state that the terms hold. Returns whether any task in the cost has a priority."""
+        if self._switches.changed():
+            self._list_calls()
         self.tick.torque_limits[:] = self.tick.terms.robot.effort_limits
+        for call in self._calls:
+            call()
+        return self._has_priorities
+
+    def _list_calls(self) -> None:
+        """For the tasks and limits as they are now switched and weighted."""
         # Contacts first: `reset_cost` reads the regulariser that they write, and the equations of motion their J_c.
-        for write in self._contact_rows:
-            write()
-        self.reset_cost()
-        priorities = [task.write() for task in self.tasks]
-        for write in self._other_rows:
-            write()
-        for limit, write, rows in self._limit_rows:
-            if limit.enabled:
-                write()
-            else:
-                rows.open()
-        return any(priorities)
+        self._calls = [*self._contact_rows, self.reset_cost]
+        self._calls += [call for writer in self.tasks for call in writer.calls()]
+        self._calls += self._other_rows
+        self._has_priorities = any(writer.task.priority for writer in self.tasks if writer.squares)
+        for limit, write, span in self._limits:
+            state = limit_state(limit)
+            if not limit.enabled or state.resting or state.weight == 0:
+                self.layout.rows(span).open()
+                continue
+            self._calls.append(write)
+            if state.weight is not None:
+                self._diagonal[self.layout.slacks_of(span)] = (state.weight / state.scale) ** 2
 
     def torques(self) -> Array:
         """τ for the answer, clipped so that rounding takes none beyond its bound."""
@@ -158,21 +175,11 @@ class Formulation:
         return write
 
     def _bind_limit(self, limit: Limit, dynamics: Dynamics, span: slice) -> Call:
-        state, rows, qp = limit_state(limit), self.layout.rows(span), self.layout.qp
+        state, rows = limit_state(limit), self.layout.rows(span)
         write = state.bind(self.tick, rows, lambda: limit.update(dynamics))
         if state.constant_matrix:  # so the solver may skip the zeros at each end of a row
             self.problem.spans[span] = [(used[0], used[-1] + 1) for used in map(np.flatnonzero, rows.matrix)]
-        if state.weight is None:
-            return write
-        slacks = [self.layout.slack_columns[name] for name in qp.row_names[span]]
-
-        def write_softly() -> object:
-            cost = ((state.weight or 0.0) / state.scale) ** 2
-            if cost and cost != self._diagonal.item(slacks[0]):
-                self._diagonal[slacks] = qp.hessian[slacks, slacks] = cost
-            return write() if cost else rows.open()
-
-        return write_softly
+        return write
 
 
 @kernel

@@ -82,6 +82,10 @@ class Layout:
         first = found.index(True) if any(found) else 0
         return slice(first, [*found, False].index(False, first))
 
+    def slacks_of(self, span: slice) -> list[int]:
+        """The columns of some soft rows' slacks."""
+        return (self.first_slack + np.flatnonzero(self.qp.matrix[span, self.first_slack :].any(axis=0))).tolist()
+
     def rows(self, span: slice) -> Rows:
         return Rows(self.qp.matrix[span], self.qp.lower[span], self.qp.upper[span])
 

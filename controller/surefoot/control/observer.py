@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
+from surefoot.attributes import NeverCopied
 from surefoot.control.contacts.rows import ContactLoad
 from surefoot.control.tasks.saturation import Balance
 from surefoot.kernels import One, Record, Records, kernel, subroutine
@@ -63,6 +64,7 @@ class _Arrays(NamedTuple):
 
     last_position: Vector
     last_velocity: Vector
+    acceleration: Vector  # the last q̈
     predicted_velocity: Vector
     residual: Vector
     momentum: Vector  # M r
@@ -70,6 +72,12 @@ class _Arrays(NamedTuple):
     max_force: Vector
     own_gain: Vector  # of a light joint's force on its own residual
     friction: Vector
+
+
+class _Calls(NeverCopied):
+    def __init__(self, terms: Terms, state: _State, arrays: _Arrays) -> None:
+        self.correct = _correct.bind(terms.q, terms.v, terms.mass_matrix, state, arrays, terms.bias)
+        self.predict = _predict.bind(state, arrays)
 
 
 class MomentumObserver:
@@ -81,6 +89,7 @@ class MomentumObserver:
 
     def __init__(self, robot: Robot, rate: float, period: float) -> None:
         self._arrays = arrays = _Arrays(*(np.zeros(robot.model.nv) for _ in _Arrays._fields))
+        self._calls: _Calls | None = None
         legs, fastest = robot.leg_joints(), _TUNING.max_step / period
         is_light = np.array([False] * 6 + [name not in legs for name in robot.joint_names])
         arrays.own_gain[:] = is_light * min(_TUNING.light_joint_rate * rate, fastest) * least_inertias(robot)
@@ -96,22 +105,36 @@ class MomentumObserver:
 
     def correct(self, terms: Terms) -> None:
         """Before the QP is filled."""
-        _correct.unchecked(terms.q, terms.v, terms.mass_matrix, self._state.array, self._arrays, terms.bias)
+        (self._calls or self._bind(terms)).correct()
+
+    @property
+    def learned(self) -> Array:
+        """The steady force, laid out as v. The linear part on the base is in world axes."""
+        return self._arrays.force
+
+    def coast(self) -> None:
+        """The last q̈ holds for one more period."""
+        self._arrays.predicted_velocity[:] += self._state.period * self._arrays.acceleration
 
     def predict(self, x: Array | None, loads: Any, balance: Balance) -> None:
         """After it is solved, with its answer and a table of the `ContactLoad`s in that."""
-        if x is None:
+        if x is None or self._calls is None:
             self._state.has_prediction = False
         else:
-            _predict.unchecked(x, loads, balance.array, self._state.array, self._arrays)
+            self._calls.predict(x, loads, balance.array)
+
+    def _bind(self, terms: Terms) -> _Calls:
+        self._calls = _Calls(terms, self._state, self._arrays)
+        return self._calls
 
 
 @kernel
 def _predict(
-    x: Vector, loads: Records[ContactLoad], balance: One[Balance], states: One[_State], arrays: _Arrays
+    states: One[_State], arrays: _Arrays, /, x: Vector, loads: Records[ContactLoad], balance: One[Balance]
 ) -> None:
     state, normal, roll, pitch = states[0], 0.0, 0.0, 0.0
     for i in range(len(arrays.last_velocity)):
+        arrays.acceleration[i] = x[i]
         arrays.predicted_velocity[i] = arrays.last_velocity[i] + state.period * x[i]
     for load in loads:
         normal, roll, pitch = normal + load.normal, roll + load.roll, pitch + load.pitch
@@ -139,7 +162,7 @@ def _learn(q: Array, mass_matrix: Array, state: _State, arrays: _Arrays) -> None
 
 
 @kernel
-def _correct(q: Vector, v: Vector, mass_matrix: Matrix, states: One[_State], arrays: _Arrays, bias: Vector) -> None:
+def _correct(q: Vector, v: Vector, mass_matrix: Matrix, states: One[_State], arrays: _Arrays, bias: Vector, /) -> None:
     state, residual, repeated, continuous = states[0], arrays.residual, True, True
     for i in range(len(v)):
         repeated = repeated and v[i] == arrays.last_velocity[i]

@@ -16,6 +16,18 @@ from surefoot.model.robot import Robot
 Method = TypeVar("Method", bound=Callable[..., None])
 
 
+class Switch:
+    """An attribute that decides which calls a tick is made of. With no `__get__`, reading it costs no call."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, part: Any, value: Any) -> None:
+        if vars(part).get(self.name) is not value:
+            vars(part)[self.name] = value
+            state_of(part).changes += 1
+
+
 class Part(CopiesArrays):
     """A task or a limit. Its private `state` holds its arrays, as `state.terms`, and its kind's name, as `state.kind`.
 
@@ -25,7 +37,7 @@ class Part(CopiesArrays):
     """
 
     name: str = ""
-    enabled: bool = True
+    enabled: bool = Switch()  # type: ignore[assignment]
 
     def __init__(self, robot: Robot, name: str, state: Any) -> None:
         self.__state = state
@@ -65,6 +77,11 @@ def computes(*terms: str) -> Callable[[Method], Method]:
         return update
 
     return mark
+
+
+def is_computed(part: Any) -> bool:
+    """Whether its `update` is still one that `computes` has marked."""
+    return hasattr(part.update, "computed_terms")
 
 
 class Term:

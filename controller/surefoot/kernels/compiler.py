@@ -5,6 +5,7 @@ and named tuples of those. It cannot allocate, and it checks no index.
 """
 
 import functools
+import inspect
 import threading
 import typing
 from collections.abc import Callable, Sequence
@@ -15,6 +16,7 @@ import numpy as np
 
 from surefoot.arrays import Vector
 from surefoot.errors import IncompatibleError
+from surefoot.kernels import binding
 from surefoot.kernels.cache import compile_with_cache, source_digest
 from surefoot.kernels.records import One, Record
 
@@ -27,6 +29,7 @@ Result = TypeVar("Result")
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _TESTED_NUMBA = "numba>=0.61,<0.69"
 _kernels: list["Kernel[..., Any]"] = []
+_alive: list[Any] = []  # the callers' dispatchers, which own their machine code
 _lock = threading.RLock()
 
 
@@ -36,6 +39,7 @@ class Kernel(Generic[Arguments, Result]):
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         self.function, self._digest = function, source_digest(function.__module__)
         self._dispatcher: Any = None
+        self._callers: dict[int, Callable[..., Any]] = {}  # by how many arguments are bound
 
     def compile(self) -> Any:
         """Compile it, or load it from the cache, unless that has been done. Returns Numba's dispatcher."""
@@ -50,19 +54,36 @@ class Kernel(Generic[Arguments, Result]):
                     self._dispatcher = dispatcher
         return self._dispatcher
 
+    def prepare(self) -> None:
+        """Compile it, and the caller for the arguments before its `/`: those that are bound only when first needed."""
+        (compiled,) = self.compile().overloads.values()
+        if bound := self.function.__code__.co_posonlyargcount:
+            self._caller(compiled.signature, bound)
+
     def __call__(self, *arguments: Any) -> Result:
         return cast(Result, self.compile()(*map(_unwrapped, arguments)))
 
     def bind(self, *arguments: Any) -> Callable[..., Result]:
         """The kernel with its first arguments given. Their types are checked now, and those of further ones never.
 
-        The result holds views, so it must be left out of a copy.
+        This is the fastest way to call it. The result cannot be copied.
         """
         arguments = tuple(map(_unwrapped, arguments))
         for index, (hint, argument) in enumerate(zip(self._hints, arguments, strict=False)):
             if not _type_test(hint)(argument):
                 raise TypeError(f"Argument {index} of {self.function.__name__} is not a {_numba_type(hint)}.")
-        return functools.partial(self.unchecked, *arguments)
+        (compiled,) = self.compile().overloads.values()
+        return binding.bind(self._caller(compiled.signature, len(arguments)), compiled, arguments)
+
+    def _caller(self, signature: Any, bound: int) -> Callable[..., Any]:
+        with _lock:
+            if bound not in self._callers:
+                dispatcher = numba.njit(**_OPTIONS)(binding.make_caller(self.function, signature, bound))
+                compile_with_cache(dispatcher, binding.caller_types(signature, bound), self._digest)
+                (compiled,) = dispatcher.overloads.values()
+                self._callers[bound] = compiled.entry_point
+                _alive.append(dispatcher)
+        return self._callers[bound]
 
     @functools.cached_property
     def unchecked(self) -> Callable[..., Result]:
@@ -73,7 +94,7 @@ class Kernel(Generic[Arguments, Result]):
     @functools.cached_property
     def _hints(self) -> list[Any]:
         hints = typing.get_type_hints(self.function, include_extras=True)
-        return [hint for name, hint in hints.items() if name != "return"]
+        return [hints[name] for name in inspect.signature(self.function).parameters]
 
 
 def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
@@ -91,7 +112,7 @@ def compile_kernels(*packages: str) -> None:
     """Make the kernels of some packages ready. Any other is compiled when it is first used."""
     for each in list(_kernels):
         if each.function.__module__.startswith(packages):
-            each.compile()
+            each.prepare()
 
 
 def _unwrapped(argument: Any) -> Any:

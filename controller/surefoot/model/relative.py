@@ -14,7 +14,7 @@ def express(rotation: Array, twist: Array) -> None:
 
 
 @kernel
-def relate(frame: FrameTerms, base: FrameTerms, seen: FrameTerms) -> None:
+def relate(frame: FrameTerms, base: FrameTerms, seen: FrameTerms, /) -> None:
     """Fill `seen` with the terms of `frame` as if `base` were the world.
 
     With r the offset between them, and ω and α the base's angular velocity and acceleration, in world axes:

@@ -329,6 +329,8 @@ def _check_names(config: RobotConfig, document: Document, description: Descripti
     for section in ("home", "locked", "joints"):
         for name in getattr(config, section):
             document.require((section, name), name, description.joints, "moving joint")
+    for name in config.calibration.encoder_offsets:
+        document.require(("calibration", "encoder_offsets", name), name, description.joints, "moving joint")
 
 
 def _override_joints(config: RobotConfig, document: Document, description: Description) -> None:

@@ -37,10 +37,12 @@ class Terms:
         q, v: the state, in Pinocchio's convention.
         mass: in kg.
         mass_matrix, bias: M and h. Known wrenches are in h, and known payloads in everything.
+        rigid_bias: h, with no wrench and nothing that an observer adds.
         com, centroidal: the centre of mass in the world, in m; and the momentum about it.
         joints: the joints' kinematics.
         frames: the kinematics of a contact, pad, role or link, by name.
         loads: what the robot is known to bear. A change holds from the next update.
+        com_offset: what is added to the model's centre of mass. Likewise.
         tick: counts the updates.
     """
 
@@ -50,7 +52,8 @@ class Terms:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"robot": self.robot, "q": self.q, "v": self.v, "tick": self.tick - 1, "loads": self.loads}
+        kept = {name: getattr(self, name) for name in ("robot", "q", "v", "loads", "com_offset")}
+        return kept | {"tick": self.tick - 1}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Views into Pinocchio's storage cannot be copied, so a copy takes its own."""
@@ -58,7 +61,8 @@ class Terms:
         self.robot: Robot = state["robot"]
         self.loads: Loads = state["loads"]
         self.tick = int(state["tick"])
-        self._take_model()
+        self.com_offset: Array = np.array(state.get("com_offset", np.zeros(3)))
+        self.model = self.loads.model
         self.q, self.v = np.zeros(self.model.nq), np.zeros(self.model.nv)
         self._q_shape, self._v_shape = self.q.shape, self.v.shape
         self._data = data = self.model.createData()
@@ -66,19 +70,20 @@ class Terms:
         self.com: Array = data.com[0]
         self.mass_matrix: Array = data.M.T
         self.bias: Array = np.zeros(self.model.nv)
+        self.rigid_bias: Array = np.zeros(self.model.nv)
         self.centroidal = Centroidal(self.com, data.Ag.T, np.zeros(6), np.zeros(6))
         self.joints = JointTerms.of(self.model, placement_table(data), data.J.T)
         self.frames = Frames(self.robot, self.joints, self.v)
         self._take_state = _take_state.bind(self.q, self.v)
         parents, forces = np.array(self.model.parents.tolist(), np.int64), np.zeros((self.model.njoints, 6))
-        self._velocity_terms = velocity_terms.bind(self.joints, parents, self.v, forces, self.centroidal, self.bias)
+        self._bound = self.joints, parents, self.v, forces, self.centroidal, self.bias, self.rigid_bias, self.com_offset
+        self._take_model()
         self._mirrors: list[weakref.ref[pin.Data]] = []
         self.update(state["q"], state["v"])
 
     def _take_model(self) -> None:
         self.model = model = self.loads.model
-        self._inertias = inertia_table(model)
-        self._gravity = model.gravity.linear
+        self._velocity_terms = velocity_terms.bind(*self._bound, inertia_table(model), model.gravity.linear)
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
         """Move to a new state. Raises `StateError`, and changes nothing, if it is not one."""
@@ -92,7 +97,7 @@ class Terms:
         if loads.model is not self.model:
             self._take_model()
         pin.crba(self.model, self._data, self.q, _IN_WORLD)  # it also gives placements, twists, com and Ag
-        self._velocity_terms(self._inertias, self._gravity)
+        self._velocity_terms()
         self.frames.refresh()
         for name, wrench in loads.wrenches.items():
             self.bias -= wrench @ self.frames[name].jacobian

@@ -11,6 +11,7 @@ from surefoot.kernels import kernel, subroutine
 from surefoot.kernels.vectors import (
     Rotation3,
     Triple,
+    copy,
     cross,
     inner,
     matvec,
@@ -51,13 +52,15 @@ def _momentum(mass: float, centre: Triple, axes: Rotation3, tensor: Rotation3, m
 @kernel
 def velocity_terms(
     joints: JointTerms, parents: Indices, v: Vector, forces: Matrix, centroidal: Centroidal, bias: Vector,
-    inertias: Matrix, gravity: Vector,
+    rigid_bias: Vector, com_offset: Vector, inertias: Matrix, gravity: Vector,
 ) -> None:  # fmt: skip
     """Fill each link's twist and its rate when q̈ = 0; the centroidal momentum and its drift; and h.
 
     Args:
         parents: of the joints. The first is the world, and the second the free flyer.
         forces: scratch, with a row for each joint.
+        rigid_bias: gets a copy of h.
+        com_offset: is then added to the centre of mass.
         inertias: an `inertia_table`.
     """
     placements, twists, velocities, drifts = joints.placements, joints.twists, joints.link_twists, joints.link_drifts
@@ -94,8 +97,10 @@ def velocity_terms(
         for i in range(6 if joint > 1 else 0):
             forces[parents[joint], i] += forces[joint, i]
         total += inertias[joint - 1, 9]
+    copy(bias, rigid_bias)
     com, force = vector_at(centroidal.com, 0), vector_at(forces[1], 0)
     put(centroidal.momentum, 0, linear_sum)
     put(centroidal.momentum, 3, plus(angular_sum, cross(com, linear_sum), -1.0))
     put(centroidal.drift, 0, plus(force, vector_at(gravity, 0), total))
     put(centroidal.drift, 3, plus(vector_at(forces[1], 3), cross(com, force), -1.0))
+    put(centroidal.com, 0, plus(com, vector_at(com_offset, 0)))

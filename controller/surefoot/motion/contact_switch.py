@@ -41,6 +41,7 @@ class ContactSwitch:
 
     Attributes:
         lateness: how long its touchdown is overdue, in s.
+        settled_stance: the last one, if by that it stays held for good. Then it need not `follow` it again.
     """
 
     def __init__(self, contact: ContactState, stance: Stance, com_height: float) -> None:
@@ -48,6 +49,7 @@ class ContactSwitch:
         self._height, self._speed = com_height, math.sqrt(GRAVITY * com_height)
         self._landed_early, self._has_left_ground, self._was_held = False, True, contact.active
         self._lift_off: tuple[float, Array] | None = None  # when, and how far the sole then was from its target
+        self.settled_stance: Stance | None = None
         self._search = 0.0  # m by which its target was last lowered
 
     def detect_touchdown(
@@ -98,6 +100,8 @@ class ContactSwitch:
                 # At least half a ramp, even if it is overdue.
                 contact.release(max(stance.lift_off - time if started else 0.0, ramp / 2))
                 self._has_left_ground = False
+        is_settled = contact.active and time >= stance.touchdown and stance.lift_off == math.inf
+        self.settled_stance = stance if is_settled else None
         lifted, self._was_held = self._was_held and not contact.active, contact.active
         return lifted
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surefoot.arrays import Array, checked
+from surefoot.arrays import Array, checked, fits
+from surefoot.attributes import Scratch
 from surefoot.control.core import Core
 from surefoot.control.limits import MomentumReflex
 from surefoot.control.standard import task_sections
 from surefoot.control.tasks import ComTask, FrameTask, PostureTask, Task, task_state
-from surefoot.control.tasks.packing import point_target, pose_target
+from surefoot.control.tasks.packing import point_target, pose_target, take_packed
 from surefoot.control.tasks.targeted import TargetedTask, store_packed
 from surefoot.errors import ConfigError, StateError, suggest
 from surefoot.kernels import compile_kernels
@@ -21,6 +22,7 @@ from surefoot.motion.anchor import Anchor
 from surefoot.motion.contact_switch import ContactSwitch
 from surefoot.motion.source import MotionSource, References, Stance, Target
 
+_NO_STORE = None, bool
 _lateness = operator.attrgetter("lateness")
 
 
@@ -57,6 +59,7 @@ class Driver:
         self._receivers: dict[str, _Receiver | None] = {}
         self._switches: dict[str, ContactSwitch] = {}
         self._resting: dict[str, Array] = {}
+        self._stores, self._last_arrays = Scratch(), Scratch()
         self._builds, self._tasks, self._named = core.builds, dict(core.tasks.by_name()), set[str]()
         if hasattr(source, "reset"):
             source.reset(dynamics)
@@ -79,6 +82,8 @@ class Driver:
         """Set the targets and switch the contacts, for the state that the controller has sensed."""
         core, tick = self._core, tick - self.lead_in
         time = tick * core.period
+        if touching is not None and not len(touching):
+            core.note_airborne()
         if core.builds != self._builds:
             self._find_parts_again()
         for name, switch in self._switches.items():
@@ -88,13 +93,23 @@ class Driver:
             self._references, self._asked_at = self._ask(time), tick
         targets, stances, stepping = self._references
         for name, target in targets.items():
-            self._set_target(name, target, time)
+            last, store = self._stores.get(name, _NO_STORE)
+            if not (target is last and store()):
+                self._set_target(name, target, time)
         self._switch_contacts(stances if tick >= 0 else self._stances, time)
         if stepping != self._stepping:
             self._rest_reflex(stepping)
 
+    def end(self) -> None:
+        """Before another driver takes over the same controller."""
+        if self._stepping:
+            self._rest_reflex(False)
+
     def _ask(self, time: float) -> References:
-        held = {name for name, contact in self._core.contact_states.items() if contact.active}
+        held = set()
+        for name, contact in self._core.contact_states.items():
+            if contact.active:
+                held.add(name)
         references = self.source.references(time, self._dynamics, held)
         if not isinstance(references, References):
             raise StateError(f"{type(self.source).__name__}.references must return References, not {references!r}.")
@@ -105,6 +120,8 @@ class Driver:
             return
         task, target, frame = receiver
         store_packed(task, self._pack(task, given) if isinstance(given, Target) else given)
+        if self.anchor is None and isinstance(given, np.ndarray) and given.base is None and fits(given, target.shape):
+            self._note_array(name, given, task)
         if time < 0:  # the lead-in leads to the first pose, at rest
             for rate in (pose_target if isinstance(task, FrameTask) else point_target)(target)[-2:]:
                 rate[:] = 0.0
@@ -115,6 +132,12 @@ class Driver:
                 anchor.carry_com(target, time)
             elif isinstance(task, PostureTask):
                 anchor.carry_posture(target, time)
+
+    def _note_array(self, name: str, given: Array, task: Task) -> None:
+        """A source that writes into one array on every tick gets a bound call to store it."""
+        if self._last_arrays.get(name) is given:
+            self._stores[name] = given, take_packed.bind(given, (state := task_state(task)).is_pose, state.target)
+        self._last_arrays[name] = given
 
     def _pack(self, task: Task, given: Target) -> Array:
         """Through the task's own `set_target`, which says what is wrong with an argument."""
@@ -162,9 +185,11 @@ class Driver:
 
     def _switch_contacts(self, stances: Mapping[str, Stance], time: float) -> None:
         core, switches = self._core, self._switches
-        waiting = any(map(_lateness, switches.values()))
         for name, stance in stances.items():
             switch = switches.get(name) or self._add_switch(name, stance)
+            if stance is switch.settled_stance and switch.contact.active:
+                continue
+            waiting = switch.contact.active and any(map(_lateness, switches.values()))
             lifted = switch.follow(stance, time, may_lift=not (waiting and self._is_last_support(name)))
             if lifted and len(others := [each for each in core.contact_states.values() if each.active]) == 1:
                 others[0].engage(0.0)  # it bears the whole weight from now on, whatever its ramp
@@ -193,7 +218,7 @@ class Driver:
     def _find_parts_again(self) -> None:
         core = self._core
         self._builds, self._tasks = core.builds, dict(core.tasks.by_name())
-        self._receivers, self._resting = {}, {}
+        self._receivers, self._resting, self._stores = {}, {}, Scratch()
         for name, switch in self._switches.items():
             if (contact := core.contact_states[name]) is not switch.contact:
                 contact.switch(switch.contact.active)  # a new contact is held or free as the old one was

@@ -18,6 +18,7 @@ from surefoot.control.standard import retune, standard_contact
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.state import check_touching
 from surefoot.motion.anchor import stance_offset
+from surefoot.motion.clock import TickClock, check_time
 from surefoot.motion.driver import Driver
 from surefoot.motion.known_loads import KnownLoads
 from surefoot.motion.scenario import Scenario
@@ -70,7 +71,7 @@ class Playback(ControllerClient):
     @property
     def time(self) -> float:
         """Of the next tick, in s."""
-        return self.__ticks * self.__core.period
+        return self.__clock.ticks * self.__core.period
 
     @property
     def duration(self) -> float:
@@ -80,12 +81,13 @@ class Playback(ControllerClient):
     @property
     def done(self) -> bool:
         """Whether the motion is over. Further steps hold its last pose."""
-        return self.__ticks >= max(1.0, self.duration / self.__core.period - 0.5)
+        return self.__clock.ticks >= max(1.0, self.duration / self.__core.period - 0.5)
 
     def reset(self) -> None:
         """Go back to the beginning. The next `step` anchors the motion again."""
         self.controller.reset(self.__plan.start)
-        self.__anchored, self.__ticks, self.__lead_in, self.__aimed = False, 0, 0, -1
+        self.__clock = TickClock(self.__core.period)
+        self.__anchored, self.__lead_in, self.__aimed = False, 0, -1
 
     def anchor(self, q: ArrayLike) -> None:
         """Start the motion afresh from where the robot stands and faces at `q`.
@@ -97,7 +99,7 @@ class Playback(ControllerClient):
         dynamics.update(q, np.zeros_like(dynamics.v))
         if not scenario.source:
             self.__plan_for_floor(dynamics.q)
-        if self.__ticks:
+        if self.__clock.ticks:
             self.reset()
         core.sense(dynamics.q, dynamics.v, None)
         if scenario.source:
@@ -108,14 +110,15 @@ class Playback(ControllerClient):
         anchor, loads = self.__drivers[0].anchor, scenario.config.world.loads
         self.__loads = KnownLoads(self.controller, loads, anchor.rotation if anchor else np.eye(3)) if loads else None
 
-    def aim(self, q: ArrayLike, touching: Collection[str] | None = None) -> None:
+    def aim(self, q: ArrayLike, touching: Collection[str] | None = None, *, time: float | None = None) -> None:
         """Set this tick's targets and contacts.
 
         `step` does it unless it has been done, so a target set between the two calls overrides the motion's. A motion
         that depends on the velocity, as a walk that adapts does, is given the last tick's.
         """
+        check_time(time)
         self.__sense(q, self.__core.terms.v, touching, None)
-        self.__drive(touching)
+        self.__drive(touching, time)
 
     def step(
         self,
@@ -123,6 +126,8 @@ class Playback(ControllerClient):
         v: ArrayLike,
         touching: Collection[str] | None = None,
         wrenches: Mapping[str, ArrayLike] | None = None,
+        *,
+        time: float | None = None,
     ) -> Output:
         """Play one tick.
 
@@ -131,15 +136,17 @@ class Playback(ControllerClient):
             touching: the names of the contacts that feel the ground. Left out, a sole is taken to touch once it
                 is due and has reached its place.
             wrenches: as for `Controller.step`.
+            time: the state's, on any clock, in s. With it, the motion keeps pace through missed ticks.
 
         Raises:
             StateError: if the state is not one. The motion does not move on.
         """
+        check_time(time)
         measured = self.__sense(q, v, touching, wrenches)
-        if self.__aimed != self.__ticks:
-            self.__drive(touching)
+        if self.__aimed != self.__clock.ticks:
+            self.__drive(touching, time)
         output = self.__core.solve(measured)
-        self.__ticks += 1
+        self.__clock.ticks += 1
         return output
 
     def retune(self, gains: Gains) -> None:
@@ -162,13 +169,14 @@ class Playback(ControllerClient):
         if not self.__anchored:
             self.anchor(q)
         if self.__loads:
-            self.__loads.update((self.__ticks - self.__lead_in) * self.__core.period * self.__scenario.config.speed)
+            self.__loads.update(
+                (self.__clock.ticks - self.__lead_in) * self.__core.period * self.__scenario.config.speed
+            )
         return self.__core.sense(q, v, wrenches)
 
-    def __drive(self, touching: Collection[str] | None) -> None:
-        for driver in self.__drivers:
-            driver.drive(self.__ticks, touching)
-        self.__aimed = self.__ticks
+    def __drive(self, touching: Collection[str] | None, time: float | None) -> None:
+        self.__clock.drive(self.__drivers, self.__core, touching, time if self.__aimed != self.__clock.ticks else None)
+        self.__aimed = self.__clock.ticks
 
     def __plan_for_floor(self, q: Array) -> None:
         """Plan again if the soles find another slope than the plan's."""

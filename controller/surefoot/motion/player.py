@@ -39,4 +39,7 @@ class Player(Playback):
             gains: a bundled name or a gains file, in place of the scenario's.
             settings: changes to the scenario by dotted key, such as {"speed": 0.5}.
         """
-        return cls(Scenario.of(scenario, robot, gains, settings), period)
+        loaded = Scenario.of(scenario, robot, gains, settings)
+        if loaded.config.supervisor:
+            raise loaded.document.error(("supervisor",), "only the simulator gives these orders. Use a Supervisor.")
+        return cls(loaded, period)

@@ -39,6 +39,7 @@ _SAFEGUARDS = {
     "gains.reflex.usable_support": False,
     "gains.grip.learn": False,
     "gains.observer.rate": 0.0,
+    "gains.estimator.com_offset": 0.0,
 }
 
 
@@ -133,7 +134,7 @@ class Scenario:
             )
         data = {"name": name, "fit": False, "duration": _ENDLESS_RUN if duration == math.inf else duration}
         scenario = cls.build(Document.of(data, name), settings, robot)
-        for key in ("motion", "phases", "path", "walk", "speed", "fit"):
+        for key in ("motion", "phases", "path", "walk", "supervisor", "speed", "fit"):
             if getattr(scenario.config, key) != data.get(key, ScenarioConfig.model_fields[key].default):
                 raise scenario.document.error((key,), f"{name} gives the motion as it is. Remove this key.")
         scenario.source = source
@@ -210,6 +211,9 @@ class Scenario:
             if getattr(config, first) and getattr(config, second):
                 raise self.document.error((second,), f"'{first}' decides this already. Remove one of the two.")
         self.check_order(("phases",), [phase.at for phase in config.phases])
+        self.check_order(("world", "harness"), [height.at for height in config.world.harness])
+        if config.supervisor:
+            self._check_supervisor()
         if config.walk and config.walk.is_live:
             self._check_live_walk(config.walk)
         for index, phase in enumerate(config.phases):
@@ -230,6 +234,20 @@ class Scenario:
                 robot.frame_id(frame)
             except ConfigError as error:
                 raise self.document.error(path, str(error)) from None
+
+    def _check_supervisor(self) -> None:
+        config, document = self.config, self.document
+        self.check_order(("supervisor",), [order.at for order in config.supervisor])
+        for key in ("phases", "motion", "path", "walk"):
+            if getattr(config, key):
+                raise document.error((key,), "'supervisor' decides this already. Remove one of the two.")
+        if config.world.hardware not in ("drives", "worn"):
+            raise document.error(("supervisor",), "it takes five-term drives. Set world.hardware to drives or worn.")
+        if reason := why_cannot_walk(self.robot):
+            raise document.error(("supervisor",), reason)
+        for index, order in enumerate(config.supervisor):
+            if order.motion and (file := document.origin(("supervisor", index)).folder / order.motion).exists():
+                order.motion = str(file.resolve())  # so that the run's folder finds it too
 
     def _check_live_walk(self, walk: WalkConfig) -> None:
         if reason := why_cannot_walk(self.robot):

@@ -1,6 +1,5 @@
 """What a motion tells the driver on each tick."""
 
-import contextlib
 import math
 from collections.abc import Mapping, Set
 from typing import NamedTuple, Protocol
@@ -49,11 +48,13 @@ class Stance(NamedTuple):
 
 
 def checked_stance(stance: object, contact: str) -> Stance:
-    with contextlib.suppress(TypeError):
+    try:
         if isinstance(stance, Stance):
             touchdown, lift_off, ramp, early, _ = stance
-            if not (math.isnan(touchdown) or math.isnan(lift_off)) and 0 <= (ramp or 0) < math.inf and early >= 0:
+            if touchdown <= math.inf and lift_off <= math.inf and 0 <= (ramp or 0) < math.inf and early >= 0:  # no NaN
                 return stance
+    except TypeError:
+        pass
     raise StateError(f"Contact '{contact}' needs a Stance of times, with no negative ramp or early; got {stance!r}.")
 
 

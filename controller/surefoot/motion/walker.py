@@ -6,20 +6,21 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from surefoot.arrays import Array, is_number
+from surefoot.arrays import Array
 from surefoot.attributes import sealed
 from surefoot.config.gains_schema import Gains
 from surefoot.control.client import ControllerClient
 from surefoot.control.controller import Controller, core_of
 from surefoot.control.output import Output
 from surefoot.control.standard import load_gains, retune
-from surefoot.errors import ConfigError, StateError
+from surefoot.errors import ConfigError
 from surefoot.model.robot import Robot
 from surefoot.model.state import check_touching
+from surefoot.motion.clock import TickClock, check_time
 from surefoot.motion.driver import Driver
 from surefoot.motion.planning.legs import Legs, why_cannot_walk
 from surefoot.motion.sources.walking.gait import default_gait
-from surefoot.motion.sources.walking.pace import Velocity
+from surefoot.motion.sources.walking.pace import Velocity, checked_velocity
 from surefoot.motion.sources.walking.routes import VelocityRoute
 from surefoot.motion.sources.walking.source import WalkingSource
 
@@ -66,7 +67,7 @@ class Walker(ControllerClient):
     @property
     def standing(self) -> bool:
         """Whether both feet are down, and no step is to come."""
-        return not self.__ticks or self.__source.standing
+        return not self.__clock.ticks or self.__source.standing
 
     @property
     def velocity(self) -> Velocity:
@@ -80,16 +81,14 @@ class Walker(ControllerClient):
 
     def set_velocity(self, forward: float = 0.0, left: float = 0.0, turn: float = 0.0) -> None:
         """In m/s along and across the robot's heading, and rad/s to its left. It is reached within a few steps."""
-        for name, value in zip(Velocity._fields, (forward, left, turn), strict=True):
-            if not is_number(value):
-                raise StateError(f"Walker.set_velocity: {name} must be a finite number, not {value!r}.")
-        self.__route.commanded = Velocity(float(forward), float(left), float(turn))
+        self.__route.commanded = checked_velocity(forward, left, turn, "Walker")
 
     def reset(self) -> None:
         """Be as new: stand, wherever the next `step` finds the robot."""
         self.controller.reset()
         self.__route = self.__source.route = self.__new_route()
-        self.__ticks = self.__notes_told = 0
+        self.__clock = TickClock(self.__core.period)
+        self.__notes_told = 0
 
     def step(
         self,
@@ -97,26 +96,31 @@ class Walker(ControllerClient):
         v: ArrayLike,
         touching: Collection[str] | None = None,
         wrenches: Mapping[str, ArrayLike] | None = None,
+        *,
+        time: float | None = None,
     ) -> Output:
         """Walk for one tick. The first must find the robot on both feet.
 
         Args:
             q, v, wrenches: as for `Controller.step`.
             touching: the names of the contacts that feel the ground. Left out, a sole touches once it has stopped.
+            time: the state's, on any clock, in s. With it, the walk keeps pace through missed ticks.
 
         Raises:
             StateError: if the state is not one. The walk does not move on.
         """
+        core, driver, clock = self.__core, self.__driver, self.__clock
         check_touching(self.__known, touching)
-        measured = self.__core.sense(q, v, wrenches)
-        if not self.__ticks:
-            self.__driver.begin()
-        self.__driver.drive(self.__ticks, touching)
-        self.__ticks += 1
+        check_time(time)
+        measured = core.sense(q, v, wrenches)
+        if not clock.ticks:
+            driver.begin()
+        clock.drive((driver,), core, touching, time)
+        clock.ticks += 1
         if len(notes := self.__route.notes) > self.__notes_told:
             self.__notes_told = len(notes)
             logging.getLogger("surefoot").warning("%s", [*notes.values()][-1])
-        return self.__core.solve(measured)
+        return core.solve(measured)
 
     def __new_route(self) -> VelocityRoute:
         return VelocityRoute(self.__legs, self.__gait, self.__core.contact_states)

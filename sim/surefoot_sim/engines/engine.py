@@ -32,6 +32,7 @@ class Stage:
         sole_links: the links whose contact wrenches are measured, and that may touch the terrain.
         pushed_link: the link that pushes act on.
         carriers: where masses can be put during a run.
+        softness: the time constant of the terrain's contacts, in s; None for as hard as the engine can.
     """
 
     description: Description
@@ -43,6 +44,7 @@ class Stage:
     sole_links: list[str]
     pushed_link: str
     carriers: tuple[Mount, ...] = ()
+    softness: float | None = None
 
     def neighbours(self) -> list[tuple[str, str]]:
         """Pairs of solid links that never collide."""

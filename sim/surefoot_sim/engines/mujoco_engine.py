@@ -87,6 +87,9 @@ class MujocoEngine:
         self._model = model = _asking(stage, spec.compile)
         model.geom_solref[:] = model.jnt_solref[:] = model.dof_solref[:] = _CONTACT_STEPS * stage.timestep, 1.0
         model.geom_solimp[:] = model.jnt_solimp[:] = _IMPEDANCE
+        if stage.softness:
+            terrain = np.flatnonzero(model.geom_priority)
+            model.geom_solref[terrain, 0] = max(stage.softness, _CONTACT_STEPS * stage.timestep)
         self._data = mujoco.MjData(model)
         self._body_names = [model.body(index).name for index in range(model.nbody)]
         self._dofs = np.array([model.joint(name).dofadr[0] for name in stage.joint_names])

@@ -17,6 +17,7 @@ from surefoot_sim.scene.bullet import BulletScene, pybullet
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 50, 500
 _FOOT_SIZE = 0.1  # CoM heights
 _RATIO_PER_ITERATION = 5.0
+_POINTS_OF_A_SOLE = 4
 
 
 def _solver_iterations(stage: Stage) -> int:
@@ -28,6 +29,12 @@ def _solver_iterations(stage: Stage) -> int:
     least = min((np.linalg.eigvalsh(foot.inertia.inertia)[0] for foot in feet), default=np.inf)
     ratio = stage.description.mass * (_FOOT_SIZE * stage.size) ** 2 / least
     return int(np.clip(ratio / _RATIO_PER_ITERATION, _FEWEST_ITERATIONS, _MOST_ITERATIONS))
+
+
+def _soft_contact(mass: float, time_constant: float) -> dict[str, float]:
+    """A spring and a damper at each point, on which the robot settles critically damped in about that time."""
+    share = mass / _POINTS_OF_A_SOLE
+    return {"contactStiffness": share / time_constant**2, "contactDamping": 2 * share / time_constant}
 
 
 def _with_carriers(description: Description, stage: Stage) -> tuple[Description, list[str]]:
@@ -74,6 +81,10 @@ class PybulletEngine:
         self._boxes = [scene.add_box(box) for box in stage.terrain]
         for index, box in enumerate(stage.terrain):
             self.set_friction([index], box.friction)
+            if stage.softness:
+                scene.call(
+                    "changeDynamics", self._boxes[index], -1, **_soft_contact(stage.description.mass, stage.softness)
+                )
         for link in scene.links.values():
             # Friction coefficients multiply, so 1 leaves the terrain's.
             scene.call("changeDynamics", scene.body, link, lateralFriction=1.0, jointDamping=0)

@@ -60,6 +60,8 @@ def measure(log: Log) -> dict[str, Any]:
         "tick_us": {"median": float(np.median(ticks)), "p99": float(np.percentile(ticks, 99))},
         "solver": log.meta.get("solver"),
         "source": log.meta.get("source"),
+        "mistake": log.meta.get("mistake"),
+        "supervisor": log.meta.get("supervisor", []),
         "fitted": log.meta.get("fitted", {}),
         "touched": log.meta.get("touched", []),
         "cannot": log.meta.get("cannot"),
@@ -93,7 +95,7 @@ def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
 
 def _largest(values: Any) -> float:
     """The largest value that is not NaN, or 0."""
-    return float(np.nanmax(values, initial=0.0))
+    return float(np.fmax.reduce(np.asarray(values, float), axis=None, initial=0.0))
 
 
 def _rms(values: Array) -> float:

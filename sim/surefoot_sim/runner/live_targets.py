@@ -19,10 +19,10 @@ class LiveTargets:
         live = {name: controller.tasks[name].error for name in names if name in controller.tasks}
         self._errors = {name: (error, np.zeros((steps, len(error)), np.float32)) for name, error in live.items()}
 
-    def note(self, step: int) -> None:
-        """After a tick."""
+    def note(self, step: int, balancing: bool) -> None:
+        """After a tick. A robot that is not balancing has no targets to miss."""
         for error, table in self._errors.values():
-            table[step] = error
+            table[step] = error if balancing else 0.0
 
     def write(self, log: Log, last_tick: Any) -> None:
         """`last_tick` is the row of each row's tick."""

@@ -1,5 +1,6 @@
 """Filling a log: the least possible on each step, and the rest in bulk."""
 
+from collections.abc import Container
 from dataclasses import asdict
 from typing import Any
 
@@ -88,8 +89,8 @@ class Recorder:
             log.position_target[rows, column] = positions
             log.rotation_target[rows, column] = Rotation.from_matrix(np.array(rotations), assume_valid=True).as_quat()
 
-    def tick(self, step: int, output: Output, microseconds: float) -> None:
-        log, held = self.log, self._core.held()
+    def tick(self, step: int, output: Output, held: Container[str], microseconds: float) -> None:
+        log = self.log
         log.status[step], log.tick_us[step] = STATUSES.index(output.status), microseconds
         log.held[step] = [name in held for name in self._soles]
         for sole, name in enumerate(self._soles):
@@ -98,7 +99,7 @@ class Recorder:
         for name in self._controller.slipping():
             log.slipping[step, self._soles.index(name)] = True
         if self._live:
-            self._live.note(step)
+            self._live.note(step, bool(held))
         for row in output.relaxed_rows[:3]:
             entry = log.meta["relaxed_rows"].setdefault(row, {"first": float(log.time[step]), "ticks": 0})
             entry["ticks"] += 1
@@ -202,6 +203,8 @@ def _meta(scenario: Scenario, plan: Plan, controller: Controller, frames: list[s
         "ending": "finished",
         "failure": None,
         "damping": None,
+        "mistake": None,
+        "supervisor": [],
         "fall": None,
         "collision": None,
         "filmstrip_times": [],

@@ -2,7 +2,6 @@
 
 import contextlib
 import time
-from collections import deque
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -17,9 +16,12 @@ from surefoot_sim.results.log import Log
 from surefoot_sim.runner.computer import Computer
 from surefoot_sim.runner.interventions import Interventions
 from surefoot_sim.runner.recorder import Recorder
+from surefoot_sim.runner.supervised import SupervisedComputer
 from surefoot_sim.scene.terrain import Terrain
 from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.world import disturbances as physical
+from surefoot_sim.world.bus import Bus
+from surefoot_sim.world.harness import Harness
 from surefoot_sim.world.loads import WorldLoads
 from surefoot_sim.world.motors import Motors, geared
 from surefoot_sim.world.sensors import Sensors
@@ -41,28 +43,37 @@ class Simulation:
         config, robot, world = scenario.config, scenario.robot, scenario.config.world
         self.scenario, self.player = scenario, Player(scenario, world.steps_per_tick / world.physics_rate)
         self.plan = plan = self.player.plan
-        masses, noise, errors = np.random.default_rng(config.seed).spawn(3)
+        masses, noise, errors, wire = np.random.default_rng(config.seed).spawn(4)
         true_robot = physical.with_mass_errors(robot.solid, world.mass_error, masses)
+        physical.misplace_torso_mass(true_robot, scenario, masses)
+        self._bus = Bus(world, wire)
         sensors = Sensors(robot, world, plan.soles, noise)
         self._motors = Motors(robot, world, sensors, errors)
         self._motors.build_into(true_robot)
-        self._computer = Computer(self.player, world, sensors)
+        self._computer = (
+            SupervisedComputer(scenario, self.player.controller.period, sensors)
+            if config.supervisor
+            else Computer(self.player, world, sensors)
+        )
+        loaded_robot = physical.with_payload(true_robot, scenario)
+        self._harness = Harness(scenario, loaded_robot.mass) if world.harness else None
         self._loads = WorldLoads(scenario) if world.loads else None
         self.stage = Stage(
-            description=physical.with_payload(true_robot, scenario),
+            description=loaded_robot,
             joint_names=robot.joint_names,
-            q=plan.start,
+            q=self._harness.hang(plan.start) if self._harness else plan.start,
             size=robot.com_height,
             terrain=Terrain(scenario).solids(),
             timestep=1 / world.physics_rate,
             sole_links=[robot.sole(name).link for name in plan.soles],
             pushed_link=robot.description.locate(robot.roles["pelvis"])[0],
             carriers=self._loads.carriers if self._loads else (),
+            softness=world.floor_softness,
         )
         self.failed_qp: QP | None = None
         self._steps = round(plan.duration * world.physics_rate)
         pushes = physical.push_forces(scenario, self._steps, lambda time: plan.poses(np.array([time])).com[0, 2])
-        self._recorder = Recorder(scenario, plan, self.player.controller, true_robot, pushes)
+        self._recorder = Recorder(scenario, plan, self._computer.controller, true_robot, pushes)
         self._engine = make_engine(world.engine, self.stage)
         self.interventions = Interventions(self.player, self._engine, self.stage.terrain, self.log)
         self._up = scenario.floor[:, 2]
@@ -83,13 +94,14 @@ class Simulation:
                     raise
                 self.log.meta["ending"] = "interrupted"
         self.log.meta["notes"] += self.player.notes[len(self.plan.notes) :]
+        if isinstance(self._computer, SupervisedComputer):
+            self.log.meta["supervisor"] = self._computer.states
         log = self._recorder.finish(self._done)
         self.interventions.amend(log)
         return log
 
     def _loop(self, watchers: list[Callable[[Snapshot], None]]) -> None:
         engine, recorder, log, world = self._engine, self._recorder, self._recorder.log, self.scenario.config.world
-        in_transit: deque[Array] = deque(maxlen=round(world.delay * world.physics_rate) + 1)
         steps_per_tick, pushed = world.steps_per_tick, set(np.flatnonzero(np.abs(log.push).sum(axis=1)).tolist())
         measured, interventions = log.wrench_measured.reshape(self._steps, -1), self.interventions
         touch = Touch([[0.0] * 6 for _ in self.plan.soles], None, None)
@@ -98,18 +110,22 @@ class Simulation:
             if step > 1 and (fall := self._fall(step, q, v, touch)):
                 log.meta["ending"], log.meta["fall"] = "fell", fall
                 return
+            self._motors.turn_encoders(v)
             if step % steps_per_tick == 0:
-                command = self._tick(step, q, v, touch)
+                self._computer.sample(q, v, touch)
+                if not self._bus.loses_sample():
+                    self._bus.send(step, self._tick(step))
             if step % _CHECK_EVERY == 0:
                 recorder.note_obstacles(step, _CHECK_EVERY)
-            in_transit.append(command)
-            torques = self._motors.torques(in_transit[0], q, v)
+            torques = self._motors.torques(self._bus.receive(step), q, v)
             if interventions.force is not None:
                 log.push[step] += interventions.force
             if step in pushed or interventions.force is not None:
                 engine.push(log.push[step], recorder.com(q))
             if self._loads:
                 self._loads.apply(engine, step * self.stage.timestep, q, v)
+            if self._harness:
+                self._harness.apply(engine, step * self.stage.timestep, q, v)
             engine.step(torques)
             touch = engine.touch()
             log.q[step], log.v[step], log.torques[step] = q, v, torques
@@ -121,20 +137,22 @@ class Simulation:
                 interventions.step = step
                 watcher(Snapshot(float(log.time[step]), q, touch.wrenches))
 
-    def _tick(self, step: int, q: Array, v: Array, touch: Touch) -> Array:
+    def _tick(self, step: int) -> Array:
         """Returns what the motors are sent."""
         computer, meta = self._computer, self.log.meta
-        computer.read(q, v, touch)
+        computer.read(step * self.stage.timestep)
         self.interventions.override_targets(computer.aim)
         started = self._clock()
         output = computer.step()
-        self._recorder.tick(step, output, 1e6 * (self._clock() - started))
+        self._recorder.tick(step, output, computer.held, 1e6 * (self._clock() - started))
         if output.status == "failed" and self.failed_qp is None:
-            self.failed_qp = self.player.controller.last_qp()
+            self.failed_qp = computer.controller.last_qp()
             meta["failure"] = output.reason
         command = computer.command(output)
         if computer.gave_up and not meta["damping"]:
             meta["damping"] = {"time": float(self.log.time[step]), "reason": computer.gave_up}
+        if computer.mistake and not meta["mistake"]:
+            meta["mistake"] = {"time": float(self.log.time[step]), "reason": computer.mistake}
         return command
 
     def _fall(self, step: int, q: Array, v: Array, touch: Touch) -> str | None:

@@ -25,6 +25,15 @@ def with_mass_errors(description: Description, error: float, random: np.random.G
     return true
 
 
+def misplace_torso_mass(true_robot: Description, scenario: Scenario, random: np.random.Generator) -> None:
+    robot, direction = scenario.robot, random.normal(size=3)
+    if offset := scenario.config.world.torso_mass_offset:
+        frame = robot.model.frames[robot.frame_id("torso" if "torso" in robot.roles else "pelvis")]
+        link = true_robot.links[robot.link_of(frame.parentJoint)]
+        centre = link.inertia.lever + offset * direction / np.linalg.norm(direction)
+        link.inertia = pin.Inertia(link.inertia.mass, centre, link.inertia.inertia)
+
+
 def with_payload(description: Description, scenario: Scenario) -> Description:
     payload, model = scenario.config.world.payload, scenario.robot.model
     if not payload.mass:

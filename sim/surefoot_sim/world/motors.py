@@ -11,7 +11,8 @@ from surefoot.config.world_schema import World
 from surefoot.model.description.tree import Description
 from surefoot.model.inertias import least_inertias
 from surefoot.motion.scenario import Scenario
-from surefoot_sim.world.sensors import Sensors
+from surefoot_sim.world.backlash import Backlash
+from surefoot_sim.world.sensors import Sensors, revolute
 
 _FULL_TORQUE = 0.03  # rad of error at which a position servo saturates
 _FASTEST = 0.25  # rad for each engine step: the stiffest servo that the engine can integrate
@@ -49,11 +50,17 @@ class Motors:
         motors, count = world.motors, len(robot.joint_names)
         self._friction, self._rotor, *off = 1 + random.uniform(-motors.uncertainty, motors.uncertainty, (4, count))
         self._constants = 1 + random.uniform(-motors.torque_error, motors.torque_error, count)
-        self._exact = world.hardware == "ideal" and not motors.torque_error
+        self._exact = world.hardware == "ideal" and not (motors.torque_error or motors.backlash_deg)
         self._effort = np.array([robot.solid.joints[name].effort for name in robot.joint_names])
         self._kp, self._kd = np.multiply(servo_gains(robot, world), off)
         self._steps_per_tick = world.steps_per_tick
         self._command: Array | None = None
+        self._backlash = None
+        if motors.backlash_deg:
+            rotors, friction = robot.model.armature[6:] * self._rotor, robot.model.friction[6:] * self._friction
+            inertias = np.where(rotors > 0, rotors, least_inertias(robot)[6:])
+            play = np.radians(motors.backlash_deg) * revolute(robot)
+            self._backlash = Backlash(play, inertias, friction, 1 / world.physics_rate)
 
     def build_into(self, true_robot: Description) -> None:
         """Give its joints their true friction and rotors."""
@@ -61,24 +68,30 @@ class Motors:
             true_robot.joints[name].friction *= friction
             true_robot.joints[name].rotor_inertia *= rotor
 
+    def turn_encoders(self, v: Array) -> None:
+        """On each engine step, before anything reads them."""
+        gears = self._backlash
+        self._sensors.follow_motors(v, gears.lead if gears else 0.0, gears.rate if gears else 0.0)
+
     def torques(self, command: Array, q: Array, v: Array) -> Array:
         """For one engine step. `command` is torques, or the five rows of a `Command`."""
         if self._exact:
             return command
         if self._hardware != "ideal":
             positions, velocities = self._sensors.encoders(q, v)
-            if self._hardware == "drives":
+            if self._hardware != "servos":
                 command = command[2] + command[3] * (command[0] - positions) + command[4] * (command[1] - velocities)
             else:
                 command = self._kp * (self._target(command) - positions) - self._kd * velocities
-        return np.minimum(np.maximum(self._constants * command, -self._effort), self._effort)
+        torques = np.minimum(np.maximum(self._constants * command, -self._effort), self._effort)
+        return self._backlash.transmit(torques) if self._backlash else torques
 
     def _target(self, command: Array) -> Array:
         """A servo moves its target evenly to each new position, over one tick."""
         if self._command is None:
             self._reached = command[0]
         if command is not self._command:
-            self._command, self._left = command, self._steps_per_tick
-        self._reached = self._reached + (command[0] - self._reached) / max(1, self._left)
-        self._left -= 1
+            self._command, self._steps_remaining = command, self._steps_per_tick
+        self._reached = self._reached + (command[0] - self._reached) / max(1, self._steps_remaining)
+        self._steps_remaining -= 1
         return self._reached

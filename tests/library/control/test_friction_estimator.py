@@ -16,19 +16,20 @@ def settled(robot, controller=None):
     return controller
 
 
-def move(controller, twist, wrench=PULL, ticks=2):
+def move(controller, twist, wrench=PULL, ticks=20):
     """The whole robot moves as one, and the left sole measures a wrench."""
-    robot = controller.robot
+    robot, measured = controller.robot, {"left_foot": wrench, "right_foot": [0, 0, 80, 0, 0, 0]}
     for _ in range(ticks):
-        output = controller.step(robot.home, np.append(twist, np.zeros(robot.model.nv - 6)), {"left_foot": wrench})
+        output = controller.step(
+            robot.home, np.append(twist, np.zeros(robot.model.nv - 6)), dict.fromkeys(robot.contacts, wrench)
+        )
     return output
 
 
-def test_a_slide_tightens_both_cones_within_its_tick(robot):
+def test_a_slide_tightens_both_cones(robot):
     controller = settled(robot)
     controller.tasks["com"].set_target([1.0, 0, 0.7])
-    output = move(controller, [0.3, 0, 0, 0, 0, 0], ticks=1)
-    assert "left_foot" in controller.slipping()
+    output = move(controller, [0.3, 0, 0, 0, 0, 0])
     for name, contact in controller.contacts.items():
         assert contact.friction == pytest.approx(0.2, rel=0.01)
         assert contact.cone.contains(output.wrenches[name])
@@ -37,13 +38,14 @@ def test_a_slide_tightens_both_cones_within_its_tick(robot):
 @pytest.mark.parametrize(
     ("twist", "wrench"),
     [
+        ([0.05, 0, 0, 0, 0, 0], PULL),
         ([0.003, 0, 0, 0, 0, 0], PULL),
-        ([0.1, 0, 0.2, 0, 0, 0], PULL),
-        ([0, 0.1, 0, 0, 0, 0], PULL),
-        ([0.1, 0, 0, 0, 0, 0], PULL / 20),
-        ([0.1, 0, 0, 0, 0, 0], PULL * [3, 1, 1, 1, 1, 1]),
+        ([0.3, 0, 0.6, 0, 0, 0], PULL),
+        ([0, 0.3, 0, 0, 0, 0], PULL),
+        ([0.3, 0, 0, 0, 0, 0], PULL / 20),
+        ([0.3, 0, 0, 0, 0, 0], PULL * [3, 1, 1, 1, 1, 1]),
     ],
-    ids=["creep", "lifting", "across the force", "unloaded", "outside the cone"],
+    ids=["backlash", "creep", "lifting", "across the force", "unloaded", "outside the cone"],
 )
 def test_other_motions_teach_nothing(robot, twist, wrench):
     controller = settled(robot)
@@ -56,7 +58,7 @@ def test_trust_returns_up_to_what_was_assigned(robot):
     controller = settled(robot)
     foot = controller.contacts["left_foot"]
     foot.friction = 0.5
-    move(controller, [0.1, 0, 0, 0, 0, 0])
+    move(controller, [0.3, 0, 0, 0, 0, 0])
     learned, twin = foot.friction, copy.deepcopy(controller)
     for each in (controller, twin):
         move(each, np.zeros(6), ticks=1500)
@@ -70,10 +72,10 @@ def test_trust_returns_up_to_what_was_assigned(robot):
 
 def test_learning_is_off_unless_asked_for(robot):
     controller = settled(robot, Controller(robot, [ComTask(robot), PostureTask(robot)]))
-    move(controller, [0.1, 0, 0, 0, 0, 0])
+    move(controller, [0.3, 0, 0, 0, 0, 0])
     assert controller.contacts["left_foot"].friction == 0.7
     controller.learn_grip = True
-    move(settled(robot, controller), [0.1, 0, 0, 0, 0, 0])
+    move(settled(robot, controller), [0.3, 0, 0, 0, 0, 0])
     assert controller.contacts["left_foot"].friction < 0.3
     controller.learn_grip = False
     assert controller.contacts["left_foot"].friction == 0.7

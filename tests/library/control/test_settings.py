@@ -246,3 +246,17 @@ def test_an_unknown_solver_in_a_gains_file_is_named_with_its_line(robot, tmp_pat
     (path := tmp_path / "gains.yaml").write_text("version: 1\nsolver: dapq\n")
     with pytest.raises(ConfigError, match=r"gains.yaml:2: solver: .*Did you mean 'daqp'"):
         Controller.load(robot, path)
+
+
+def test_a_subclass_may_redefine_enabled(robot):
+    class Sometimes(PostureTask):
+        on = True
+        enabled = property(lambda self: self.on, lambda self, value: None)
+
+    controller, task = Controller.load(robot), Sometimes(robot, name="nod", weight=5)
+    task.set_target({"neck_yaw": 0.5})
+    controller.add_task(task)
+    neck = 6 + robot.joint_names.index("neck_yaw")
+    assert step(controller).accelerations[neck] > 10
+    task.on = False
+    assert abs(step(controller).accelerations[neck]) < 1

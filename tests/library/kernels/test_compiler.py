@@ -1,5 +1,6 @@
 """Compiled code: when it is compiled, what is cached, and what stops it."""
 
+import copy
 import os
 import shutil
 import subprocess
@@ -120,3 +121,13 @@ def test_a_numba_that_works_otherwise_is_named(monkeypatch):
 def test_a_numba_that_does_not_compile_stops_the_first_controller():
     errors = python("import surefoot as s; s.Controller.load(s.Robot.load('hrp4_class'))", NUMBA_DISABLE_JIT="1")[1]
     assert "Unset NUMBA_DISABLE_JIT" in errors.splitlines()[-1]
+
+
+def test_a_bound_kernel_keeps_its_arrays_alive_sees_their_changes_and_is_not_copied():
+    values, tally = np.arange(4.0), compiler._Tally()
+    add = compiler._probe.bind(compiler._Sample(values[1:], 0.5), tally)
+    values[3] = 7.0
+    del values
+    assert (add(), add(), tally.count) == (5.0, 10.0, 6)
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.deepcopy(add)

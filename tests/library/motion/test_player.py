@@ -62,3 +62,16 @@ def test_every_kind_of_motion_plays_with_no_simulator():
         "    player = surefoot.Player.load(name); print(player.step(player.start, [0] * 36).status)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["ok"] * 3
+
+
+@pytest.mark.parametrize(("kept", "jitter"), [(1.0, 0.9), (0.7, 0.0)], ids=["jitter", "missed ticks"])
+def test_given_the_time_it_keeps_pace(robot, random, kept, jitter):
+    player, rest = Player.load("stand", robot, period=0.002), np.zeros(robot.model.nv)
+    for tick in [0, *np.flatnonzero(random.random(200) < kept) + 1, 201]:
+        player.step(robot.home, rest, time=50 + 0.002 * (tick + jitter * random.uniform(-1, 1)))
+    assert player.time == pytest.approx(0.404, abs=0.005 * jitter + 1e-9)
+    before = player.time
+    player.step(robot.home, rest, time=99.0)
+    assert player.time == pytest.approx(before + 0.002)
+    with pytest.raises(StateError, match="time must be"):
+        player.step(robot.home, rest, time=np.nan)

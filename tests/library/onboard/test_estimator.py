@@ -99,3 +99,18 @@ def test_a_heading_that_jumps_for_good_is_followed(robot):
     for tick in range(400):
         state = estimator.update(**at_rest(robot, (0, 0, np.pi * (tick > 50))), time=tick / 500)
     assert (abs(state.q[5]), estimator.stale) == pytest.approx((1, 0), abs=1e-3)
+
+
+def test_its_velocity_filter_and_noise_levels_are_settings(robot):
+    def after_a_step(**settings):
+        estimator = Estimator(Controller.load(robot, period=0.002), **settings)
+        estimator.update(**at_rest(robot), time=-0.002)
+        moving = at_rest(robot, velocities=np.full(30, 0.01), accelerometer=[1, 0, 9.81])
+        return [estimator.update(**moving, time=tick / 500).v for tick in range(50)]
+
+    assert after_a_step(velocity_filter=50)[0][6:] == pytest.approx(0.01 * (1 - np.exp(-2 * np.pi * 50 * 0.002)))
+    assert (
+        after_a_step(acceleration_noise=1)[-1][0] < after_a_step()[-1][0] < after_a_step(kinematics_noise=0.01)[-1][0]
+    )
+    with pytest.raises(ConfigError, match="velocity_filter"):
+        after_a_step(velocity_filtr=50)

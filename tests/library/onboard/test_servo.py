@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from surefoot import Command, ConfigError, Controller, Servo
+from surefoot.config.gains_schema import Gains
 
 
 def applied(command, q, v):
@@ -133,3 +134,21 @@ def test_a_dead_foot_sensor_cannot_wind_up_a_position_servo(robot, rest):
     controller.reset()
     output = controller.step(*rest)
     assert applied(servo.command(output), *rest) == pytest.approx(output.torques)
+
+
+def test_gains_are_capped_by_the_gains_file_or_by_arguments(robot, rest):
+    controller = Controller.load(robot, Gains(servo={"max_kp": 5, "max_kd": 0.3}))
+    output = controller.step(*rest)
+    for servo, kp in ((Servo(controller), 5), (Servo(controller, max_kp=2), 2)):
+        command = servo.command(output)
+        assert (command.kp.max(), command.kd.max()) == (kp, 0.3)
+
+
+def test_a_stance_joint_that_runs_away_is_not_pushed_on(robot, rest):
+    controller, knee, v = Controller.load(robot), robot.joint_names.index("left_knee"), rest[1].copy()
+    output = controller.step(*rest)
+    v[6 + knee] = np.sign(output.torques[knee]) * 1.5 * robot.model.velocityLimit[6 + knee]
+    controller.step(robot.home, v)
+    command = Servo(controller).command(output)
+    assert abs(command.torques[knee]) < 0.3 * abs(output.torques[knee])
+    assert (np.abs(command.velocities) <= robot.model.velocityLimit[6:]).all()

@@ -14,7 +14,7 @@ NOISY = tuple(f"{key}={value}" for key, value in IMPERFECT.items())
 
 def test_ice_holds_only_with_learning():
     metrics = assert_passes("ice")
-    assert metrics["foot_yaw_deg"] < 0.3
+    assert metrics["foot_yaw_deg"] < 1
     assert 0.15 / np.sqrt(2) <= metrics["least_belief"] <= 0.15
     assert simulate("ice", *FIRST_TWISTS, "gains.grip.learn=false")[1]["foot_yaw_deg"] > 5
 

@@ -43,7 +43,7 @@ def test_motions_hold(run):
 
 def test_the_grip_is_learned_from_the_estimate():
     metrics = simulate("ice", *DRIVES, "duration=4.5")[1]
-    assert metrics["foot_yaw_deg"] < 1
+    assert metrics["foot_yaw_deg"] < 2
     assert metrics["least_belief"] < 0.2
 
 

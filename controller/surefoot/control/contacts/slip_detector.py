@@ -6,6 +6,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
+from surefoot.attributes import Scratch
 from surefoot.control.contacts.model import ContactModel
 from surefoot.control.contacts.state import ContactState
 from surefoot.kernels import One, Record, kernel, subroutine
@@ -20,10 +21,15 @@ Vector6: TypeAlias = Annotated[Array, (6,)]
 
 class _Tuning(NamedTuple):
     creep: float = 0.004  # of √(g × CoM height), about 1 cm/s: soft contacts creep more slowly
+    # How far a fast sole must go without a pause. A slower one must go `slow_distance` times as far.
+    fast: float = 3.0  # times `creep`: a soft floor gives way at up to 2
+    slow_distance: float = 3.0
+    least_slide: float = 0.004  # CoM heights
+    least_turn: float = math.radians(0.35)
     slide_weight: float = 0.4  # beside a turn's. A gyro measures a turn, but a slide is only estimated
     fast_filter: float = 0.004  # s. It smooths the twist
     slow_filter: float = 0.016  # s. What lies between the two filters is taken for noise
-    noise_memory: float = 0.5  # s: long beside a slip, which must not pass for noise
+    noise_memory: float = 0.5  # s: long beside a touchdown
     noise_factor: float = 10.0  # for white noise, about six standard deviations of the smoothed speed
     settling_time: float = 0.03  # s after a touchdown in which a sole may still be landing
     rocking_share: float = 0.5  # a sole whose edge rises at this share of its sliding speed is tipping
@@ -50,6 +56,7 @@ class _Filter(Record):
     variance: Vector6  # of their difference
     samples: int
     held_time: float  # s
+    travel: Vector6  # the integral of the twist, since it began to move as in a slip
     # Running sums, weighted by the sliding speed, so that their means are those of the slip and not of the time before.
     weight_sum: float
     wrench_sum: Vector6
@@ -64,18 +71,27 @@ class SlipDetector:
         self._vertices = np.ascontiguousarray(contact.whole.vertices, float)
         creep_speed, radius = _TUNING.creep * math.sqrt(GRAVITY * robot.com_height), np.hypot(*self._vertices.T).max()
         self._filter = _Filter(creep_speed=creep_speed, damping=contact.gains.damping, period=period, radius=radius)
-        self._was_held = False
+        self._calls = Scratch()
+        self._least_slide, self._was_held = _TUNING.least_slide * robot.com_height, False
 
     def observe(self, terms: Terms, measured: Array | None) -> float | None:
         """If the sole slips, the least friction whose cone holds its wrench. `measured` is over the last period."""
         contact, state = self.contact, self._filter
         if not contact.has_wrench:
             if self._was_held:
-                state.held_time, self._was_held = 0.0, False  # what was learned of the noise stays
+                state.held_time, state.travel, self._was_held = (
+                    0.0,
+                    np.zeros(6),
+                    False,
+                )  # what was learned of the noise stays
             return None
         self._was_held, frame = True, terms.frames[contact.name]
         given = contact.arrays.wrench if measured is None else measured
-        if not _moves_as_in_a_slip.unchecked(frame, self._vertices, given, state.array):
+        if not self._calls:
+            self._calls["moves"] = _moves_as_in_a_slip.bind(frame, self._vertices, state)
+        if not self._calls["moves"](given):
+            return None
+        if not self._is_beyond_doubt():
             return None
         wrench = state.wrench_sum / state.weight_sum
         if measured is None:  # the true wrench is the planned one plus (J M⁻¹ Jᵀ)⁻¹ × the excess acceleration
@@ -90,6 +106,13 @@ class SlipDetector:
         least = float(contact.whole.cone.least_friction(wrench))
         opposed = _dissipating_friction(contact.whole, wrench, state.twist) > _TUNING.opposed_share * least
         return least if opposed else None
+
+    def _is_beyond_doubt(self) -> bool:
+        """Whether it has gone far enough for its speed. A soft floor creeps slowly, and backlash goes only so far."""
+        travel, twist = self._filter.travel, self._filter.twist
+        speed = _TUNING.slide_weight * math.hypot(*twist[:2]) + self._filter.radius * abs(twist[5])
+        distance = max(math.hypot(*travel[:2]) / self._least_slide, abs(travel[5]) / _TUNING.least_turn)
+        return bool(distance > (1.0 if speed > _TUNING.fast * self._filter.creep_speed else _TUNING.slow_distance))
 
 
 def _vertex_speeds(vertices: Array, twist: Array) -> Array:
@@ -137,7 +160,7 @@ def _sliding_speed(state: _Filter) -> float:
 
 
 @kernel
-def _moves_as_in_a_slip(frame: FrameTerms, vertices: Matrix, wrench: Vector, filters: One[_Filter]) -> bool:
+def _moves_as_in_a_slip(frame: FrameTerms, vertices: Matrix, filters: One[_Filter], /, wrench: Vector) -> bool:
     """Take in one tick."""
     state = filters[0]
     period, twist, landing, speed_before = state.period, state.twist, state.held_time == 0.0, _sliding_speed(state)
@@ -152,7 +175,8 @@ def _moves_as_in_a_slip(frame: FrameTerms, vertices: Matrix, wrench: Vector, fil
     state.weight_sum = kept * state.weight_sum + weight
     state.samples += 1
     state.held_time += period
-    noise_share = max(period / _TUNING.noise_memory, 1 / state.samples)
+    was_moving = state.travel[0] != 0.0 or state.travel[1] != 0.0 or state.travel[5] != 0.0
+    noise_share = 0.0 if was_moving else max(period / _TUNING.noise_memory, 1 / state.samples)  # a slip is no noise
     for axis in range(6):
         speed, last = _own_twist(frame, axis), state.last_twist[axis]
         excess = 0.0 if landing else (speed - last) / period + state.damping * last
@@ -169,4 +193,7 @@ def _moves_as_in_a_slip(frame: FrameTerms, vertices: Matrix, wrench: Vector, fil
     true_slide = max(0.0, slide - _TUNING.drift_time * math.sqrt(dot(linear, linear, 3)))
     true_turn = max(0.0, turn - _TUNING.drift_time * state.radius * math.sqrt(dot(angular, angular, 3)))
     moves = _TUNING.slide_weight * true_slide + true_turn > state.creep_speed
-    return state.held_time > _TUNING.settling_time and moves and slide + turn > rocking / _TUNING.rocking_share
+    moves = state.held_time > _TUNING.settling_time and moves and slide + turn > rocking / _TUNING.rocking_share
+    for axis in range(6):
+        state.travel[axis] = state.travel[axis] + period * twist[axis] if moves else 0.0
+    return moves

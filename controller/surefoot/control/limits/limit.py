@@ -70,6 +70,7 @@ class Limit(Part, ABC):
         if weight is not None and not (np.ndim(weight) == 0 and 0 <= weight < math.inf):
             raise ConfigError(f"{label(self)}: weight must be one finite number, not negative; got {weight!r}.")
         limit_state(self).weight = weight
+        limit_state(self).changes += 1
 
     @abstractmethod
     def update(self, dynamics: Dynamics) -> None:

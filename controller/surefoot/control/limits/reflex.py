@@ -59,6 +59,7 @@ class MomentumReflex(BuiltInLimit):
     @resting.setter
     def resting(self, resting: bool) -> None:
         state_of(self).resting = resting
+        state_of(self).changes += 1
 
 
 class _Settings(NamedTuple):
@@ -111,7 +112,7 @@ class _ReflexRows(LimitState):
         steps.append(_reflex_rows.bind(terms.centroidal, terms.mass_matrix, target, axes, self._settings, rows))
 
         def write() -> None:
-            if self.resting or not com.enabled:
+            if not com.enabled:
                 return rows.open()
             for step in steps:
                 step()

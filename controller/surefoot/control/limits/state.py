@@ -18,6 +18,8 @@ class LimitState(ABC):
         weight, scale: as `Limit` describes them.
         hard_tier: when the rows may give way, if they are hard.
         constant_matrix: whether `bind` writes the matrix once and for all.
+        resting: whether the rows are left out, although the limit is enabled.
+        changes: counts those of `enabled`, `weight` and `resting`.
     """
 
     kind: ClassVar[str] = "Limit"
@@ -25,6 +27,8 @@ class LimitState(ABC):
     constant_matrix: ClassVar[bool] = False
     weight: float | None = None
     scale = 1.0
+    resting = False
+    changes = 0
 
     @abstractmethod
     def row_labels(self) -> list[str]:

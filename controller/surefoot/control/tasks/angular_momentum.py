@@ -7,17 +7,20 @@ from surefoot.arrays import Vector
 from surefoot.attributes import sealed
 from surefoot.control.part import computes
 from surefoot.control.tasks.arrays import TaskTerms
+from surefoot.control.tasks.state import TaskState
 from surefoot.control.tasks.targeted import (
     ALL_TERMS,
     TargetedTask,
-    state_and_terms,
+    run_update,
     store_derivatives,
     store_vectors,
 )
 from surefoot.control.tasks.task import task_state
+from surefoot.control.tick import Call
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 from surefoot.model.velocity_terms import Centroidal
 
 
@@ -41,7 +44,7 @@ class AngularMomentumTask(TargetedTask):
             robot, name, 3, weight=weight, kp=0.0, kd=kd, scale=robot.mass * robot.com_height**2, priority=priority
         )
         state = task_state(self)
-        state.target, state.unused_gains = np.zeros(6), ("kp",)
+        state.target, state.unused_gains, state.bind_update = np.zeros(6), ("kp",), _bind_update
 
     def set_target(self, momentum: ArrayLike, rate: ArrayLike | None = None) -> None:
         """In world axes: N·m·s and N·m."""
@@ -53,12 +56,15 @@ class AngularMomentumTask(TargetedTask):
 
     @computes(*ALL_TERMS)
     def update(self, dynamics: Dynamics) -> None:
-        state, terms = state_and_terms(self, dynamics)
-        _momentum_terms.unchecked(terms.centroidal, state.target, state.terms)
+        run_update(self, dynamics)
+
+
+def _bind_update(_: object, state: TaskState, terms: Terms) -> Call:
+    return _momentum_terms.bind(terms.centroidal, state.target, state.terms)
 
 
 @kernel
-def _momentum_terms(centroidal: Centroidal, target: Vector, terms: TaskTerms) -> None:
+def _momentum_terms(centroidal: Centroidal, target: Vector, terms: TaskTerms, /) -> None:
     """L is the angular half of the centroidal momentum A q̇."""
     momentum, rate = target[:3], target[3:]
     for axis in range(3):

@@ -10,17 +10,20 @@ from surefoot.attributes import sealed
 from surefoot.control.part import computes
 from surefoot.control.tasks.arrays import TaskTerms
 from surefoot.control.tasks.packing import point_target
+from surefoot.control.tasks.state import TaskState
 from surefoot.control.tasks.targeted import (
     ALL_TERMS,
     TargetedTask,
-    state_and_terms,
+    run_update,
     store_derivatives,
     store_vectors,
 )
 from surefoot.control.tasks.task import task_state
+from surefoot.control.tick import Call
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 from surefoot.model.velocity_terms import Centroidal
 
 
@@ -34,6 +37,7 @@ class ComTask(TargetedTask):
 
     def __init__(self, robot: Robot, *, name: str = "com", **gains: Any) -> None:
         super().__init__(robot, name, 3, scale=robot.com_height, **gains)
+        task_state(self).bind_update = _bind_update
         state = task_state(self)
         state.target, state.saturation = np.zeros(9), state.saturation._replace(is_com=True)
         self.hold(Dynamics(robot))
@@ -50,12 +54,15 @@ class ComTask(TargetedTask):
 
     @computes(*ALL_TERMS)
     def update(self, dynamics: Dynamics) -> None:
-        state, terms = state_and_terms(self, dynamics)
-        _com_terms.unchecked(terms.centroidal, terms.mass_matrix, state.target, state.terms)
+        run_update(self, dynamics)
+
+
+def _bind_update(_: object, state: TaskState, terms: Terms) -> Call:
+    return _com_terms.bind(terms.centroidal, terms.mass_matrix, state.target, state.terms)
 
 
 @kernel
-def _com_terms(centroidal: Centroidal, mass_matrix: Matrix, target: Vector, terms: TaskTerms) -> None:
+def _com_terms(centroidal: Centroidal, mass_matrix: Matrix, target: Vector, terms: TaskTerms, /) -> None:
     """ċ is the linear half of the centroidal momentum A q̇, over the mass."""
     (position, velocity, acceleration), per_mass = point_target(target), 1 / mass_matrix[0, 0]
     for axis in range(3):

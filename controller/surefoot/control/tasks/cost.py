@@ -1,12 +1,15 @@
 """From a task's terms to the QP's cost. The library's tasks and users' own all take this route."""
 
+import functools
+
 import numpy as np
 
 from surefoot.arrays import Array, Matrix, Vector
+from surefoot.control.part import is_computed
 from surefoot.control.tasks.arrays import RowCosts, RowGains, TaskTerms
 from surefoot.control.tasks.saturation import Balance, TaskSaturation, saturate
 from surefoot.control.tasks.task import Task, follow_stiffness, task_state
-from surefoot.control.tick import Tick
+from surefoot.control.tick import Call, Tick
 from surefoot.kernels import One, kernel
 from surefoot.model.dynamics import Dynamics
 from surefoot.qp.squares import Squares, add_squares
@@ -16,40 +19,52 @@ class CostWriter:
     """Adds one task to one formulation's cost.
 
     Attributes:
-        squares: what it added on the last tick; None if it was idle.
+        squares: what it adds; None if it is idle.
     """
 
     def __init__(self, task: Task, dynamics: Dynamics, tick: Tick, balance: Balance, last_accelerations: Array) -> None:
-        self.task, self.state = task, (state := task_state(task))
-        self._dynamics, self._tick, self._held = dynamics, tick, frozenset(tick.contacts)
-        # By `state.contact`: the first of the unknowns that the rows act on, and the rows.
-        rows: dict[str | None, tuple[int, Array]] = {None: (0, state.terms.jacobian)}
-        for name, contact in tick.contacts.items() if state.contact else ():
-            rows[name] = tick.wrench_columns[name].start, np.ascontiguousarray(np.eye(6)[:, contact.arrays.axes])
-        shared = state.costs, state.saturation, balance, last_accelerations, tick.terms.v, tick.hessian, tick.gradient
-        self._routes = {
-            key: (
-                _add_cost.bind(state.terms._replace(jacobian=matrix), first, *shared),
-                Squares(first, matrix, *state.costs),
-            )
-            for key, (first, matrix) in rows.items()
-        }
-        self._saturated = np.asarray(state.saturation.blocks)["saturated"]
+        self.task, self.state = task, task_state(task)
+        self._dynamics, self._tick = dynamics, tick
+        self._shared = balance, last_accelerations, tick.terms.v, tick.hessian, tick.gradient
+        self._saturated = np.asarray(self.state.saturation.blocks)["saturated"]
         self.squares: Squares | None = None
+        self._squares: Squares | None = None
+        self._changes = -1
+        if task.enabled:
+            self._bind()
 
-    def write(self) -> int:
-        """Returns the task's priority, or 0 if it is idle."""
+    def calls(self) -> list[Call]:
+        """What adds the task on each tick, until its state's `changes` has risen."""
         task, state = self.task, self.state
-        if not task.enabled or state.is_idle(self._held) or state.contact not in self._routes:
-            self.squares = None
-            return 0
-        if (guard := state.floor_guard) and (guard.hovering or self._saturated[0]):
+        if task.enabled and state.changes != self._changes:
+            self._bind()
+        self.squares = self._squares if task.enabled else None
+        if self.squares is None:
+            return []
+        return [self._guard_floor, self._update, self._add] if state.floor_guard else [self._update, self._add]
+
+    def _guard_floor(self) -> None:
+        state = self.state
+        if (guard := state.floor_guard) and (guard.hovering or self._saturated.item(0)):
             guard.update(self._tick, state.target)
             state.guard_floor(guard)
-        add, self.squares = self._routes[state.contact]
-        task.update(self._dynamics)
-        add(state.gains)
-        return task.priority
+
+    def _bind(self) -> None:
+        task, state, tick = self.task, self.state, self._tick
+        self._changes, self._squares = state.changes, None
+        if state.is_idle(tick.contacts.keys()) or (state.contact and state.contact not in tick.contacts):
+            return
+        first, matrix = 0, state.terms.jacobian  # the first of the unknowns that the rows act on, and the rows
+        if state.contact:
+            axes = tick.contacts[state.contact].arrays.axes
+            first, matrix = tick.wrench_columns[state.contact].start, np.ascontiguousarray(np.eye(6)[:, axes])
+        terms = state.terms._replace(jacobian=matrix)
+        self._add = _add_cost.bind(terms, first, state.gains, state.costs, state.saturation, *self._shared)
+        self._squares = Squares(first, matrix, *state.costs)
+        if state.bind_update and is_computed(task):
+            self._update = state.bind_update(task, state, tick.terms)
+        else:
+            self._update = functools.partial(task.update, self._dynamics)
 
     def unsound_term(self) -> str | None:
         """A sentence on the first gain or term that puts something that is not finite into the cost."""
@@ -65,8 +80,8 @@ class CostWriter:
 
 @kernel
 def _add_cost(
-    terms: TaskTerms, first: int, costs: RowCosts, saturation: TaskSaturation, balance: One[Balance],
-    last_accelerations: Vector, v: Vector, hessian: Matrix, gradient: Vector, gains: RowGains,
+    terms: TaskTerms, first: int, gains: RowGains, costs: RowCosts, saturation: TaskSaturation, balance: One[Balance],
+    last_accelerations: Vector, v: Vector, hessian: Matrix, gradient: Vector, /,
 ) -> None:  # fmt: skip
     """Add ½ Σ (weight / scale)² (J q̈ − desired)², with desired = feedforward + kp e + kd ė − J̇ q̇."""
     follow_stiffness(gains)

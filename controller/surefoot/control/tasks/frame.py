@@ -14,13 +14,16 @@ from surefoot.control.tasks.floor_guard import FloorGuard
 from surefoot.control.tasks.packing import POSE_SIZE, pose_target, take_pose
 from surefoot.control.tasks.rotation_error import rotation_error, tilt_error
 from surefoot.control.tasks.saturation import ORIENTATION_BOUNDS, POSITION_BOUNDS
+from surefoot.control.tasks.state import TaskState
 from surefoot.control.tasks.targeted import (
     ALL_TERMS,
     TargetedTask,
+    run_update,
     state_and_terms,
     store_packed,
 )
 from surefoot.control.tasks.task import task_state
+from surefoot.control.tick import Call
 from surefoot.errors import ConfigError, suggest
 from surefoot.kernels import kernel
 from surefoot.model.dynamics import Dynamics
@@ -61,10 +64,10 @@ class FrameTask(TargetedTask):
         super().__init__(robot, name or frame, 6, scale=[robot.com_height] * 3 + [1.0] * 3, **gains)
         state = task_state(self)
         state.target, state.is_pose = np.zeros(POSE_SIZE), True
+        state.bind_update = _bind_update
         state.saturate_in_blocks(3, [POSITION_BOUNDS, ORIENTATION_BOUNDS])
         self.__draft, self.__own_axes = np.zeros(POSE_SIZE), False
         self.__reference: str | None = None
-        self.__relative = FrameTerms.of(np.zeros((4, 3)), np.zeros((2, 6)), np.zeros((6, state.nv)))  # scratch
         self.frame, self.axes, self.reference = frame, axes, reference
 
     @property
@@ -105,6 +108,7 @@ class FrameTask(TargetedTask):
     def __note_frames(self) -> None:
         state, in_world_axes = task_state(self), not (self.__reference or self.__own_axes)
         state.frames = frozenset([self.__frame, self.__reference or self.__frame])
+        state.changes += 1
         is_sole = self.__frame in self.robot.contacts
         state.guard_floor(FloorGuard(self.robot, self.__frame, in_world_axes) if is_sole else None)
 
@@ -149,23 +153,32 @@ class FrameTask(TargetedTask):
     def hold(self, dynamics: Dynamics) -> None:
         terms = state_and_terms(self, dynamics)[1]
         # `once`, or a disabled task's frame would be worked out on every tick from now on.
-        frame = self.__seen(terms) if self.__reference else FrameTerms.of(*terms.frames.once(self.__frame))
+        frame = _seen(self, terms) if self.__reference else FrameTerms.of(*terms.frames.once(self.__frame))
         FrameTask.set_target(self, frame.position, frame.rotation)
 
     @computes(*ALL_TERMS)
     def update(self, dynamics: Dynamics) -> None:
-        state, terms = state_and_terms(self, dynamics)
-        frame = self.__seen(terms) if self.__reference else terms.frames[self.__frame]
-        _frame_task_terms.unchecked(frame, state.target, state.gains.weight, self.__own_axes, state.terms)
+        run_update(self, dynamics)
 
-    def __seen(self, terms: Terms) -> FrameTerms:
-        """The frame, as seen from the reference."""
-        relate.unchecked(terms.frames[self.__frame], terms.frames[str(self.__reference)], self.__relative)
-        return self.__relative
+
+def _seen(task: FrameTask, terms: Terms) -> FrameTerms:
+    """The frame, as seen from the reference."""
+    seen = FrameTerms.of(np.zeros((4, 3)), np.zeros((2, 6)), np.zeros((6, len(terms.v))))
+    relate(terms.frames[task.frame], terms.frames[str(task.reference)], seen)
+    return seen
+
+
+def _bind_update(task: FrameTask, state: TaskState, terms: Terms) -> Call:
+    frame = _seen(task, terms) if task.reference else terms.frames[task.frame]
+    write = _frame_task_terms.bind(frame, state.target, state.gains.weight, task.axes == "own", state.terms)
+    if not task.reference:
+        return write
+    see = relate.bind(terms.frames[task.frame], terms.frames[task.reference], frame)
+    return lambda: (see(), write())
 
 
 @kernel
-def _frame_task_terms(frame: FrameTerms, target: Vector, weight: Vector, own_axes: bool, terms: TaskTerms) -> None:
+def _frame_task_terms(frame: FrameTerms, target: Vector, weight: Vector, own_axes: bool, terms: TaskTerms, /) -> None:
     position, rotation, velocity, acceleration = pose_target(target)
     free_axis = unweighted = 0
     for axis in range(3):

@@ -35,7 +35,7 @@ def _take(packed: Array, is_pose: bool, target: Array) -> bool:
 
 
 @kernel
-def take_packed(packed: GivenVector, is_pose: bool, target: Vector) -> bool:
+def take_packed(packed: GivenVector, is_pose: bool, target: Vector, /) -> bool:
     return _take(packed, is_pose, target)
 
 

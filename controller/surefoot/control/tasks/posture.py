@@ -12,18 +12,21 @@ from surefoot.control.part import computes, label
 from surefoot.control.tasks.arrays import TaskTerms
 from surefoot.control.tasks.packing import point_target
 from surefoot.control.tasks.saturation import JOINT_BOUNDS
+from surefoot.control.tasks.state import TaskState
 from surefoot.control.tasks.targeted import (
     TargetedTask,
-    state_and_terms,
+    run_update,
     store_derivatives,
     store_vectors,
 )
 from surefoot.control.tasks.task import task_state
+from surefoot.control.tick import Call
 from surefoot.errors import StateError
 from surefoot.kernels import kernel
 from surefoot.model.by_joint import by_joint
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 
 
 @sealed
@@ -39,6 +42,7 @@ class PostureTask(TargetedTask):
         count = len(robot.joint_names)
         named = {key: gains.pop(key) for key in ("weight", "kp", "kd") if isinstance(gains.get(key), Mapping)}
         super().__init__(robot, name, count, **gains)
+        task_state(self).bind_update = _bind_update
         state = task_state(self)
         state.target, state.by_joint = np.zeros(3 * count), True
         state.terms.jacobian[:, 6:] = np.eye(count)
@@ -66,12 +70,15 @@ class PostureTask(TargetedTask):
 
     @computes("error", "velocity_error", "feedforward")
     def update(self, dynamics: Dynamics) -> None:
-        state, terms = state_and_terms(self, dynamics)
-        _posture_terms.unchecked(terms.q, terms.v, state.target, state.terms)
+        run_update(self, dynamics)
+
+
+def _bind_update(_: object, state: TaskState, terms: Terms) -> Call:
+    return _posture_terms.bind(terms.q, terms.v, state.target, state.terms)
 
 
 @kernel
-def _posture_terms(q: Vector, v: Vector, target: Vector, terms: TaskTerms) -> None:
+def _posture_terms(q: Vector, v: Vector, target: Vector, terms: TaskTerms, /) -> None:
     position, velocity, acceleration = point_target(target)
     for joint in range(len(position)):
         terms.error[joint] = position[joint] - q[7 + joint]

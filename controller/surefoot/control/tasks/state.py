@@ -1,14 +1,17 @@
 """What a controller keeps of one task."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from typing import Any, ClassVar
 
 import numpy as np
 
 from surefoot.arrays import Array
+from surefoot.attributes import Scratch
 from surefoot.control.tasks.arrays import RowCosts, RowGains, TaskTerms
 from surefoot.control.tasks.floor_guard import FloorGuard
 from surefoot.control.tasks.saturation import Block, TaskSaturation
+from surefoot.control.tick import Call
+from surefoot.model.terms import Terms
 
 
 class TaskState:
@@ -20,6 +23,9 @@ class TaskState:
         frames: if contacts hold all of these, the task has nothing to decide, and is left out.
         floor_guard: for a sole's task.
         unused_gains: those that must stay at zero.
+        bind_update: gives the kernel that its kind's `update` runs, bound to the task and to some `Terms`.
+        changes: counts those after which a controller must bind its kernels again, or leave them out.
+        updates: the last that `update` itself has bound.
         by_joint: whether its gains may be given by joint name.
     """
 
@@ -36,6 +42,8 @@ class TaskState:
         self.frames: frozenset[str] | None = None
         self.floor_guard: FloorGuard | None = None
         self.unused_gains: tuple[str, ...] = ()
+        self.bind_update: Callable[[Any, TaskState, Terms], Call] | None = None
+        self.changes, self.updates = 0, Scratch()
         self.is_pose = self.by_joint = False
 
     def saturate_in_blocks(self, size: int, bounds: list[dict[str, float]]) -> None:

@@ -42,6 +42,16 @@ def state_and_terms(task: Task, dynamics: Dynamics) -> tuple[TaskState, Terms]:
     return state, terms
 
 
+def run_update(task: Task, dynamics: Dynamics) -> None:
+    """The `update` of the library's own tasks. A controller binds the same kernel once, and spares the call."""
+    state, terms = state_and_terms(task, dynamics)
+    if (update := state.updates.get(key := (terms, state.changes))) is None:
+        assert state.bind_update
+        state.updates.clear()
+        update = state.updates[key] = state.bind_update(task, state, terms)
+    update()
+
+
 def store_packed(task: Task, packed: ArrayLike) -> None:
     """Raises `StateError`, and changes nothing, unless it is a target for this task."""
     state = task_state(task)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, read_only
-from surefoot.control.part import Part, Term, label, spread, state_of
+from surefoot.control.part import Part, Switch, Term, label, spread, state_of
 from surefoot.control.tasks.arrays import RowGains
 from surefoot.control.tasks.state import TaskState
 from surefoot.errors import ConfigError
@@ -18,13 +18,11 @@ from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
 
 
-class _Priority:
-    """Checks what is assigned. With no `__get__`, reading it on each tick costs no call."""
-
+class _Priority(Switch):
     def __set__(self, task: "Task", value: int) -> None:
         if not isinstance(value, numbers.Integral) or isinstance(value, bool):
             raise ConfigError(f"Task '{task.name}': priority must be a whole number, not {value!r}.")
-        vars(task)["priority"] = int(value)
+        super().__set__(task, int(value))
 
 
 class Task(Part, ABC):
@@ -108,6 +106,7 @@ class Task(Part, ABC):
         if isinstance(value, Mapping):  # the joints that it leaves out go on as they were
             critical[:] = by_joint(self.robot, dict.fromkeys(value, np.nan), state.gains.critical_kd, label(self))
         state.gains = state.gains._replace(kd=kd, critical_kd=critical)
+        state.changes += 1
 
     @abstractmethod
     def update(self, dynamics: Dynamics) -> None:

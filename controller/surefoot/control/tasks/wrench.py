@@ -37,6 +37,7 @@ class WrenchTask(Task):
     def contact(self, name: str) -> None:
         self.robot.sole(name)
         task_state(self).contact = name
+        task_state(self).changes += 1
 
     def set_target(self, wrench: ArrayLike) -> None:
         """(fx, fy, fz, τx, τy, τz) on the robot, at the sole's centre, in the sole's frame: N and N·m."""

@@ -52,8 +52,9 @@ class Plan:
             self.start, duration = self.path.start, duration or self.path.duration
             phases = [(0.0, [self.path.path.support])]
         self.footsteps = ListedWalk(parts, config.walk) if config.walk and config.walk.footsteps else None
-        self.live_tasks = ["com", "pelvis", "torso", *robot.contacts] if scenario.walks_live or scenario.source else []
-        if scenario.source:
+        has_no_plan = scenario.source or config.supervisor
+        self.live_tasks = ["com", "pelvis", "torso", *robot.contacts] if scenario.walks_live or has_no_plan else []
+        if has_no_plan:
             self.live_tasks.append("posture")
             if (start := getattr(scenario.source, "start", None)) is not None:
                 self.start = checked(start, self.start.shape, "The source's start")

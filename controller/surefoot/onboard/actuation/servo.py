@@ -1,38 +1,39 @@
 """From each tick's answer to what a robot's drives are sent."""
 
+import functools
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surefoot.arrays import Array, checked, fits, is_number
-from surefoot.attributes import sealed
+from surefoot.attributes import NeverCopied, sealed
+from surefoot.config.gains_schema import ServoGains
+from surefoot.config.schema import from_arguments
 from surefoot.control.client import ControllerClient
 from surefoot.control.controller import Controller, core_of
+from surefoot.control.core import Core
 from surefoot.control.output import Output
 from surefoot.errors import ConfigError, StateError
 from surefoot.kernels import compile_kernels
-from surefoot.model.inertias import least_inertias
+from surefoot.model import calibration
 from surefoot.model.robot import Robot
 from surefoot.model.state import joint_values
 from surefoot.onboard.actuation import reference
+from surefoot.onboard.actuation.drive_gains import drive_gains
 
-Mode: TypeAlias = Literal["starting", "running", "damping"]
+Mode: TypeAlias = Literal["starting", "running", "holding", "damping"]
 ByJoint: TypeAlias = ArrayLike | Mapping[str, float]
 
 
 class _Tuning(NamedTuple):
-    bandwidth: float = 40.0  # rad/s, of a joint's feedback on its own least inertia: twice the stiffest task's
-    full_torque_error: float = 0.3  # rad at which the feedback alone should reach the torque limit
-    max_phase: float = 0.8  # rad of that feedback's oscillation in one period, within which it is stable
-    max_damping: float = 0.5  # the share of a speed that kd may take away in one period, likewise
     max_windup: float = 1.5  # torque limits that a position servo's reference may pull with
     take_over_time: float = 0.5  # s over which the command that held the robot fades out
-    patience: float = 0.1  # s of failed ticks, or of one and the same state: a robot does not fall far in that
+    patience: float = 0.1  # s of failed ticks, of one state, or in the air: a robot does not fall far in that
     missed_ticks: int = 2  # with no command, after which the reference is stale and starts afresh
     toppled: float = 0.6  # CoM heights beside the nearest held contact: no step gets so far
     sunk: float = 0.3  # CoM heights above the lowest: no crouch gets so low
@@ -42,15 +43,32 @@ _TUNING = _Tuning()
 
 
 @dataclass
-class _Timers:
-    """In s, but for the controller's counts at the last command."""
+class _Progress:
+    """Times are in s. `tick` and `resets` are the controller's counts at the last command."""
 
     running: float = 0.0
     failing: float = 0.0
     frozen: float = 0.0
     repeating: float = 0.0
+    airborne: float = 0.0
     tick: int = -1
     resets: int = -1
+    command: Array | None = None  # the last
+
+
+class _Calls(NeverCopied):
+    """The kernels of each tick, bound to a controller's state and a servo's joints."""
+
+    def __init__(self, core: Core, joints: Any, last_state: tuple[Array, Array], delay: float, positions: bool) -> None:
+        terms, write = core.terms, reference.command_position_servos if positions else reference.command_drives
+        self.begin_tick = reference.begin_tick.bind(terms.q, terms.v, *last_state, joints)
+        self.write = write.bind(terms.q, terms.v, core.period, delay, joints)
+
+        @functools.cache
+        def add_contact(name: str) -> Callable[..., tuple[float, float]]:
+            return reference.add_contact.bind(terms.frames[name], terms.com, core.robot.weight, joints)
+
+        self.add_contact = add_contact
 
 
 class Command(NamedTuple):
@@ -75,10 +93,17 @@ class Servo(ControllerClient):
         latency: from a sample until the drives act on its command, in s.
         kp, kd: for drives that take positions alone: their own gains, to about 30%, as one number or by joint.
             They apply `kp (positions − q) − kd q̇`. Give `step` the measured `wrenches` too.
+        settings: any keys of the gains file's `servo` section, in place of the controller's.
     """
 
     def __init__(
-        self, controller: Controller, *, latency: float = 0.0, kp: ByJoint | None = None, kd: ByJoint | None = None
+        self,
+        controller: Controller,
+        *,
+        latency: float = 0.0,
+        kp: ByJoint | None = None,
+        kd: ByJoint | None = None,
+        **settings: Any,
     ) -> None:
         super().__init__(controller)
         robot, model, period = controller.robot, controller.robot.model, controller.period
@@ -88,6 +113,8 @@ class Servo(ControllerClient):
             raise ConfigError("Servo: kd is for position servos. Give their kp too, or neither.")
         compile_kernels("surefoot.onboard.actuation")
         self.__core, self.__takes_positions = core_of(controller), kp is not None
+        caps = from_arguments(ServoGains, "Servo", self.__core.onboard.servo.model_dump() | settings)
+        self.__offsets = offsets if (offsets := calibration.encoder_offsets(robot)).any() else None
         self.__joints = joints = reference.JointReference.table(
             len(robot.joint_names),
             lower=model.lowerPositionLimit[7:],
@@ -96,27 +123,27 @@ class Servo(ControllerClient):
             free_leak=np.where(model.armature[6:] > 0, reference.TUNING.free_leak, reference.TUNING.unsure_leak),
         )
         if kp is None:
-            joints["kp"], joints["kd"] = _drive_gains(robot, period)
+            joints["kp"], joints["kd"] = drive_gains(robot, period, caps)
         else:
             joints["kp"], joints["kd"] = _gains(robot, kp, "kp"), _gains(robot, 0.0 if kd is None else kd, "kd")
             if not joints["kp"].all():
                 raise ConfigError("Servo: kp must be positive for every joint.")
             joints["max_lead"] = _TUNING.max_windup * robot.effort_limits / joints["kp"]
-        self.__weight, self.__com_height = robot.weight, robot.com_height
+        self.__com_height = robot.com_height
         # A held command is half a period old on average. A servo that interpolates reaches it a period late.
         self.__delay = latency + (period if self.__takes_positions else period / 2)
         self.reset()
 
     @property
     def mode(self) -> Mode:
-        """`starting` while it takes over; `running`; or `damping`, which only `reset` ends."""
-        return (
-            "damping" if self.__reason else "starting" if self.__timers.running < _TUNING.take_over_time else "running"
-        )
+        """`starting` while it takes over; `running`; or `holding` in the air or `damping`, which only `reset` ends."""
+        if self.__reason:
+            return "damping" if self.__posture is None else "holding"
+        return "starting" if self.__progress.running < _TUNING.take_over_time else "running"
 
     @property
     def reason(self) -> str:
-        """Why it is damping, in a sentence; otherwise empty."""
+        """Why it is holding or damping, in a sentence; otherwise empty."""
         return self.__reason
 
     def reset(self, hold: Command | None = None) -> None:
@@ -130,89 +157,102 @@ class Servo(ControllerClient):
             raise StateError("hold must be a Command: positions, velocities, torques, kp and kd.")
         parts = zip(Command._fields, hold or (), strict=False)
         self.__hold = np.array([checked(part, shape, f"hold.{name}") for name, part in parts]) if hold else None
-        self.__last: Array | None = None
+        if self.__hold is not None and self.__offsets is not None:
+            self.__hold[0] -= self.__offsets
+        self.__posture: Array | None = None  # that is held in the air
         self.__last_state = np.zeros_like(self.__core.terms.q), np.zeros_like(self.__core.terms.v)
-        self.__timers, self.__reason = _Timers(), ""
+        self.__calls: _Calls | None = None
+        self.__bind()
+        self.__progress, self.__reason = _Progress(), ""
 
     def stop(self, reason: str = "It was told to stop.") -> None:
         """Go to damping from the next command on, as when the sensors have gone quiet."""
         self.__give_up(reason or "It was told to stop.")
-        self.__last = self.__damping()
+        self.__progress.command = self.__at_rest()
 
     def command(self, output: Output) -> Command:
         """For the controller's last `step`. Called again before the next, it gives the same command, for 0.1 s."""
-        core, timers = self.__core, self.__timers
+        core, progress = self.__core, self.__progress
         if not isinstance(output, Output):
             raise StateError(f"Servo.command takes the Output of a step, not {type(output).__name__}.")
-        if core.ticks == timers.tick:
-            timers.repeating += core.period
-            if timers.repeating > _TUNING.patience:
+        if core.ticks == progress.tick:
+            progress.repeating += core.period
+            if progress.repeating > _TUNING.patience:
                 self.stop(f"The controller has not been stepped for {_TUNING.patience:g} s.")
         else:
-            self.__watch(output)
-            self.__follow(output)
-        assert self.__last is not None
-        last = self.__last.copy()
+            calls = self.__calls or self.__bind()
+            self.__watch(output, calls)
+            self.__follow(output, calls)
+        assert self.__progress.command is not None
+        last = self.__progress.command.copy()
+        if not self.__takes_positions:
+            core.onboard.command, core.onboard.command_tick = self.__progress.command, core.ticks
+        if self.__offsets is not None:
+            last[0] += self.__offsets
         return Command(last[0], last[1], last[2], last[3], last[4])
 
-    def __watch(self, output: Output) -> None:
+    def __bind(self) -> _Calls:
+        self.__calls = _Calls(self.__core, self.__joints, self.__last_state, self.__delay, self.__takes_positions)
+        return self.__calls
+
+    def __watch(self, output: Output, calls: _Calls) -> None:
         """Take in a tick, and give up if the sensors, the controller or the robot have failed."""
-        core, timers, terms, patience = self.__core, self.__timers, self.__core.terms, _TUNING.patience
+        core, progress, terms, patience = self.__core, self.__progress, self.__core.terms, _TUNING.patience
         if not fits(output.accelerations, terms.v.shape):
             raise StateError("Servo.command: the output's accelerations must be laid out as this robot's v.")
-        restart = not timers.running or core.resets != timers.resets or core.ticks > timers.tick + _TUNING.missed_ticks
+        restart = (
+            not progress.running or core.resets != progress.resets or core.ticks > progress.tick + _TUNING.missed_ticks
+        )
         seen = reference.UNSOUND
         if fits(output.torques, self.__joints.shape):
-            seen = reference.begin_tick.unchecked(
-                terms.q, terms.v, output.torques, restart, *self.__last_state, self.__joints
-            )
+            seen = calls.begin_tick(output.torques, restart)
         if seen == reference.UNSOUND:
             raise StateError("Servo.command: the output's torques must be finite float64, one for each joint.")
-        has_fallen = output.status != "failed" and self.__add_contacts(output)
-        timers.tick, timers.resets, timers.repeating = core.ticks, core.resets, 0.0
-        timers.frozen = timers.frozen + core.period if seen == reference.FROZEN else 0.0
-        timers.failing = timers.failing + core.period if output.status == "failed" else 0.0
-        if timers.frozen > patience:
+        has_fallen = output.status != "failed" and self.__add_contacts(output, calls)
+        progress.tick, progress.resets, progress.repeating = core.ticks, core.resets, 0.0
+        progress.frozen = progress.frozen + core.period if seen == reference.FROZEN else 0.0
+        progress.failing = progress.failing + core.period if output.status == "failed" else 0.0
+        progress.airborne = progress.airborne + core.period if core.onboard.airborne_tick == core.ticks else 0.0
+        if progress.frozen > patience:
             self.__give_up(f"The sensors seem frozen: the state has not changed for {patience:g} s, though it moves.")
-        elif timers.failing > patience:
+        elif progress.failing > patience and self.__posture is None:
             self.__give_up(f"The controller has failed for {patience:g} s. {output.reason}")
         elif has_fallen:
             self.__give_up("The robot has fallen: its centre of mass is far from its contacts.")
+        elif progress.airborne > patience and not self.__reason:
+            self.__posture = terms.q[7:].clip(self.__joints["lower"], self.__joints["upper"])
+            self.__reason = f"The robot is in the air: its soles have not carried it for {patience:g} s."
+            logging.getLogger("surefoot").warning("The servo holds the posture. %s", self.__reason)
 
-    def __add_contacts(self, output: Output) -> bool:
+    def __add_contacts(self, output: Output, calls: _Calls) -> bool:
         """Work out what the contacts do to each joint. Returns whether the robot has fallen."""
-        terms, measured, nearest, highest = self.__core.terms, self.__core.measured, math.inf, -math.inf
+        measured, nearest, highest = self.__core.measured, math.inf, -math.inf
         for name, planned in output.wrenches.items():
             if not fits(planned, (6,)):
                 raise StateError("Servo.command: each of the output's wrenches must be six float64.")
             if planned[2]:
-                beside, above = reference.add_contact.unchecked(
-                    terms.frames[name], terms.com, planned, measured.get(name, planned), self.__weight, self.__joints
-                )
+                beside, above = calls.add_contact(name)(planned, measured.get(name, planned))
                 nearest, highest = min(nearest, beside), max(highest, above)
         height = self.__com_height
         return nearest < math.inf and (nearest > _TUNING.toppled * height or highest < _TUNING.sunk * height)
 
-    def __follow(self, output: Output) -> None:
-        terms, period, timers = self.__core.terms, self.__core.period, self.__timers
-        if self.__reason or (timers.failing and self.__last is None):
-            self.__last = self.__damping() if self.__reason or self.__hold is None else self.__hold
-        elif not timers.failing:  # through a short failure, the last command stands
+    def __follow(self, output: Output, calls: _Calls) -> None:
+        period, progress = self.__core.period, self.__progress
+        if self.__reason or (progress.failing and self.__progress.command is None):
+            self.__progress.command = self.__at_rest() if self.__reason or self.__hold is None else self.__hold
+        elif not progress.failing:  # through a short failure, the last command stands
             command = np.empty((len(Command._fields), len(self.__joints)))
-            write = reference.command_position_servos if self.__takes_positions else reference.command_drives
-            write.unchecked(
-                terms.q, terms.v, output.accelerations, output.torques, period, self.__delay, self.__joints, command
-            )
-            if self.__hold is not None and timers.running < _TUNING.take_over_time:
-                share = (1 + math.cos(math.pi * timers.running / _TUNING.take_over_time)) / 2
+            calls.write(output.accelerations, output.torques, command)
+            if self.__hold is not None and progress.running < _TUNING.take_over_time:
+                share = (1 + math.cos(math.pi * progress.running / _TUNING.take_over_time)) / 2
                 command = self.__blend(command, self.__hold, share)
-            self.__last, timers.running = command, timers.running + period
+            self.__progress.command, progress.running = command, progress.running + period
 
     def __blend(self, command: Array, hold: Array, share: float) -> Array:
         """The command whose torque is `share` of the hold's, and the rest of this command's."""
         new, old = Command(*command), Command(*hold)
         if self.__takes_positions:
-            if not self.__timers.running:
+            if not self.__progress.running:
                 old.positions[:] -= new.positions  # as an offset: a position that stayed put would fight the motion
             new.positions[:] += share * old.positions
             return command
@@ -223,26 +263,17 @@ class Servo(ControllerClient):
             getattr(mixed, target)[:] = start + weight * (getattr(old, target) - start)
         return blended
 
-    def __damping(self) -> Array:
-        none, kp = np.zeros(len(self.__joints)), self.__takes_positions * self.__joints["kp"]
-        return np.array(Command(self.__core.terms.q[7:], none, none, kp, self.__joints["kd"]))
+    def __at_rest(self) -> Array:
+        """The command that holds the posture, if there is one to hold, and otherwise damps."""
+        none, kp, kd = np.zeros(len(self.__joints)), self.__joints["kp"], self.__joints["kd"]
+        if self.__posture is not None:
+            return np.array(Command(self.__posture, none, none, kp, kd))
+        return np.array(Command(self.__core.terms.q[7:], none, none, kp if self.__takes_positions else none, kd))
 
     def __give_up(self, reason: str) -> None:
-        if not self.__reason:
-            self.__reason = reason.strip()
+        if self.mode != "damping":
+            self.__reason, self.__posture = reason.strip(), None
             logging.getLogger("surefoot").warning("The servo has gone to damping. %s", self.__reason)
-
-
-def _drive_gains(robot: Robot, period: float) -> tuple[Array, Array]:
-    """Critically damped on each joint's least inertia, and stable even in a drive that is no faster than the tick.
-
-    A light link is driven more stiffly, since its rotor may well outweigh it and be missing from the model.
-    """
-    inertias = least_inertias(robot)[6:]
-    bandwidths = np.maximum(
-        _TUNING.bandwidth, np.sqrt(robot.effort_limits / _TUNING.full_torque_error / inertias)
-    ).clip(max=_TUNING.max_phase / period)
-    return bandwidths**2 * inertias, np.minimum(2 * bandwidths, _TUNING.max_damping / period) * inertias
 
 
 def _gains(robot: Robot, value: ByJoint, what: str) -> Array:

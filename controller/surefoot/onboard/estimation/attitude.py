@@ -21,6 +21,7 @@ class Attitude(Record):
     gyro_bias: Vector3  # rad/s
     bias_span: float  # s that it has been averaged over
     heading_drift: float  # rad/s at which the correction turns by itself, as the soles have taught it
+    turn_rate: float  # rad/s about the vertical, smoothed
     scratch: Quaternion
 
 

@@ -17,6 +17,7 @@ class _Tuning(NamedTuple):
     error_factor: float = 1.5  # times an inferred load's error, by which that must exceed `touch_load`
     bearing_load: float = 0.15  # from which a sole is pressed hard enough not to creep
     bearing_hysteresis: float = 0.7  # of that, below which it no longer is
+    impact_load: float = 0.2  # more, from which it touches however fast it seems: no error of a swing is so large
     on_floor: float = 0.002  # from the floor's plane: about what the kinematics can tell
     same_foothold: float = 0.05  # from where it last stood, within which that foothold's plane counts too
     same_floor: float = 0.015  # a firm sole that is further from the floor's plane is on another level
@@ -24,6 +25,7 @@ class _Tuning(NamedTuple):
     level: float = math.radians(1.0)  # a floor that seems to tilt by less is level: the IMU is likelier to be off
     same_slope: float = math.radians(1.5)  # a firm sole that tilts by more from the floor is on another slope
     turned: float = math.radians(1.0)  # a firm sole's heading cannot drift so far: the foot itself has turned
+    turning: float = 0.05  # rad/s. A robot that turns twists its soles always one way, which would drag the heading
     heading_rate: float = 2.0  # 1/s at which firm soles correct the heading, which nothing else observes
     tilt_rate: float = 0.2  # 1/s, likewise. It is slow, since a sole may rock
     height_rate: float = 2.0  # 1/s, likewise
@@ -96,7 +98,8 @@ def detect_contact(sole: SoleState, floor: Floor, weight: float, com_height: flo
         least_load = _TUNING.touch_load * weight + _TUNING.error_factor * sole.load_error
         pressed = sole.load_source == INFERRED and sole.load > least_load
         arrived = sole.touching or _speed_squared(sole) < (_TUNING.still_speed * com_height) ** 2
-        touching = (pressed or height < _TUNING.on_floor * com_height) and arrived
+        struck = sole.load_source == INFERRED and sole.load > least_load + _TUNING.impact_load * weight
+        touching = struck or ((pressed or height < _TUNING.on_floor * com_height) and arrived)
     bears = load > _TUNING.bearing_load * (_TUNING.bearing_hysteresis if sole.firm else 1.0)
     firm = touching and (bears or sole.load_source == UNKNOWN) and sole.held and not sole.slipping
     if firm and not sole.firm:
@@ -114,7 +117,7 @@ def adopt_floor(sole: SoleState, floor: Floor) -> None:
 
 
 @subroutine
-def drift_correction(sole: SoleState, floor: Floor, com_height: float) -> tuple[Triple, float]:
+def drift_correction(sole: SoleState, floor: Floor, com_height: float, turn_rate: float) -> tuple[Triple, float]:
     """For a firm sole: how fast to turn the attitude (rad/s) and to rise (m/s), so that it lies as it should."""
     height, normal = _height(sole, floor), vector_at(sole.normal, 0)
     tilts = inner(normal, vector_at(floor.normal, 0)) < math.cos(_TUNING.same_slope)
@@ -123,7 +126,7 @@ def drift_correction(sole: SoleState, floor: Floor, com_height: float) -> tuple[
         height = 0.0
     tilt, heading = cross(normal, vector_at(floor.normal, 0)), math.atan2(sole.forward[1], sole.forward[0])
     yaw = (sole.firm_heading - heading + math.pi) % (2 * math.pi) - math.pi
-    if abs(yaw) > _TUNING.turned:
+    if abs(yaw) > _TUNING.turned or abs(turn_rate) > _TUNING.turning:
         sole.firm_heading, yaw = heading, 0.0
     rates = _TUNING.tilt_rate * tilt[0], _TUNING.tilt_rate * tilt[1], _TUNING.heading_rate * yaw
     return rates, -_TUNING.height_rate * height

@@ -6,6 +6,7 @@ With J the sole's Jacobian over the joints and n its normal, the joint motion δ
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from surefoot.kernels import Records, kernel, subroutine
 from surefoot.kernels.vectors import clip, dot
 from surefoot.model.frames import FrameTables
 from surefoot.model.robot import Robot
+from surefoot.model.terms import Terms
 from surefoot.onboard.estimation.contact_detection import SoleState
 from surefoot.onboard.estimation.kinematics import BaseKinematics
 
@@ -28,6 +30,7 @@ class _Tuning(NamedTuple):
 
 
 _TUNING = _Tuning()
+_ROUNDING = 1e-9  # by which normalising may change a quaternion
 
 
 class _Arrays(NamedTuple):
@@ -35,6 +38,7 @@ class _Arrays(NamedTuple):
 
     velocity: Vector
     acceleration: Vector
+    needed: Vector  # M q̈ + h
     unexplained: Vector  # torque, smoothed
     torque_error: Vector
     damping: Vector
@@ -45,7 +49,7 @@ class _Arrays(NamedTuple):
 class ContactForces:
     def __init__(self, robot: Robot) -> None:
         self._model = model = robot.model
-        self._arrays = arrays = _Arrays(*(np.zeros(model.nv) for _ in range(6)), system=np.zeros((6, 7)))  # type: ignore[misc]
+        self._arrays = arrays = _Arrays(*(np.zeros(model.nv) for _ in range(7)), system=np.zeros((6, 7)))  # type: ignore[misc]
         arrays.damping[:], arrays.friction[:] = model.damping, model.friction
         arrays.torque_error[6:] = _TUNING.torque_error * robot.effort_limits + model.friction[6:] / 2
 
@@ -53,19 +57,47 @@ class ContactForces:
         arrays = self._arrays
         arrays.velocity[:6], arrays.velocity[6:], arrays.unexplained[:] = 0.0, joint_velocities, 0.0
 
-    def update(
-        self, kinematics: BaseKinematics, q: Array, v: Array, torques: Array, elapsed: float, soles: Any
-    ) -> None:
-        """Set the `load` and `load_error` of each of `soles`, which are the first of the kinematics' frames."""
-        _differentiate.unchecked(v, elapsed, self._arrays)
-        needed = pin.rnea(self._model, kinematics.data, q, v, self._arrays.acceleration)
-        _normal_forces.unchecked(kinematics.frames, needed, torques, elapsed, self._arrays, soles)
+    def bind(
+        self, kinematics: BaseKinematics, terms: Terms, q: Array, v: Array, soles: Any
+    ) -> Callable[[Array, float], None]:
+        """A call that takes the torques and the time elapsed, and sets the `load` and `load_error` of each of `soles`.
+
+        Those are the first of the kinematics' frames. `q` and `v` are the last estimate. If a controller has been
+        stepped on it, its `terms` hold M and h already.
+        """
+        model, data, arrays = self._model, kinematics.data, self._arrays
+        from_terms = _inverse_dynamics.bind(q, v, terms.q, terms.v, terms.mass_matrix, terms.rigid_bias, arrays)
+        normal_forces = _normal_forces.bind(kinematics.frames, arrays, soles)
+
+        def update(torques: Array, elapsed: float) -> None:
+            if not from_terms(elapsed):
+                arrays.needed[:] = pin.rnea(model, data, q, v, arrays.acceleration)
+            normal_forces(torques, elapsed)
+
+        return update
 
 
 @kernel
-def _differentiate(v: Vector, elapsed: float, arrays: _Arrays) -> None:
+def drive_torques(positions: Vector, velocities: Vector, torques: Vector, /, command: Matrix, limits: Vector) -> None:
+    """What drives apply for the five rows of a `Command`. A limb that is held back shows its load in the feedback."""
+    for j in range(len(torques)):
+        feedback = command[3, j] * (command[0, j] - positions[j]) + command[4, j] * (command[1, j] - velocities[j])
+        torques[j] = clip(command[2, j] + feedback, -limits[j], limits[j])
+
+
+@kernel
+def _inverse_dynamics(
+    q: Vector, v: Vector, terms_q: Vector, terms_v: Vector, mass_matrix: Matrix, bias: Vector, arrays: _Arrays, /,
+    elapsed: float,
+) -> bool:  # fmt: skip
+    """Differentiate v. If M and h are of this state, write the torques that the motion needs, and return True."""
+    same = True
     for i in range(len(v)):
         arrays.acceleration[i], arrays.velocity[i] = (v[i] - arrays.velocity[i]) / elapsed, v[i]
+        same = same and v[i] == terms_v[i] and abs(q[i + 1] - terms_q[i + 1]) < _ROUNDING
+    for i in range(6, len(v) if same else 0):
+        arrays.needed[i] = bias[i] + dot(mass_matrix[i], arrays.acceleration, len(v))
+    return same
 
 
 @subroutine
@@ -83,13 +115,13 @@ def _solve(system: Array) -> None:
 
 @kernel
 def _normal_forces(
-    frames: FrameTables, needed: Vector, torques: Vector, elapsed: float, arrays: _Arrays, soles: Records[SoleState]
+    frames: FrameTables, arrays: _Arrays, soles: Records[SoleState], /, torques: Vector, elapsed: float
 ) -> None:
-    share, nv, system = elapsed / (elapsed + _TUNING.smoothing), len(needed), arrays.system
+    share, nv, system = elapsed / (elapsed + _TUNING.smoothing), len(arrays.needed), arrays.system
     for i in range(6, nv):
         speed = arrays.velocity[i]
         passive = arrays.damping[i] * speed + arrays.friction[i] * clip(_TUNING.friction_slope * speed, -1.0, 1.0)
-        arrays.unexplained[i] += share * (needed[i] + passive - torques[i - 6] - arrays.unexplained[i])
+        arrays.unexplained[i] += share * (arrays.needed[i] + passive - torques[i - 6] - arrays.unexplained[i])
     for index, sole in enumerate(soles):
         jacobian = frames.jacobians[index]
         for row in range(6):  # (J Jᵀ + damping) y = n, and then δ = Jᵀ y

@@ -33,7 +33,10 @@ from surefoot.onboard.estimation.contact_detection import (
 from surefoot.onboard.estimation.odometry import FOOTHOLDS, POSITION, VELOCITY, Filter
 from surefoot.onboard.estimation.samples import Sample, keep_sample
 
+_EVEN_LOAD = 0.5  # body weights, for a sole whose load is not known
 _GATE = 0.002  # CoM heights: a foothold that disagrees with its sole by more has slipped
+_TURN_MEMORY = 0.5  # s: about a step, so that the pelvis's twist to and fro is no turn
+_UNBORNE = 0.25  # body weights. Soles that bear less, all together, are not what carries the robot
 _NOWHERE = 0.0, 0.0, 1e3  # the last foothold of a sole that has had none
 
 
@@ -99,10 +102,10 @@ def _correct_from_sole(index: int, offset: Triple, elapsed: float, estimate: Est
     """Correct the filter and the attitude from a firm sole. Returns by how much the robot should rise, in m."""
     sole, attitude, gate = estimate.soles[index], estimate.attitude[0], _GATE * estimate.com_height
     is_unknown = sole.load_source == UNKNOWN
-    load = 0.5 if is_unknown else min(1.0, sole.load / estimate.weight)
+    load = _EVEN_LOAD if is_unknown else min(1.0, sole.load / estimate.weight)
     gates = gate, gate, gate if is_unknown else estimate.com_height  # a sole that is known to bear cannot rise
     odometry.correct(estimate.kalman, FOOTHOLDS + index, offset, load, gates, elapsed)
-    rates, rising = drift_correction(sole, estimate.floor[0], estimate.com_height)
+    rates, rising = drift_correction(sole, estimate.floor[0], estimate.com_height, attitude.turn_rate)
     rotate_correction(attitude, rates, load * elapsed)
     attitude.heading_drift += load * elapsed * rates[2] / BIAS_TIME
     return load * elapsed * rising
@@ -110,20 +113,21 @@ def _correct_from_sole(index: int, offset: Triple, elapsed: float, estimate: Est
 
 @kernel
 def fuse(
-    frames: FrameTables, estimate: Estimate, elapsed: float, first: bool, load_source: int, measured: int, held: int,
-    slipping: int,
-) -> int:  # fmt: skip
-    """Fill `q` and `v` from the sample. Sets of soles have a bit for each. Returns those that touch.
+    frames: FrameTables, estimate: Estimate, /, velocities: Vector, elapsed: float, first: bool, load_source: int,
+    measured: int, held: int, slipping: int,
+) -> tuple[int, bool]:  # fmt: skip
+    """Fill `q` and `v` from the sample. Returns the soles that touch, a bit for each, and whether they bear.
 
     Args:
         frames: on the base: the soles', the pads', and last the IMU's.
+        velocities: the joints', filtered if that is asked for.
         load_source: that of each sole's load, unless it is `measured`.
     """
     sample, attitude, mean, q, v = estimate.sample, estimate.attitude[0], estimate.kalman.mean, estimate.q, estimate.v
     poses, motions, gyro = frames.poses, frames.motions, vector_at(estimate.sample.gyro, 0)
     keep_sample(sample, estimate.last_sample)
     copy(sample.positions, q[7:])
-    copy(sample.velocities, v[6:])
+    copy(velocities, v[6:])
 
     # Predict from the IMU.
     orient(attitude, sample.quaternion, poses[-1], q[3:7])
@@ -134,6 +138,7 @@ def fuse(
     rotation, lever = rotation_of(q[3:7]), vector_at(poses[-1, 3], 0)
     omega = matvec(rows_of(poses[-1]), plus(gyro, vector_at(attitude.gyro_bias, 0), -1.0))
     omega = plus(omega, vector_at(motions[-1, 0], 3), -1.0)  # the base's, in its axes
+    attitude.turn_rate += min(1.0, elapsed / _TURN_MEMORY) * (matvec(rotation, omega)[2] - attitude.turn_rate)
     imu_on_base = plus(cross(omega, lever), vector_at(motions[-1, 0], 0))  # the IMU's velocity, less the base's
     _locate_soles(poses, estimate)
     for index, sole in enumerate(estimate.soles):
@@ -144,10 +149,11 @@ def fuse(
 
     # Correct from the soles.
     mark_sliding(estimate.soles, estimate.com_height)
-    rise, touching = 0.0, 0
+    rise, touching, load = 0.0, 0, 0.0
     for index, sole in enumerate(estimate.soles):
         detect_contact(sole, estimate.floor[0], estimate.weight, estimate.com_height)
         touching |= int(sole.touching) << index
+        load += (estimate.weight if sole.load_source == UNKNOWN else sole.load) if sole.touching else 0.0
         if FOOTHOLDS + index >= len(mean):
             continue  # a pad may slide, or push on something that gives
         if sole.firm:
@@ -162,4 +168,4 @@ def fuse(
     put(q, 0, plus(vector_at(mean[POSITION], 0), matvec(rotation, lever), -1.0))
     put(v, 0, plus(matvec_transposed(rotation, vector_at(mean[VELOCITY], 0)), imu_on_base, -1.0))
     put(v, 3, omega)
-    return touching
+    return touching, load > _UNBORNE * estimate.weight

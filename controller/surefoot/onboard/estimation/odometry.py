@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surefoot.arrays import Matrix, Vector
+from surefoot.config.gains_schema import EstimatorGains
 from surefoot.kernels import subroutine
 from surefoot.kernels.vectors import Triple, clip, inner, plus, put, vector_at
 
@@ -19,10 +20,8 @@ POSITION, VELOCITY, BIAS, FOOTHOLDS = range(4)
 
 class _Noise(NamedTuple):
     # Spectral densities.
-    acceleration: float = 4e-4  # m²/s³: mostly the attitude's error times g, and not the accelerometer's own noise
-    bias_walk: float = 4e-4  # m²/s⁵: quick, so that the bias follows that error
+    bias_walk: float = 4e-4  # m²/s⁵: quick, so that the bias follows the attitude's error times g
     foothold_walk: float = 1e-9  # m²/s: a firm sole hardly creeps
-    kinematics: float = 2e-9  # m²·s: a millimetre on each sample at 500 Hz
     # Variances.
     first_velocity: float = 1e-4  # m²/s²: it starts at rest
     first_bias: float = 1e-2  # m²/s⁴
@@ -34,16 +33,20 @@ _NOISE = _Noise()
 
 
 class Filter(NamedTuple):
-    """`mean` is (states, 3), and `covariance` (states, states). `gains` is scratch."""
+    """`mean` is (states, 3), and `covariance` (states, states). `gains` is scratch. The last two are spectral
+    densities, in m²/s³ and m²·s."""
 
     mean: Matrix
     covariance: Matrix
     gains: Vector
+    acceleration_noise: float
+    kinematics_noise: float
 
     @classmethod
-    def zeros(cls, soles: int) -> "Filter":
+    def zeros(cls, soles: int, settings: EstimatorGains) -> "Filter":
         states = FOOTHOLDS + soles
-        return cls(np.zeros((states, 3)), np.zeros((states, states)), np.zeros(states))
+        densities = settings.acceleration_noise**2, settings.kinematics_noise**2
+        return cls(np.zeros((states, 3)), np.zeros((states, states)), np.zeros(states), *densities)
 
 
 @subroutine
@@ -56,7 +59,7 @@ def begin(kalman: Filter) -> None:
 @subroutine
 def predict(kalman: Filter, acceleration: Triple, elapsed: float) -> None:
     """`acceleration` is the IMU's, in the world, without gravity."""
-    mean, covariance, _ = kalman
+    mean, covariance = kalman.mean, kalman.covariance
     size, magnitude = len(mean), max(math.sqrt(inner(acceleration, acceleration)), _NOISE.max_acceleration)
     covariance[VELOCITY, VELOCITY] += min((elapsed * (magnitude - _NOISE.max_acceleration)) ** 2, 1.0)
     for axis in range(3):
@@ -69,7 +72,7 @@ def predict(kalman: Filter, acceleration: Triple, elapsed: float) -> None:
             covariance[i, row] += factor * covariance[i, source]
     for row in range(VELOCITY, size):
         covariance[row, row] += elapsed * (
-            _NOISE.acceleration if row == VELOCITY else _NOISE.bias_walk if row == BIAS else _NOISE.foothold_walk
+            kalman.acceleration_noise if row == VELOCITY else _NOISE.bias_walk if row == BIAS else _NOISE.foothold_walk
         )
     # Nothing measures where the robot is in the world, so that variance would grow for ever. Count from here.
     for row in range(FOOTHOLDS, size):
@@ -83,7 +86,7 @@ def predict(kalman: Filter, acceleration: Triple, elapsed: float) -> None:
 @subroutine
 def free_foothold(kalman: Filter, row: int, offset: Triple) -> None:
     """Put a foothold where its sole is, `offset` from the IMU, and tie it to nothing."""
-    mean, covariance, _ = kalman
+    mean, covariance = kalman.mean, kalman.covariance
     put(mean[row], 0, plus(vector_at(mean[POSITION], 0), offset))
     covariance[row], covariance[:, row] = 0.0, 0.0
     covariance[row, row] = _NOISE.free_foothold
@@ -95,12 +98,12 @@ def correct(kalman: Filter, row: int, offset: Triple, load: float, gates: Triple
 
     One that is further from its foothold than `gates`, along each axis, drags it along: a slip hardly moves the base.
     """
-    mean, covariance, gains = kalman
+    mean, covariance, gains = kalman.mean, kalman.covariance, kalman.gains
     size = len(mean)
     innovation = plus(plus(offset, vector_at(mean[POSITION], 0)), vector_at(mean[row], 0), -1.0)
     for i in range(size):
         gains[i] = covariance[i, row] - covariance[i, POSITION]
-    variance = gains[row] - gains[POSITION] + _NOISE.kinematics / (elapsed * load)
+    variance = gains[row] - gains[POSITION] + kalman.kinematics_noise / (elapsed * load)
     for i in range(size):
         for axis in range(3):
             kept = clip(innovation[axis], -gates[axis], gates[axis])

@@ -4,7 +4,9 @@ import functools
 import math
 from typing import NamedTuple
 
+from surefoot.arrays import is_number
 from surefoot.control.contacts.model import YAW, ContactModel
+from surefoot.errors import StateError
 from surefoot.motion.planning.legs import Legs
 
 
@@ -38,6 +40,13 @@ class Velocity(NamedTuple):
 
     def over(self, duration: float) -> "Displacement":
         return Displacement(*self.scaled(duration))
+
+
+def checked_velocity(forward: float, left: float, turn: float, owner: str) -> Velocity:
+    for name, value in zip(Velocity._fields, (forward, left, turn), strict=True):
+        if not is_number(value):
+            raise StateError(f"{owner}.set_velocity: {name} must be a finite number, not {value!r}.")
+    return Velocity(float(forward), float(left), float(turn))
 
 
 class Displacement(NamedTuple):

@@ -43,8 +43,8 @@ def _measure_foot(sole: FrameTerms, foot: Foot) -> None:
 
 @kernel
 def measure(
-    first_sole: FrameTerms, second_sole: FrameTerms, centroidal: Centroidal, mass: float, accelerations: Vector,
-    walk: Walk,
+    first_sole: FrameTerms, second_sole: FrameTerms, centroidal: Centroidal, walk: Walk, /, mass: float,
+    accelerations: Vector,
 ) -> float:  # fmt: skip
     """Measure the feet and the body. Returns how far the DCM is outside the support of both soles, in CoM heights."""
     first, second, body, parameters = walk.feet[0], walk.feet[1], walk.body[0], walk.parameters
@@ -68,7 +68,7 @@ def _highest_com(
 
 @kernel
 def double_support(
-    placements: Matrix, walk: Walk, walking: bool, goal: complex, goal_rate: complex, remaining: float
+    placements: Matrix, walk: Walk, /, walking: bool, goal: complex, goal_rate: complex, remaining: float
 ) -> None:
     """The DCM's reference passes `goal` in `remaining` seconds; or, if not `walking`, comes to rest in the middle."""
     first, second, body, parameters = walk.feet[0], walk.feet[1], walk.body[0], walk.parameters
@@ -120,7 +120,7 @@ def _write_foot_target(swing: Swing, foot: Foot, slope: complex, target: Array) 
 
 
 @kernel
-def single_support(placements: Matrix, sole: FrameTerms, walk: Walk, swinging: int) -> tuple[float, float, float]:
+def single_support(placements: Matrix, sole: FrameTerms, walk: Walk, swinging: int, /) -> tuple[float, float, float]:
     """The landing is chosen again, the foot swings toward it, and the DCM's reference runs to where that needs it.
 
     Returns the time remaining, how much earlier a touch counts, and how far the landing is moved, in CoM heights.

@@ -5,6 +5,7 @@ import cmath
 import math
 from collections.abc import Set
 
+from surefoot.config.motion_schema import VelocityConfig
 from surefoot.control.core import Core
 from surefoot.model.dynamics import Dynamics
 from surefoot.motion.planning.footsteps import Foothold, Step
@@ -20,11 +21,17 @@ from surefoot.motion.sources.walking.source import WalkingSource
 
 def commands(scenario: Scenario) -> list[tuple[float, Velocity]]:
     """From each time on, in s, the velocity that this robot is asked for."""
-    config, root = scenario.config, math.sqrt(scenario.scale)
+    config = scenario.config
     return [
-        (each.at / config.speed, Velocity(root * each.forward, root * each.left, each.turn / root).scaled(config.speed))
+        (each.at / config.speed, scaled_velocity(scenario, each))
         for each in (config.walk and config.walk.velocities) or ()
     ]
+
+
+def scaled_velocity(scenario: Scenario, written: VelocityConfig) -> Velocity:
+    """Equally hard for a robot of any size."""
+    root = math.sqrt(scenario.scale)
+    return Velocity(root * written.forward, root * written.left, written.turn / root).scaled(scenario.config.speed)
 
 
 class ScriptedWalk(WalkingSource):

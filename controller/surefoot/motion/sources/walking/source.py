@@ -14,18 +14,20 @@ Throughout this package, a horizontal vector is a complex number x + iy, in the 
 """
 
 import math
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
 
 from surefoot.arrays import Array
+from surefoot.attributes import NeverCopied
 from surefoot.control.core import Core
 from surefoot.control.tasks import ComTask, FrameTask
 from surefoot.control.tasks.packing import POINT_SIZE, POSE_SIZE
 from surefoot.errors import ConfigError
 from surefoot.kernels import compile_kernels
 from surefoot.model.dynamics import Dynamics
+from surefoot.model.terms import Terms
 from surefoot.motion.planning.dcm import DcmPlan, cop_knots
 from surefoot.motion.planning.footsteps import Foothold, Step, planar_dot
 from surefoot.motion.planning.legs import Legs
@@ -52,11 +54,22 @@ class _Tuning(NamedTuple):
     recovery_ramp_share: float = 0.125  # the same, for a recovery step
     idle_interval: float = 0.02  # s between two questions to the route, while the robot stands
     least_normal_z: float = 0.5  # of a sole: a bound, so that a fallen robot's slope stays finite
+    better_fit: float = 0.7  # of the height error by the present slope, under which another is taken
     same_slope: float = 0.03  # gradients that differ by less are one; and a gentler one is taken for level
 
 
 _TUNING = _Tuning()
 _HOLD, _NO_ANSWER = Stance(), np.zeros(0)
+
+
+class _Calls(NeverCopied):
+    """The kernels of each tick, bound to a walk and a controller's terms."""
+
+    def __init__(self, terms: Terms, feet: Sequence[str], walk: Walk) -> None:
+        soles, placements = [terms.frames[name] for name in feet], terms.joints.placements
+        self.measure = phases.measure.bind(*soles, terms.centroidal, walk)
+        self.double_support = phases.double_support.bind(placements, walk)
+        self.single_support = [phases.single_support.bind(placements, soles[foot], walk, foot) for foot in (0, 1)]
 
 
 class WalkingSource(MotionSource):
@@ -83,6 +96,8 @@ class WalkingSource(MotionSource):
         self._standing_targets = {"com": walk.com_target, trunk[1]: walk.torso_target, "pelvis": walk.pelvis_target}
         self._swinging_targets = [self._standing_targets | {name: walk.foot_target} for name in legs.names]
         self._steps: list[Step] = []
+        self._stance_gradient: complex | None = None
+        self._calls: _Calls | None = None
         self._find_tasks()
 
     @property
@@ -118,14 +133,15 @@ class WalkingSource(MotionSource):
         elif self._swinging is None:
             self._decide(time, dcm_outside, held)
 
-        placements, foot = core.terms.joints.placements, self._swinging
+        calls, foot = self._calls or self._bind(), self._swinging
         if foot is None:
             walking, goal = bool(self._steps), self._lift_off_dcm
-            phases.double_support.unchecked(placements, self._walk, walking, *goal, self._remaining)
+            calls.double_support(walking, *goal, self._remaining)
             self._remaining -= core.period
             return References(self._standing_targets, self._schedule, walking)
-        sole = core.terms.frames[names[foot]]
-        remaining, early, landing_shift = phases.single_support.unchecked(placements, sole, self._walk, foot)
+        remaining, early, landing_shift = calls.single_support[foot]()
+        if self._stance_gradient is None and remaining < 2 * early:  # in mid-swing, the stance sole lies flat
+            self._stance_gradient = self._gradient_under(1 - foot)
         share = _TUNING.ramp_share if landing_shift < _TUNING.recovery_shift else _TUNING.recovery_ramp_share
         ramp = share * self._steps[0].double_support if was_swinging else 0.0  # it may still be loaded
         self._schedule[names[foot]] = Stance(time + remaining, math.inf, ramp, early, urgent=True)
@@ -198,26 +214,47 @@ class WalkingSource(MotionSource):
     def _lift(self) -> None:
         step = self._steps[0]
         self._swinging, self._schedule = step.foot, dict.fromkeys(self._legs.names, _HOLD)
+        self._stance_gradient = None
         self.route.begin(step)
 
     def _land(self) -> None:
         double_support = self._steps[0].double_support
         self._swinging, self._schedule = None, dict.fromkeys(self._legs.names, _HOLD)
+        if self._stance_gradient is not None:
+            self._confirm_slope(self._stance_gradient)
         self._ask_route()
         self._remaining = double_support if self._steps else max(double_support, _TUNING.last_shift / self._legs.omega)
 
     def _measure(self, accelerations: Array) -> float:
-        terms, (first, second) = self._core.terms, self._legs.names
-        soles = terms.frames[first], terms.frames[second]
-        return phases.measure.unchecked(*soles, terms.centroidal, terms.mass, accelerations, self._walk)
+        return (self._calls or self._bind()).measure(self._core.terms.mass, accelerations)
+
+    def _bind(self) -> _Calls:
+        self._calls = _Calls(self._core.terms, self._legs.names, self._walk)
+        return self._calls
+
+    def _gradient_under(self, foot: int) -> complex:
+        x, y, z = self._core.terms.frames[self._legs.names[foot]].rotation[:, 2].tolist()
+        return -complex(x, y) / max(z, _TUNING.least_normal_z)
 
     def _estimate_slope(self) -> None:
         """Take the floor's gradient from the soles, if they agree. One alone may be rocking, or lie across an edge."""
-        normals = [self._core.terms.frames[name].rotation[:, 2].tolist() for name in self._legs.names]
-        first, second = (-complex(x, y) / max(z, _TUNING.least_normal_z) for x, y, z in normals)
-        slope, same = (first + second) / 2, _TUNING.same_slope
-        if abs(first - second) < same < abs(slope - self._body.slope):
-            self._body.slope = slope if abs(slope) > same else 0j
+        first, second = map(self._gradient_under, (0, 1))
+        if abs(first - second) < _TUNING.same_slope:
+            self._adopt_slope((first + second) / 2)
+
+    def _confirm_slope(self, gradient: complex) -> None:
+        """Take the stance sole's gradient, if that explains the height at which the other foot has landed.
+
+        That foot itself may stay tilted on its toe for a while, held by its drives' friction.
+        """
+        first, second = self.footholds()
+        step, rise = second.position - first.position, second.height - first.height
+        if abs(rise - planar_dot(step, gradient)) < abs(rise - planar_dot(step, self._body.slope)) * _TUNING.better_fit:
+            self._adopt_slope(gradient)
+
+    def _adopt_slope(self, slope: complex) -> None:
+        if abs(slope - self._body.slope) > _TUNING.same_slope:
+            self._body.slope = slope if abs(slope) > _TUNING.same_slope else 0j
 
     def _find_tasks(self) -> None:
         tasks = self._core.tasks.by_name()

@@ -1,0 +1,1 @@
+"""Naming mistakes of units, axes and wiring from the readings themselves."""

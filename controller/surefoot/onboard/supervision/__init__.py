@@ -1,0 +1,1 @@
+"""From a harness to a walk and back. Start at supervisor.py."""
