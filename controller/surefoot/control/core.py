@@ -67,9 +67,10 @@ class Core(Setup):
         for task, dynamics in self.tasks:
             task.hold(dynamics)
 
-    def reset(self, q: ArrayLike) -> None:
+    def reset(self, q: ArrayLike, keep_loads: bool = False) -> None:
         self.terms.update(q, np.zeros(len(self.terms.v)))  # first, so that a bad q changes nothing
-        self.terms.loads.clear()
+        if not keep_loads:
+            self.terms.loads.clear()
         self.terms.com_offset[:] = 0.0
         for task in self.tasks.parts():
             task_state(task).reset()

@@ -103,20 +103,24 @@ def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
 def retune(tasks: Mapping[str, Task], robot: Robot, gains: Gains, firm_pelvis: bool, stepping: bool = False) -> None:
     """Give the usual tasks new gains. A firm pelvis stands in for a torso, and takes its gains."""
     sections = task_sections(robot) | ({"pelvis": "torso"} if firm_pelvis else {})
-    for name, section in sections.items():
-        apply_gains(tasks[name], section, getattr(gains.tasks, section))
-    tasks["pelvis"].weight[5] *= _RIGID_TRUNK_YAW if firm_pelvis else 1.0
+    for name in sections.keys() & tasks.keys():
+        apply_gains(tasks[name], sections[name], getattr(gains.tasks, sections[name]))
+    if firm_pelvis and "pelvis" in tasks:
+        tasks["pelvis"].weight[5] *= _RIGID_TRUNK_YAW
     if stepping:
         _favour_steps(tasks, robot)
 
 
 def _favour_steps(tasks: Mapping[str, Task], robot: Robot) -> None:
-    tasks["com"].weight[:2] *= _STEPPING.com
-    tasks["pelvis"].weight[:] *= _STEPPING.pelvis if "torso" in robot.roles else _STEPPING.lone_pelvis
-    for name in robot.contacts:
-        tasks[name].weight[:] *= _STEPPING.foot
     legs = robot.leg_joints()
-    tasks["posture"].weight[[name in legs for name in robot.joint_names]] *= _STEPPING.leg_posture
+    factors: dict[str, Any] = {
+        "com": [_STEPPING.com, _STEPPING.com, 1.0],
+        "pelvis": _STEPPING.pelvis if "torso" in robot.roles else _STEPPING.lone_pelvis,
+        "posture": [_STEPPING.leg_posture if name in legs else 1.0 for name in robot.joint_names],
+        **dict.fromkeys(robot.contacts, _STEPPING.foot),
+    }
+    for name in factors.keys() & tasks.keys():
+        tasks[name].weight[:] *= factors[name]
 
 
 def standard_contact(robot: Robot, name: str, gains: Gains, **options: Any) -> Contact:

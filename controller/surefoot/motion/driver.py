@@ -51,6 +51,7 @@ class Driver:
         self._dynamics, self._stepping = Dynamics(core.robot, core.terms), False
         self.anchor: Anchor | None = None
         self.lead_in = 0
+        self._enabled: list[Task] = []  # by this driver
 
     def begin(self) -> None:
         """Start the motion afresh, from the state that the controller has sensed."""
@@ -101,9 +102,11 @@ class Driver:
             self._rest_reflex(stepping)
 
     def end(self) -> None:
-        """Before another driver takes over the same controller."""
+        """Switch back what it has switched, before another driver takes over the same controller."""
         if self._stepping:
             self._rest_reflex(False)
+        while self._enabled:
+            self._enabled.pop().enabled = False
 
     def _ask(self, time: float) -> References:
         held = set()
@@ -166,8 +169,9 @@ class Driver:
         if isinstance(task, TargetedTask):
             in_world = isinstance(task, FrameTask) and not task.reference
             receiver = _Receiver(task, task_state(task).target, getattr(task, "frame", None) if in_world else None)
-            if self._enables_tasks and name not in self._named:
+            if self._enables_tasks and name not in self._named and not task.enabled:
                 task.enabled = True
+                self._enabled.append(task)
         elif task is not None:
             logging.getLogger("surefoot").warning("Task '%s' has no packed_target, so the motion leaves it be.", name)
         elif name not in self._named and name not in task_sections(self._core.robot):

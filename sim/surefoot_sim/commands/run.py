@@ -113,6 +113,8 @@ def _print_verdict(log: Log, metrics: dict[str, Any], told: int) -> None:
     print(f"  tick: median {ticks['median']:.0f} µs, p99 {ticks['p99']:.0f} µs; {metrics['relaxed_ticks']} relaxed")
     if (solver := metrics["solver"])["helped"] or solver["name"] != "active_set":
         print(f"  solver: {solver['name']} needed help on {solver['helped']:,} of {solver['ticks']:,} ticks")
+    for change in metrics["supervisor"]:
+        print("  supervisor: {state} at {time:.2f} s. {reason}".format(**change).rstrip())
     _print_notes(log.meta["notes"][told:])
     for diagnosis in diagnose(log, metrics)[:3] if not metrics["passed"] else out_of_reach(log):
         print(textwrap.fill(str(diagnosis), 120, initial_indent="  - ", subsequent_indent="    "))

@@ -20,9 +20,7 @@ def move(controller, twist, wrench=PULL, ticks=20):
     """The whole robot moves as one, and the left sole measures a wrench."""
     robot, measured = controller.robot, {"left_foot": wrench, "right_foot": [0, 0, 80, 0, 0, 0]}
     for _ in range(ticks):
-        output = controller.step(
-            robot.home, np.append(twist, np.zeros(robot.model.nv - 6)), dict.fromkeys(robot.contacts, wrench)
-        )
+        output = controller.step(robot.home, np.append(twist, np.zeros(robot.model.nv - 6)), measured)
     return output
 
 

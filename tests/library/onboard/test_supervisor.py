@@ -5,7 +5,9 @@ import pickle
 import numpy as np
 import pytest
 
-from surefoot import ConfigError, StateError, Supervisor
+from surefoot import ConfigError, Contact, Controller, MotionSource, References, State, StateError, Supervisor, Target
+from surefoot.config.gains_schema import Gains
+from surefoot.onboard.supervision.motions import Motions
 
 IMU = {"quaternion": [0, 0, 0, 1], "quaternion_order": "xyzw", "gyro": [0, 0, 0], "accelerometer": [0, 0, 9.81]}
 
@@ -82,6 +84,16 @@ def test_a_robot_that_lies_is_damped(robot):
     assert (rig.supervisor.state, "fallen" in rig.supervisor.reason) == ("damping", True)
 
 
+def test_the_time_that_preparing_takes_makes_no_sample_stale(robot):
+    rig = Hanging(robot)
+    rig.supervisor.start()
+    rig.run(0.1)
+    rig.supervisor.prepare("stand")
+    rig.time += 10
+    rig.run(0.1)
+    assert rig.supervisor.state == "holding"
+
+
 def test_a_copy_goes_on_alike(robot):
     rig = Hanging(robot)
     rig.supervisor.start()
@@ -98,6 +110,49 @@ def test_orders_that_it_cannot_follow_are_refused(robot):
     with pytest.raises(ConfigError, match="prepare 'kick' first"):
         supervisor.play("kick")
     supervisor.start()
-    for order in (lambda: supervisor.prepare("kick"), supervisor.calibration, lambda: supervisor.set_velocity(np.nan)):
+    for order in (supervisor.calibration, lambda: supervisor.set_velocity(np.nan)):
         with pytest.raises(StateError):
             order()
+
+
+def test_starting_again_clears_a_mended_mistake_and_never_softens_a_hold(robot):
+    rig = Hanging(robot)
+    rig.run(0.3, accelerometer=[0, 0, 1])
+    rig.supervisor.start()
+    stiff = rig.run(1)[-1].kp
+    assert rig.supervisor.mistake == ""
+    rig.run(0.3, gyro=[3, 0, 0])
+    assert "deg/s" in rig.supervisor.reason
+    rig.supervisor.start()
+    assert all(np.array_equal(command.kp, stiff) for command in rig.run(0.3))
+    assert rig.supervisor.mistake == ""
+
+
+class Wave(MotionSource):
+    def __init__(self, duration):
+        self.duration = duration
+
+    def references(self, time, dynamics, held):
+        return References({"left_hand": Target()}, stepping=True)
+
+
+def test_sources_are_told_apart_must_end_and_leave_nothing_switched(robot):
+    motions, short, long = Motions(controller := Controller.load(robot, period=0.01), Gains()), Wave(0.1), Wave(9.0)
+    controller.add_contact(Contact(robot, "right_hand", active=False))
+    controller.remove_task("angular_momentum")
+    with pytest.raises(ConfigError, match="never end"):
+        motions.prepare(Wave(np.inf), None)
+    for source in (short, long):
+        motions.prepare(source, None)
+    motions.reset()
+    for source, goes_on in ((short, False), (long, True)):
+        motions.queued = motions.name_of(source)
+        for _ in range(100):
+            motions.step(State(robot.home, np.zeros(36), frozenset(robot.contacts)), None, None)
+        assert (motions.queued, bool(motions.playing), controller.tasks["left_hand"].enabled) == (
+            None,
+            goes_on,
+            goes_on,
+        )
+    motions.stop()
+    assert not (controller.tasks["left_hand"].enabled or controller.limits["reflex"].resting)

@@ -3,12 +3,11 @@
 import runpy
 import sys
 
-import mujoco
 import numpy as np
 import pytest
 from hardware import held
 from helpers import ROOT, load
-from simulated import simulate
+from simulated import makers_scene, simulate
 
 from surefoot import ConfigError, Controller, Robot
 from surefoot.config.document import Document
@@ -117,15 +116,7 @@ def test_bad_hardware_keys_are_named(setting, words):
 def test_the_onboard_example_balances_a_model_with_rotors_and_friction_that_the_robot_file_lacks(
     folder, tmp_path, monkeypatch, capsys
 ):
-    spec = mujoco.MjSpec.from_file(str(Robot.load("hrp4_class").urdf))
-    for joint in spec.joints:
-        joint.armature, joint.frictionloss = 0.03, 0.2
-    for geom in spec.geoms:
-        geom.contype = 0
-    spec.worldbody.first_body().add_freejoint()
-    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
-    spec.compile()
-    (scene := tmp_path / "scene.xml").write_text(spec.to_xml())
+    scene = makers_scene(Robot.load("hrp4_class"), tmp_path)
     example = ROOT / folder / "onboard_loop.py"
     monkeypatch.setattr(sys, "argv", ["", str(scene), "hrp4_class", "kick"])
     assert runpy.run_path(str(example))["error"] < 10

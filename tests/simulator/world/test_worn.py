@@ -1,12 +1,11 @@
 """A robot that differs from its model, from the harness onward."""
 
-import mujoco
 import numpy as np
 import pinocchio as pin
 import pytest
 import supervised
 from helpers import ROOT, load
-from simulated import assert_passes, simulate
+from simulated import assert_passes, makers_scene, simulate
 
 from surefoot import ConfigError
 from surefoot.control.controller import core_of
@@ -114,16 +113,7 @@ def test_a_supervisor_gives_up_the_balance_before_a_felled_robot_lands():
 
 @pytest.fixture(scope="module")
 def scene(robot, tmp_path_factory):
-    spec = mujoco.MjSpec.from_file(str(robot.urdf))
-    for joint in spec.joints:
-        joint.armature, joint.frictionloss = 0.03, 0.2
-    for geom in spec.geoms:
-        geom.contype = 0
-    spec.worldbody.first_body().add_freejoint()
-    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
-    spec.compile()
-    (path := tmp_path_factory.mktemp("scene") / "scene.xml").write_text(spec.to_xml())
-    return str(path)
+    return makers_scene(robot, tmp_path_factory.mktemp("scene"))
 
 
 @pytest.mark.parametrize("mistake", supervised.MISTAKES)

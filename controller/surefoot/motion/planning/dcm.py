@@ -5,7 +5,7 @@ It runs away from the centre of pressure (CoP) p, and the CoM follows it:
 
     ξ̇ = ω (ξ − p)        ċ = ω (ξ − c)
 
-So ξ is solved backward from the final rest, and c forward, as by Englsberger, Ott and Albu-Schäffer (2015). Where p
+So ξ is solved backward from the final rest, and c forward, as by Englsberger, Ott and Albu-Schäffer (2013). Where p
 moves at a constant velocity ṗ for a time T,
 
     ξ(t) = p(t) + ṗ / ω + A exp(ω (t − T))                     A = ξ(T) − p(T) − ṗ / ω

@@ -89,7 +89,9 @@ class Hold:
         self._twist_time = 0.0 if self._twist.any() else _TUNING.twist_time
         self._wiring = Hypotheses(self._sentences, _TUNING.evidence)
 
-    def begin(self, positions: Array) -> None:
+    def begin(self, positions: Array, from_limp: bool = True) -> None:
+        """The stiffness of a robot that may be standing must not dip, so it rises only `from_limp`."""
+        self._least_stiffness = 0.0 if from_limp else 1.0
         robot, self._time, self._blocked_for = self._robot, 0.0, 0.0
         self._start = self._target = positions.copy()
         self.mistake = self.mistake or _beyond_range(robot, positions)
@@ -118,7 +120,7 @@ class Hold:
         if not self.has_twisted and (self._twist_time or (stands and self.arrived)):
             self._twist_time = min(self._twist_time + elapsed, _TUNING.twist_time)
             self._target = self._target + math.sin(math.pi * self._twist_time / _TUNING.twist_time) ** 2 * self._twist
-        kp = min(1.0, self._time / _TUNING.stiffening_time) * self._kp
+        kp = min(1.0, self._least_stiffness + self._time / _TUNING.stiffening_time) * self._kp
         velocities = (self._target - last) / elapsed
         return Command(self._target + self._offsets, velocities, np.zeros(len(kp)), kp, self.kd.copy())
 

@@ -26,6 +26,7 @@ class Intake:
     Attributes:
         sample: the last that was sound and new, corrected by the robot file's calibration.
         elapsed: the time since the one before that, in s.
+        age: the sum of those times.
         failure: why there has been none for `patience` seconds; otherwise empty.
         mistake: of the IMU's units or axes.
     """
@@ -35,14 +36,18 @@ class Intake:
     def __init__(self, robot: Robot, period: float) -> None:
         self._robot, self._period, self._reader = robot, period, SampleReader(robot)
         self.sample, self.elapsed, self.failure = self._reader.last, period, ""
-        self._time, self._waited = -math.inf, 0.0
+        self._time, self._waited, self.age = -math.inf, 0.0, 0.0
         self._measured_torques: Array | None = None
         self.sample.positions[:] = robot.home[7:]
         self.check_afresh()
 
     def check_afresh(self) -> None:
-        self.mistake, self._age, self._looked_at = "", 0.0, -math.inf
+        self.mistake, self._looked_at = "", -math.inf
         self._check: ImuCheck | None = None
+
+    def forget_time(self) -> None:
+        """The next sample is not stale, however late it comes."""
+        self._time, self._waited, self.failure = -math.inf, 0.0, ""
 
     def encoders(self) -> Array:
         return self.sample.positions + self._reader.corrections.encoder_offsets
@@ -79,11 +84,11 @@ class Intake:
         self._time, self._waited, self._measured_torques = -math.inf if time is None else time, 0.0, measured
         self.elapsed = min(max(gap, self._period / 2), self.patience)
         self.failure = f"The samples are stale: none came for {gap:.2g} s." if gap > self.patience else ""
-        self._age += gap
+        self.age += gap
         self._check = self._check or ImuCheck(quaternion_order)
-        if self._age - self._looked_at >= INTERVAL and not (self.mistake or self._check.finished):
-            self._looked_at = self._age
-            reading = ImuReading.of(self._age, quaternion, quaternion_order, gyro, accelerometer)
+        if self.age - self._looked_at >= INTERVAL and not (self.mistake or self._check.finished):
+            self._looked_at = self.age
+            reading = ImuReading.of(self.age, quaternion, quaternion_order, gyro, accelerometer)
             self.mistake = self._check.observe(reading)
         return True
 

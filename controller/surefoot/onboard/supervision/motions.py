@@ -53,6 +53,7 @@ class Motions:
         self._walk = WalkingSource(self._core, self._legs, self._gait, self._route)
         self._walk_driver = Driver(self._core, self._walk)
         self._stood = 0.0  # s for which the walker has stood
+        self._drivers: list[Driver] = []
         self.stop()
 
     @property
@@ -65,9 +66,18 @@ class Motions:
         """Why the walk is slower than is asked for, if it is."""
         return self._route.explain(self._route.allowed())
 
-    def prepare(self, name: str, motion: str | Path | MotionSource, settings: Mapping[str, Any] | None) -> list[str]:
+    def name_of(self, motion: str | Path | MotionSource) -> str:
+        """Its key in `prepared`. Each further source of one class gets a mark."""
+        if isinstance(motion, str | Path):
+            return str(motion)
+        name = type(motion).__name__
+        while name in self.prepared and self.prepared[name].scenario.source is not motion:
+            name += "+"
+        return name
+
+    def prepare(self, motion: str | Path | MotionSource, settings: Mapping[str, Any] | None) -> list[str]:
         """Returns the plan's notes."""
-        core, robot = self._core, self._core.robot
+        core, robot, name = self._core, self._core.robot, self.name_of(motion)
         scenario = Scenario.of(motion, robot, self._gains, settings)
         plan = fitted_plan(scenario, np.eye(3))
         if len(plan.soles) > len(robot.contacts) or scenario.config.world.blocks:
@@ -77,6 +87,8 @@ class Motions:
         if set(plan.phases[-1][1]) != set(robot.contacts):
             raise ConfigError(f"Supervisor: '{name}' must end on both feet, so that the robot can stand afterwards.")
         if scenario.source:
+            if getattr(scenario.source, "duration", np.inf) == np.inf:
+                raise ConfigError(f"Supervisor: '{name}' would never end. Give it a `duration`.")
             drivers = [Driver(core, scenario.source, enables_tasks=True)]
         else:
             drivers = [Driver(core, PlannedSource(plan, core.period, scenario.config.speed), enables_tasks=True)]
@@ -86,14 +98,15 @@ class Motions:
 
     def stop(self) -> None:
         """Forget all that was asked for. The next `step` must find the robot on both feet."""
-        self.velocity, self._drivers = Velocity(), list[Driver]()
+        self._end()
+        self.velocity = Velocity()
         self.queued: str | None = None
         self.playing: str | None = None
 
     def reset(self) -> None:
         """Before the first `step` after a `stop`."""
-        self._controller.reset()
-        self._drivers, self._clock = [], TickClock(self._core.period)
+        self._core.reset(self._core.robot.home, keep_loads=True)
+        self._clock = TickClock(self._core.period)
 
     def step(self, state: State, wrenches: Mapping[str, Any] | None, time: float | None) -> Output:
         core = self._core
@@ -106,7 +119,7 @@ class Motions:
 
     def _hand_over(self) -> None:
         """Each source begins from the state that the last one left, with the contacts and the observer as they are."""
-        period, contacts = self._core.period, self._core.contact_states.values()
+        period, contacts = self._core.period, [self._core.contact_states[name] for name in self._legs.names]
         if not self._drivers:
             self._begin(None)
         elif self.playing:
@@ -120,22 +133,27 @@ class Motions:
                 name, self.queued = self.queued, None
                 self._begin(name)
 
-    def _begin(self, name: str | None) -> None:
-        tasks, robot, motion = self._controller.tasks, self._core.robot, self.prepared[name] if name else None
+    def _end(self) -> None:
         for driver in self._drivers:
             driver.end()
+        self._drivers = []
+
+    def _begin(self, name: str | None) -> None:
+        tasks, robot, motion = self._controller.tasks, self._core.robot, self.prepared[name] if name else None
+        self._end()
         for task, section in task_sections(robot).items():
-            if section in ("hand", "torso"):
-                tasks[task].enabled = section == "torso"
-                tasks[task].reference = motion.plan.references.get(task) if motion else None
+            if section in ("hand", "torso") and task in tasks:
+                reference = motion.plan.references.get(task) if motion else None
+                if tasks[task].reference != reference:
+                    tasks[task].reference = reference
         if motion:
             scenario = motion.scenario
             retune(tasks, robot, scenario.config.gains, motion.plan.fit.firm_pelvis, scenario.walks_live)
         else:
             retune(tasks, robot, self._gains, firm_pelvis=False, stepping=True)
             self._route = self._walk.route = VelocityRoute(self._legs, self._gait, self._core.contact_states)
-            posture = tasks["posture"]
-            posture.set_target(posture.packed_target[: len(robot.joint_names)])  # where it is, at rest
+            if posture := tasks.get("posture"):
+                posture.set_target(posture.packed_target[: len(robot.joint_names)])  # where it is, at rest
         self.playing, self._clock.ticks, self._stood = name, 0, 0.0
         self._drivers = motion.drivers if motion else [self._walk_driver]
         for driver in self._drivers:

@@ -2,9 +2,9 @@
 
     passive ──start()──► holding ──(on its feet, still, no mistake)──► balancing ◄──play()──► playing
                             ▲                                              │                     │
-                            └────(hoisted, or a mistake while it stands)───┴─────────────────────┘
+                            └────────────(hoisted, or a mistake)───────────┴─────────────────────┘
 
-From any of these but the first, `stop()`, bad samples or a fall lead to damping, and `start()` from there to holding.
+From any of these, `stop()` leads to damping, as do bad samples or a fall once started. `start()` leads back to holding.
 """
 
 import logging
@@ -49,7 +49,7 @@ class Supervisor(ControllerClient):
         self.__motions, self.__intake = Motions(controller, gains), Intake(robot, period)
         self.__hold, self.__readiness = Hold(robot, period, gains.servo), Readiness(robot, imu)
         self.__state: SupervisorState = "passive"
-        self.__reason, self.__hold_begun = "", False
+        self.__reason, self.__hold_begun, self.__is_limp = "", False, True
         self.__output: Output | None = None
         self.__command = self.__limp(damped=False)
 
@@ -106,23 +106,29 @@ class Supervisor(ControllerClient):
         Returns:
             Where the motion differs from the scenario as written.
         """
-        if self.__state not in ("passive", "damping"):
-            raise StateError("Supervisor.prepare would stall the loop. Call it before start().")
-        return self.__motions.prepare(_name_of(motion), motion, settings)
+        if self.__state == "balancing":
+            raise StateError("Supervisor.prepare would stall the loop of a robot that balances. Call it earlier.")
+        self.__intake.forget_time()
+        return self.__motions.prepare(motion, settings)
 
     def start(self) -> None:
         """Go to the standing posture, and balance once both feet carry the robot. Mistakes are looked for afresh."""
         if self.__state in ("passive", "damping") or self.mistake:
-            if self.__state != "passive":
+            if self.__state != "passive" or self.__intake.mistake:
                 self.__intake.check_afresh()
+            self.__intake.forget_time()
             self.__hold.check_afresh()
             self.__readiness.check_afresh()
             self.__estimator.reset()
-            self.__enter("holding", "The robot is moving to its standing posture.")
+            if self.__state != "holding":
+                self.__enter("holding", "")
+            self.__reason = "The robot is moving to its standing posture."
 
     def stop(self) -> None:
         """Go to damping. A robot that stands will sink to the ground, so hoist it first."""
-        self.__enter("damping", "")
+        self.__motions.stop()
+        if self.__state != "damping":
+            self.__enter("damping", "")
 
     def set_velocity(self, forward: float = 0.0, left: float = 0.0, turn: float = 0.0) -> None:
         """As `Walker.set_velocity`. It goes back to zero on `play`, and whenever the robot stops balancing."""
@@ -130,8 +136,8 @@ class Supervisor(ControllerClient):
 
     def play(self, motion: str | Path | MotionSource) -> None:
         """Stop walking, play a prepared motion, and balance again. It is forgotten if the robot stops balancing."""
-        motions, name = self.__motions, _name_of(motion)
-        if name not in motions.prepared:
+        motions = self.__motions
+        if (name := motions.name_of(motion)) not in motions.prepared:
             raise ConfigError(f"Supervisor.play: prepare '{name}' first. {suggest(name, motions.prepared)}")
         self.set_velocity()
         motions.queued = name
@@ -178,7 +184,7 @@ class Supervisor(ControllerClient):
     def __keep_holding(self, reading: dict[str, Any]) -> None:
         intake, hold, readiness, sample = self.__intake, self.__hold, self.__readiness, self.__intake.sample
         if not self.__hold_begun:
-            hold.begin(sample.positions)
+            hold.begin(sample.positions, self.__is_limp)
             readiness.reset()
             self.__hold_begun = True
         else:
@@ -194,12 +200,12 @@ class Supervisor(ControllerClient):
             self.__take_over(reading)
 
     def __take_over(self, reading: dict[str, Any]) -> None:
-        self.__motions.reset()
-        self.__estimator.reset()
         try:
+            self.__motions.reset()
+            self.__estimator.reset()
             self.__estimator.update(**reading)
-        except StateError as error:
-            self.__intake.mistake = str(error)
+        except Exception as error:  # a first sample that is refused, or a user's own task
+            self.__intake.mistake = str(error) or repr(error)
             return
         self.__servo.reset(self.__command)
         self.__state, self.__reason = "balancing", ""
@@ -208,7 +214,7 @@ class Supervisor(ControllerClient):
         servo = self.__servo
         try:
             state = self.__estimator.update(**reading)
-            self.__output = self.__motions.step(state, reading["wrenches"], reading["time"])
+            self.__output = self.__motions.step(state, reading["wrenches"], self.__intake.age)
             self.__command = servo.command(self.__output)
         except (
             Exception
@@ -228,6 +234,7 @@ class Supervisor(ControllerClient):
             self.__motions.stop()
             if reason:
                 logging.getLogger("surefoot").warning("The supervisor has gone to %s. %s", state, reason)
+        self.__is_limp = self.__state != "balancing" or self.__servo.mode == "holding"
         self.__state, self.__reason, self.__output, self.__hold_begun = state, reason, None, False
 
     def __say(self, reason: str) -> None:
@@ -238,7 +245,3 @@ class Supervisor(ControllerClient):
     def __limp(self, damped: bool) -> Command:
         none = np.zeros(len(self.robot.joint_names))
         return Command(self.__intake.encoders(), none, none, none, self.__hold.kd if damped else none)
-
-
-def _name_of(motion: str | Path | MotionSource) -> str:
-    return str(motion) if isinstance(motion, str | Path) else type(motion).__name__
