@@ -149,7 +149,7 @@ class Simulation:
             self.failed_qp = computer.controller.last_qp()
             meta["failure"] = output.reason
         command = computer.command(output)
-        if computer.gave_up and not meta["damping"]:
+        if computer.gave_up and computer.gave_up != (meta["damping"] or {}).get("reason"):
             meta["damping"] = {"time": float(self.log.time[step]), "reason": computer.gave_up}
         if computer.mistake and not meta["mistake"]:
             meta["mistake"] = {"time": float(self.log.time[step]), "reason": computer.mistake}

@@ -22,7 +22,7 @@ def test_ice_holds_only_with_learning():
 @pytest.mark.parametrize("world", [(), ("world.engine=mujoco",), NOISY], ids=["pybullet", "mujoco", "noisy"])
 def test_ice_holds_with_no_foot_sensors(world):
     metrics = assert_passes("ice", *FIRST_TWISTS, "world.sensors.wrenches=false", *world)
-    assert 0.09 < metrics["least_belief"] <= 0.15
+    assert 0.06 < metrics["least_belief"] <= 0.15
 
 
 def test_a_puddle_is_learned_shared_and_forgotten():

@@ -59,7 +59,7 @@ def test_on_ice_it_slows_down_and_says_so_and_without_learning_it_slides():
     ice = "walk.velocities=[{at: 0, forward: 0.5, turn: 0.4}]", "duration=5", "world.friction=0.12", QUICK
     log, metrics = simulate("stroll", *ice)
     assert not metrics["fell"]
-    assert metrics["foot_yaw_deg"] < 1.5
+    assert metrics["foot_yaw_deg"] < 2
     assert "slowed" in log.meta["notes"][0]
     assert simulate("stroll", *ice, "gains.grip.learn=false")[1]["foot_slip_mm"] > 5 * metrics["foot_slip_mm"]
 

@@ -212,7 +212,9 @@ class Servo(ControllerClient):
         progress.tick, progress.resets, progress.repeating = core.ticks, core.resets, 0.0
         progress.frozen = progress.frozen + core.period if seen == reference.FROZEN else 0.0
         progress.failing = progress.failing + core.period if output.status == "failed" else 0.0
-        progress.airborne = progress.airborne + core.period if core.onboard.airborne_tick == core.ticks else 0.0
+        # What position servos apply is not known, so without wrenches a standing robot can seem to bear nothing.
+        is_airborne = core.onboard.airborne_tick == core.ticks and (core.measured or not self.__takes_positions)
+        progress.airborne = progress.airborne + core.period if is_airborne else 0.0
         if progress.frozen > patience:
             self.__give_up(f"The sensors seem frozen: the state has not changed for {patience:g} s, though it moves.")
         elif progress.failing > patience and self.__posture is None:

@@ -166,7 +166,7 @@ def _damping(log: Log) -> Iterator[Diagnosis]:
         finding = "The sensors' readings showed a mistake at {time:.2f} s. {reason}".format(**mistake)
         yield Diagnosis(mistake["time"], finding, Advice("Mend that first.", {}))
     if gave_up := log.meta.get("damping"):
-        finding = "The servo gave up the balance at {time:.2f} s. {reason}".format(**gave_up)
+        finding = "The servo went to holding or damping at {time:.2f} s. {reason}".format(**gave_up)
         yield Diagnosis(gave_up["time"], finding, Advice("That is an effect: look for its cause above.", {}))
 
 
