@@ -81,9 +81,7 @@ MISTAKES = {
     "calibration.imu_rpy": lambda s: turned(s, (np.pi, 0, 0)),
     "'left_knee' seems to be reversed": lambda s: rewired(s, "left_knee", "left_knee"),
     "'right_hip_yaw' seems to be reversed": lambda s: rewired(s, "right_hip_yaw", "right_hip_yaw"),
-    "'left_hip_roll' and 'left_ankle_roll' seem to be swapped": lambda s: rewired(
-        s, "left_hip_roll", "left_ankle_roll"
-    ),
+    "'left_hip_yaw' and 'left_hip_roll' seem to be swapped": lambda s: rewired(s, "left_hip_yaw", "left_hip_roll"),
 }
 
 

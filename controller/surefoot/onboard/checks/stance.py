@@ -7,6 +7,7 @@ A sole that bears does not turn. So over an interval, in the base's axes, the IM
 with the angular rows of the Jacobians; and two such soles do not move apart. Each mistake changes Δθ, J_imu or Δq.
 """
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -81,6 +82,10 @@ class StanceCheck:
         # Each as the two joints that it swaps. A reversed joint is there twice.
         changed = [np.flatnonzero((matrix != matrices[0]).any(axis=1)) for matrix in matrices[1:]]
         pairs = np.array([[legs[rows[0]], legs[rows[-1]]] for rows in changed], np.int64)
+        # A sole that rocks moves its ankle and nothing else, which a swap of that joint would explain just as well.
+        ankles = {joint.name for sole in robot.contacts.values() for joint in robot.description.chain(sole.link)[-2:]}
+        kept = [j == k or ankles.isdisjoint({robot.joint_names[j], robot.joint_names[k]}) for j, k in pairs]
+        miswired, pairs = list(itertools.compress(miswired, kept)), pairs[kept]
         up = robot.frame_pose(imu).rotation[2]
         turns = np.array([pin.exp3(math.radians(angle) * up) for angle in _TUNING.turns_deg])
         turned = [
