@@ -28,6 +28,7 @@ def cli(capsys, tmp_path, monkeypatch):
     from surefoot_sim.cli import main
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("surefoot_sim.runner.plotter.core_count", lambda: 1)  # the other cores run tests
 
     def call(*arguments):
         status = main([str(argument) for argument in arguments])

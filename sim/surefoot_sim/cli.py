@@ -1,6 +1,8 @@
 """The `surefoot` command. It imports nothing heavy until a subcommand runs."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -11,6 +13,10 @@ from surefoot.deploy import arguments as deploy_arguments
 from surefoot.errors import SurefootError
 
 BAD_INPUT, INTERRUPTED = 2, 130
+_OBJECTS_PER_COLLECTION = (
+    100_000  # Imports and compiling make millions, and the default of 700 costs a tenth of their time
+)
+_REAL_TIME = ("deploy", "emulate")  # commands that need short collections more than few
 
 
 def _add_scenario_options(parser: argparse.ArgumentParser, out_help: str) -> None:
@@ -184,6 +190,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     # The matrices are small: more threads only fight over the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if argv is None:  # the process is ours
+        atexit.register(gc.freeze)  # or Python spends half a second on collecting what the system frees at once
+        if arguments.command not in _REAL_TIME:
+            gc.set_threshold(_OBJECTS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -18,6 +18,7 @@ from surefoot.control.limits import JointPositionLimit, JointVelocityLimit, Limi
 from surefoot.control.observer import MomentumObserver
 from surefoot.control.onboard_link import OnboardLink
 from surefoot.control.output import Output
+from surefoot.control.program import compile_tick
 from surefoot.control.standard import load_gains, standard_contact, standard_limits, standard_tasks
 from surefoot.control.tasks import Task, task_state
 from surefoot.errors import ConfigError, SurefootError
@@ -90,6 +91,7 @@ class Controller(CopiesDeeply):
         if not isinstance(robot, Robot):
             raise ConfigError(f"Controller.load takes a Robot. Give it Robot.load({robot!r}).")
         gains = load_gains(robot, gains)
+        compile_tick()
         tasks = standard_tasks(robot, gains)
         controller = cls(
             robot,

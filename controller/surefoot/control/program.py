@@ -22,6 +22,11 @@ _FEW_CONTACTS = 6  # up to so many, each of the 2ⁿ sets of contacts is laid ou
 _is_active = operator.attrgetter("active")
 
 
+def compile_tick() -> None:
+    """All that a tick may call. Compiled together, the kernels share two cores and one progress bar."""
+    compile_kernels("surefoot.model", "surefoot.qp", "surefoot.control")
+
+
 class ContactMode:
     """All that a tick needs, for one set of active contacts.
 
@@ -69,7 +74,7 @@ class Program(NeverCopied):
     """
 
     def __init__(self, setup: Setup, active_sets: dict[tuple[object, ...], Indices]) -> None:
-        compile_kernels("surefoot.model", "surefoot.qp", "surefoot.control")
+        compile_tick()
         self._setup, self._active_sets, self._contacts = setup, active_sets, list(setup.contact_states.values())
         self._workspaces: dict[tuple[int, ...], Workspace] = {}
         self._modes = {active: self._build(active) for active in self._likely_sets()}

@@ -6,6 +6,7 @@ and named tuples of those. It cannot allocate, and it checks no index.
 
 import contextlib
 import functools
+import gc
 import importlib
 import inspect
 import threading
@@ -148,6 +149,7 @@ def _share(kernels: list["Kernel[..., Any]"], advance: Callable[[float], None]) 
 
 def help_to_compile(claims: str, *names: str) -> None:
     """The helper's part."""
+    gc.disable()  # this process is short-lived
     for name in reversed(names):
         module, _, function = name.rpartition(".")
         if claim(Path(claims), name):

@@ -38,8 +38,9 @@ class Playback(ControllerClient):
     """
 
     def __init__(self, scenario: Scenario, planner: Callable[[Scenario, Array | None], Plan], period: float) -> None:
-        robot, config, plan = scenario.robot, scenario.config, planner(scenario, None)
+        robot, config = scenario.robot, scenario.config
         super().__init__(controller := Controller.load(robot, config.gains, period=period))
+        plan = planner(scenario, None)
         self.__scenario, self.__planner, self.__core = scenario, planner, core_of(controller)
         self.__known = frozenset(robot.contacts | robot.pads)
         for name in plan.soles:

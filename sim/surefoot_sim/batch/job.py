@@ -11,6 +11,7 @@ from surefoot.cache import code_digest
 from surefoot.config.document import Document
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.metrics import measure
+from surefoot_sim.runner.run_folder import write_run
 from surefoot_sim.runner.simulation import Simulation
 
 Result: TypeAlias = dict[str, Any]  # a run's metrics; or, if it crashed, `passed` and `error` alone
@@ -67,8 +68,6 @@ def run_job(job: Job) -> Result:
         log = Simulation(scenario).run()
         if job.folder is None:
             return measure(log)
-        from surefoot_sim.runner.run_folder import write_run  # plotting is slow to import, and most jobs draw nothing
-
         return write_run(job.folder, scenario, log)
     except Exception as error:  # one bad run must not cost the others
         return crashed(error)

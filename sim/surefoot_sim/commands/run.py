@@ -19,6 +19,7 @@ from surefoot_sim.results.log import Log
 from surefoot_sim.results.report.diagnoses import diagnose, out_of_reach
 from surefoot_sim.results.report.verdict import headline, may_advise
 from surefoot_sim.runner.interrupts import ctrl_c_ignored
+from surefoot_sim.runner.plotter import Plotter, start_plotter
 from surefoot_sim.runner.run_folder import claim_run_folder, write_run
 from surefoot_sim.runner.simulation import Simulation
 from surefoot_sim.view.film import write_video
@@ -42,8 +43,9 @@ def main(arguments: Namespace) -> int:
     if arguments.web:
         log, metrics = _serve(scenario, simulation, folder, arguments)
     else:
-        log = _watch(simulation, folder, arguments.gui)
-        metrics = _conclude(scenario, simulation, log, folder)
+        with start_plotter(len(simulation.log.time)) as plotter:
+            log = _watch(simulation, folder, arguments.gui)
+            metrics = _conclude(scenario, simulation, log, folder, plotter)
     if metrics["interrupted"]:
         return INTERRUPTED
     if arguments.video:
@@ -51,9 +53,11 @@ def main(arguments: Namespace) -> int:
     return 0 if metrics["passed"] else 1
 
 
-def _conclude(scenario: Scenario, simulation: Simulation, log: Log, folder: Path) -> dict[str, Any]:
+def _conclude(
+    scenario: Scenario, simulation: Simulation, log: Log, folder: Path, plotter: Plotter | None = None
+) -> dict[str, Any]:
     with ctrl_c_ignored():
-        metrics = write_run(folder, scenario, log, simulation.failed_qp)
+        metrics = write_run(folder, scenario, log, simulation.failed_qp, plotter)
     _print_verdict(log, metrics, len(simulation.plan.notes))
     if may_advise(metrics):
         print(f"To find a change that helps: surefoot advise {shlex.quote(str(folder))}")

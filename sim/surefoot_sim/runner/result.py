@@ -10,6 +10,7 @@ from surefoot.config.gains_schema import Gains
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.metrics import measure
+from surefoot_sim.runner.run_folder import claim_run_folder, write_run
 from surefoot_sim.runner.simulation import Simulation
 
 
@@ -55,8 +56,6 @@ def run(
         folder, log = None, simulation.run()
         metrics = measure(log)
     else:
-        from surefoot_sim.runner.run_folder import claim_run_folder, write_run  # plotting is slow to import
-
         folder = claim_run_folder(Path(out), "")
         log = simulation.run()
         metrics = write_run(folder, simulation.scenario, log, simulation.failed_qp)

@@ -9,7 +9,7 @@ from surefoot.config.folders import make_folder
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.metrics import measure
-from surefoot_sim.results.report.page import write_report
+from surefoot_sim.runner.plotter import Plotter
 from surefoot_sim.view.film import add_filmstrip
 
 _FILES = (
@@ -35,7 +35,9 @@ def claim_run_folder(out: Path | None, name: str) -> Path:
     return folder
 
 
-def write_run(folder: Path, scenario: Scenario, log: Log, failed_qp: QP | None = None) -> dict[str, Any]:
+def write_run(
+    folder: Path, scenario: Scenario, log: Log, failed_qp: QP | None = None, plotter: Plotter | None = None
+) -> dict[str, Any]:
     """Write a run's files, and return its metrics. What cannot be made again is saved before anything is drawn."""
     metrics = measure(log)
     for name in _FILES:
@@ -45,8 +47,12 @@ def write_run(folder: Path, scenario: Scenario, log: Log, failed_qp: QP | None =
     (folder / "metrics.json").write_text(json.dumps(metrics, indent=2) + "\n", encoding="utf-8")
     if failed_qp:
         failed_qp.save(folder / "failed_qp.npz")
+    if plotter:
+        plotter.begin(folder / "log.npz")
     add_filmstrip(scenario, log)
     log.save(draft := folder / "log.draft.npz")
     draft.replace(folder / "log.npz")
-    write_report(log, metrics, folder / "report.html")
+    from surefoot_sim.results.report.page import write_report  # only now, since Matplotlib is slow to import
+
+    write_report(log, metrics, folder / "report.html", plotter.sole_plots if plotter else None)
     return metrics

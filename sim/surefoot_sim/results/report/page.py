@@ -19,12 +19,15 @@ from surefoot_sim.results.report.diagnoses import diagnose
 from surefoot_sim.results.report.verdict import headline, may_advise
 
 REPLAY = "replay.html"
-_PLOTS: dict[str, Callable[[Log], Any]] = {
+_CLIP_PLOTS = {"Against the clip": clip_plots.against_clip}
+_SOLE_PLOTS = {
     "Yaw torque": contact_plots.yaw_band,
     "Grip": contact_plots.grip,
     "Centre of pressure": contact_plots.cop_paths,
     "Use of the cone": contact_plots.cone_use,
     "Foot drift": contact_plots.foot_drift,
+}
+_BODY_PLOTS = {
     "Task errors": body_plots.task_errors,
     "Torques": body_plots.torques,
     "Tick times": body_plots.tick_times,
@@ -61,8 +64,17 @@ def _drawn(plots: Mapping[str, Callable[[Any], Any]], log: Log | Deployment) -> 
         return [Plot(title, str(draw.__doc__), embed(draw(log))) for title, draw in plots.items()]
 
 
-def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
+def sole_plots(log: Log) -> list[Plot]:
+    return _drawn(_SOLE_PLOTS, log)
+
+
+def write_report(
+    log: Log, metrics: dict[str, Any], path: Path, drawn_elsewhere: Callable[[], list[Plot] | None] | None = None
+) -> None:
+    """`drawn_elsewhere` waits for the `sole_plots` of another process. It is called once the rest are drawn."""
     verdict, reason = headline(log, metrics)
+    clip, body = _drawn({} if log.clip_q is None else _CLIP_PLOTS, log), _drawn(_BODY_PLOTS, log)
+    soles = (drawn_elsewhere and drawn_elsewhere()) or sole_plots(log)
     _write_page(
         "run.html",
         path,
@@ -74,7 +86,7 @@ def write_report(log: Log, metrics: dict[str, Any], path: Path) -> None:
         diagnoses=diagnose(log, metrics),
         may_advise=may_advise(metrics),
         filmstrip=zip(log.meta["filmstrip_times"], map(embed, log.filmstrip), strict=True),
-        plots=_drawn(_PLOTS if log.clip_q is None else {"Against the clip": clip_plots.against_clip} | _PLOTS, log),
+        plots=[*clip, *soles, *body],
         settings=dump_yaml(log.meta["scenario"]),
     )
 
