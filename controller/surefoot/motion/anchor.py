@@ -1,4 +1,4 @@
-"""Carrying a motion from the configuration that it is written from to where the robot stands."""
+"""Moving a motion from its written start to where the robot stands, by a shift and a yaw."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping
@@ -42,7 +42,7 @@ class Anchor:
         actual: the robot, as it stands.
         held: the contacts that hold at the start.
         frames: those that the motion moves in the world.
-        drifts: whether `drift` will keep the motion over the soles, so that their first gaps need not.
+        drifts: whether `drift` will be called. If not, the CoM's target allows for the soles' offsets at the start.
 
     Attributes:
         rotation: from the motion's axes to the world's.
@@ -55,7 +55,7 @@ class Anchor:
         offset, _ = stance_offset(robot, start, actual.q, held)
         self.rotation, self._shift = np.array(offset.rotation, order="C"), offset.translation.copy()
 
-        # What parts the robot from the motion's start, in the world's axes.
+        # The robot's offsets (gaps) from the motion's start, in the world's axes.
         self._soles = [name for name in held if name in robot.contacts]
         self._frame_gaps: dict[str, tuple[Array, Array]] = {}
         for name in {*frames, *self._soles}:
@@ -87,7 +87,7 @@ class Anchor:
         self._eased_from = sum(self._posture_fade) if differs else -math.inf
 
     def lead_in_stances(self, first: Mapping[str, Stance]) -> dict[str, Stance]:
-        """For the time before the motion's, from its first stances."""
+        """The stances during the lead-in, given the motion's first."""
         held = {name: stance._replace(touchdown=-math.inf) for name, stance in first.items() if stance.touchdown <= 0}
         return {**first, **held} | dict.fromkeys(self._to_lift, Stance(lift_off=-_SHIFTING))
 
@@ -116,20 +116,20 @@ class Anchor:
         target[:] = (target.reshape(-1, 3) @ self.rotation.T).ravel()
 
     def drift(self, x: float, y: float, period: float) -> None:
-        """The soles that bear are this far from their targets. Carry the whole motion that way."""
+        """Shift the whole motion toward the loaded soles, which are (x, y) from their targets, in m."""
         share = min(1.0, period / _DRIFTING)
         self._shift[0] += share * x
         self._shift[1] += share * y
 
     def fade_sole(self, sole: str, share: float) -> None:
-        """A sole has lifted off, and only `share` is left of how far from the motion's start it first stood."""
+        """After a sole has lifted off: keep only `share` of its offset from the motion's start."""
         if self._soles_differ and sole in self._soles:
             index = self._soles.index(sole)
             self._sole_shares[index] = min(share, self._sole_shares[index])
             self._soles_differ = bool(self._sole_shares.any())
 
     def _follow_soles(self, target: Array) -> None:
-        """Move the CoM as far off the plan as the soles are: wholly that one's way when it is over one."""
+        """Add the soles' offsets to the CoM's target, interpolated linearly by where it lies between them."""
         com, gaps = target.reshape(3, 3), self._sole_gaps * self._sole_shares[:, None]
         weights = com[:, :2] @ self._nearness
         weights[0] += 1 / len(gaps) - self._middle @ self._nearness
@@ -145,7 +145,7 @@ def _fading(time: float, start: float, duration: float) -> Array:
 
 @subroutine
 def _rotate(rotation: Array, vectors: Array) -> None:
-    """Each three entries."""
+    """Rotate each group of three entries, in place."""
     for first in range(0, len(vectors), 3):
         put(vectors, first, matvec(rows_of(rotation), vector_at(vectors, first)))
 

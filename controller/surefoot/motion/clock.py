@@ -14,7 +14,7 @@ class TickClock:
     """Drives a motion's ticks, and those that fell between the times that it is given.
 
     Attributes:
-        ticks: the index of the present one. Its owner adds one once that is solved.
+        ticks: the index of the present tick. The caller adds one after each `drive` that it solves.
     """
 
     def __init__(self, period: float) -> None:
@@ -34,7 +34,7 @@ class TickClock:
             driver.drive(self.ticks, touching)
 
     def _missed(self, time: float) -> int:
-        """Times that jitter, or come early, make no motion faster."""
+        """How many ticks were missed before `time`. Jitter and early times do not speed the motion up."""
         late = 0.0 if self._due is None else time - self._due
         if self._due is None or abs(late) > _LONGEST_GAP:
             self._due, late = time, 0.0

@@ -24,13 +24,13 @@ class _Tuning(NamedTuple):
     urgent_search_speed: float = 0.12  # the same, while the robot is falling onto that foot
     search_depth: float = 0.15  # below which a leg would not reach
     touchdown_height: float = 0.002  # above its landing, at which a sole with no sensor is taken to touch
-    touchdown_timeout: float = 0.25  # s after which it is in any case, unless it is urgent
+    touchdown_timeout: float = 0.25  # s late, after which such a sole counts as landed, unless it is urgent
     blocked_height: float = 0.012  # above its sinking target, from which a sole at rest is on the ground
     blocked_height_unfelt: float = 0.036  # the same, when a sensor says that it is not
     rest_speed: float = 0.01  # along its normal
     rest_time: float = 0.02  # s, when a sensor says that it is in the air: a late foot is at rest at its apex too
     rejoin_time: float = 0.25  # s in which a sole that lifts off from an unplanned place rejoins its targets
-    negligible_gap: float = 1e-5  # the gap from which that is worth the time
+    negligible_gap: float = 1e-5  # from its target at lift-off: a smaller gap is ignored
 
 
 _TUNING = _Tuning()
@@ -42,7 +42,7 @@ class ContactSwitch:
 
     Attributes:
         lateness: how long its touchdown is overdue, in s.
-        settled_stance: the last one, if by that it stays held for good. Then it need not `follow` it again.
+        settled_stance: the last stance, if it holds the contact for good. `follow` can be skipped until it changes.
     """
 
     def __init__(self, contact: ContactState, stance: Stance, com_height: float) -> None:
@@ -121,7 +121,7 @@ class ContactSwitch:
     def adapt_target(self, time: float, target: Array) -> float:
         """Bend a free sole's packed target to where it really lifted off, and on down if its touchdown is late.
 
-        Returns how much is left of the first, from 1 to 0.
+        Returns the share of the lift-off gap that remains, from 1 to 0.
         """
         share = self._search = 0.0
         if self._lift_off:

@@ -150,7 +150,7 @@ class Driver:
                 anchor.carry_vectors(target)
 
     def _note_array(self, name: str, given: Array, task: Task) -> None:
-        """A source that writes into one array on every tick gets a bound call to store it."""
+        """If the source gives the same array as last time, bind a kernel call that stores it faster."""
         if self._last_arrays.get(name) is given:
             self._stores[name] = given, take_packed.bind(given, (state := task_state(task)).is_pose, state.target)
         self._last_arrays[name] = given
@@ -201,7 +201,7 @@ class Driver:
         return receiver.target if receiver and receiver.frame and name in self._references.targets else None
 
     def _follow_soles(self) -> None:
-        """By their gaps to their targets, each as far as it bears the robot."""
+        """Drift the anchor by the soles' horizontal errors, each weighted by fz / the robot's weight."""
         core, x, y = self._core, 0.0, 0.0
         for name, switch in self._switches.items():
             if switch.contact.has_wrench and (target := self._sole_target(name)) is not None:

@@ -30,7 +30,7 @@ from surefoot.motion.clips.reading import READERS
 from surefoot.motion.planning.legs import why_cannot_walk
 from surefoot.motion.source import MotionSource
 
-DEFAULT_ROBOT = "hrp4_class"
+_DEFAULT_ROBOT = "hrp4_class"
 _ENDLESS_RUN = 10.0  # s for which a source with no end is simulated, unless `duration` is set
 # For a clip's file that is played as it is. Its steps are quick, and land harder than a scenario's.
 _CLIP_CRITERIA = {
@@ -70,7 +70,7 @@ def _refuse_if_from_source(metrics: Path) -> None:
 
 
 def _change_hardware(document: Document, changes: list[Setting]) -> None:
-    """A caller's choice of hardware outranks the file's keys that it, or the file's own choice, stands for."""
+    """If the caller picks another `world.hardware` than the file's, drop the file's keys that either preset sets."""
     chosen = [value for key, value, _ in changes if key == "world.hardware"]
     chosen += [
         value["hardware"]
@@ -155,7 +155,7 @@ class Scenario:
         if robot:
             document.graft("robot", Document.of(robot.config.model_dump(), "robot"))
         elif "robot" not in document.data:
-            document.graft("robot", Document.read("robots", DEFAULT_ROBOT))
+            document.graft("robot", Document.read("robots", _DEFAULT_ROBOT))
         if isinstance(document.data.setdefault("gains", {}), dict) and "version" not in document.data["gains"]:
             document.graft("gains", document.section("gains").over(Document.read("gains", "default")))
         # A whole robot or gains file goes in first, so that single keys change it and not what it replaces.

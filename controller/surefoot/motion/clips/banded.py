@@ -9,7 +9,7 @@ from scipy.linalg import solveh_banded
 
 from surefoot.arrays import Array
 
-SPAN = 3
+_SPAN = 3  # knots
 
 
 class NormalEquations:
@@ -17,16 +17,16 @@ class NormalEquations:
 
     def __init__(self, knots: int, size: int) -> None:
         # For each knot: the blocks of its columns, from the diagonal down, and one of zeros.
-        self._columns, self._gradient = np.zeros((knots, (SPAN + 1) * size, size)), np.zeros((knots, size))
+        self._columns, self._gradient = np.zeros((knots, (_SPAN + 1) * size, size)), np.zeros((knots, size))
         self._size, self._index = size, np.arange(size)
 
     def add(self, jacobians: Array, residuals: Array) -> None:
-        """Both are weighted already. Item k is (rows, span × size) and (rows,), and begins at knot k."""
+        """Add weighted J and r. Their items k are (rows, span × size) and (rows,), and begin at knot k."""
         transposed = jacobians.swapaxes(1, 2)
         self.add_products(transposed @ jacobians, (transposed @ residuals[..., None])[..., 0])
 
     def add_products(self, squares: Array, gradients: Array) -> None:
-        """JᵀJ and Jᵀr themselves."""
+        """As `add`, but given JᵀJ and Jᵀr."""
         size, count, span = self._size, len(squares), gradients.shape[1] // self._size
         for offset in range(span):
             own = slice(offset * size, (offset + 1) * size)
@@ -47,7 +47,9 @@ class NormalEquations:
         columns, size, step = self._columns[free], self._size, np.zeros_like(self._gradient)
         knot, row, column = columns.strides
         band = (
-            as_strided(columns, (len(columns), size, SPAN * size), (knot, row + column, row)).reshape(-1, SPAN * size).T
+            as_strided(columns, (len(columns), size, _SPAN * size), (knot, row + column, row))
+            .reshape(-1, _SPAN * size)
+            .T
         )
         solved = solveh_banded(band, -self._gradient[free].ravel(), overwrite_ab=True, lower=True, check_finite=False)
         step[free] = solved.reshape(-1, size)

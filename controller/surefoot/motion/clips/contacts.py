@@ -16,7 +16,7 @@ from surefoot.model.description.repair import GRAVITY
 from surefoot.model.robot import Robot
 from surefoot.motion.clips.kinematics import Placed, configurations, headings
 
-SWING, DOUBLE = 6, 3  # the fewest knots of each
+SWING, DOUBLE = 6, 3  # the fewest knots of a swing, and of a double support
 _NEVER = 1e9  # a cost
 
 
@@ -28,13 +28,13 @@ class _Tuning(NamedTuple):
     turn_speed: float = 0.75  # in ω
     zmp_distance: float = 0.07  # beyond `zmp_slack`, from the other sole's long axis
     zmp_slack: float = 0.05
-    most_down: float = 8.0  # of the cost of being down, and of the ZMP's: no one sign is trusted further
-    most_up: float = 5.0
+    most_down: float = 8.0  # caps the cost of being down, so that no single cue decides
+    most_up: float = 5.0  # likewise, the ZMP's cost
     lift_off: float = 2.5  # the cost of a step, so that a tremble is none
     smoothing: float = 2.0  # knots, of the CoM's acceleration
     standing: int = 7  # knots on both feet, at either end
-    drift: float = 0.15  # of a stance foot's reference, from one end of its travel to the other. Turns count by `lever`
-    lever: float = 0.17
+    drift: float = 0.15  # how far a stance foot may slide in the reference, before a step is put in
+    lever: float = 0.17  # the slide that a turn of 1 rad counts as
     inserted: int = 7  # knots of a step that is put in
 
 
@@ -45,7 +45,7 @@ class Contacts(NamedTuple):
     """`down` is (knots, 2). `x` is the reference, moved so that the feet that are down skate as little as can be.
 
     Attributes:
-        inserted: the first knot of each step that the clip has not.
+        inserted: the first knot of each step that was added to the clip's own.
     """
 
     down: Any
@@ -54,7 +54,7 @@ class Contacts(NamedTuple):
 
 
 def runs(mask: Any) -> list[tuple[int, int]]:
-    """Of true values: each one's first index, and one past its last."""
+    """For each run of true values: its first index, and one past its last."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
@@ -96,7 +96,11 @@ def _costs(placed: Placed, interval: float, by_height_alone: bool) -> tuple[Arra
 
 
 def _cheapest(down_costs: Array, up_costs: Array) -> Any:
-    """The states are a chain for each phase, whose last link may repeat: both down, the first up, the second up."""
+    """Viterbi's algorithm. Returns `down`, (knots, 2).
+
+    Each phase (both down, the first up, the second up) is a chain of states as long as its least duration, and only
+    the last of them may repeat.
+    """
     lifted = np.repeat([-1, 0, 1], [DOUBLE, SWING, SWING])
     firsts, lasts = np.array([0, DOUBLE, DOUBLE + SWING]), np.cumsum([DOUBLE, SWING, SWING]) - 1
     moves = np.full((len(lifted),) * 2, np.inf)  # to a state, from another

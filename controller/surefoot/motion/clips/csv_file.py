@@ -86,7 +86,7 @@ def _numbers(path: Path, lines: list[int], rows: list[list[str]]) -> Array:
 
 
 def _leading_columns(path: Path, values: Array) -> int:
-    """As many as only rise, and best put a unit quaternion in its place."""
+    """How many columns of times or frame numbers come first: they only rise, and the quaternion has norm 1."""
     errors = {
         count: np.median(np.abs(np.linalg.norm(np.nan_to_num(values[:, count + 3 : count + _ROOT]), axis=1) - 1))
         for count in range(_MOST_LEADING + 1)

@@ -20,7 +20,7 @@ from surefoot.motion.clips.kinematics import Placed, configurations
 from surefoot.motion.planning.legs import Legs
 from surefoot.motion.planning.sole_pitch import needed_pitch
 
-NEAR_GROUND = 2  # knots of a swing, at either end, whose pitch is planned too
+_NEAR_GROUND = 2  # knots of a swing, at either end, whose pitch is planned too
 
 
 class _Tuning(NamedTuple):
@@ -36,7 +36,7 @@ _TUNING = _Tuning()
 
 
 def find_pitches(robot: Robot, x: Array, down: Any) -> Array:
-    """At either end of each double support, if the reference `x` has a roll there that the leg needs. Elsewhere 0."""
+    """The soles' pitches: 0, except at the ends of a double support where `x` has a roll that the leg needs."""
     legs, pitches = Legs(robot), np.zeros(down.shape)
     placed = Placed.at(robot, configurations(robot, x))
     soles = placed.soles()
@@ -47,10 +47,10 @@ def find_pitches(robot: Robot, x: Array, down: Any) -> Array:
     for first, stop in runs(down.all(axis=1)) if legs.may_roll else ():
         flat_until = stop
         if stop < len(down):
-            roll(np.arange(first + _TUNING.handover, stop + NEAR_GROUND), lifting := int(down[stop].argmin()), 1)
+            roll(np.arange(first + _TUNING.handover, stop + _NEAR_GROUND), lifting := int(down[stop].argmin()), 1)
             flat_until -= int(np.count_nonzero(pitches[first:stop, lifting]))
         if first:
-            knots = np.arange(first - NEAR_GROUND, flat_until - 2 * _TUNING.handover)
+            knots = np.arange(first - _NEAR_GROUND, flat_until - 2 * _TUNING.handover)
             roll(knots[::-1], int(down[first - 1].argmin()), -1)
     return pitches
 
@@ -75,10 +75,10 @@ def _wanted(legs: Legs, placed: Placed, soles: tuple[Array, Array], knot: int, f
 def _rise(wanted: Array) -> Array:
     """A pitch that grows from 0, at a bounded rate, over the last knots at which one is wanted.
 
-    The last `NEAR_GROUND` are in the air. If the roll would be all there, the sole leaves the ground flat.
+    The last `_NEAR_GROUND` are in the air. If the roll would be all there, the sole leaves the ground flat.
     """
     lasting = np.minimum.accumulate(wanted[::-1])[::-1]
-    return np.minimum(lasting, _TUNING.rate * np.cumsum(lasting > 0)) * lasting[:-NEAR_GROUND].any()
+    return np.minimum(lasting, _TUNING.rate * np.cumsum(lasting > 0)) * lasting[:-_NEAR_GROUND].any()
 
 
 def bearing_edges(pitches: Array, down: Any) -> Array:

@@ -24,10 +24,10 @@ ORDERS = {"xyzw": [0, 1, 2, 3], "wxyz": [1, 2, 3, 0]}  # the columns of x, y, z 
 class _Tuning(NamedTuple):
     samples: int = 300  # frames that are looked at
     clearly: float = 0.7  # of the next best's score
-    beyond_range: float = 4.0  # for a mean radian outside the joints' ranges, beside 1 for one between left and right
-    symmetric_frames: float = 5.0  # the percentile that counts
+    beyond_range: float = 4.0  # the weight of a radian outside the joints' ranges; one of asymmetry weighs 1
+    symmetric_frames: float = 5.0  # the percentile of the frames' asymmetry that is scored
     least_score: float = 0.005  # so that two readings that are both perfect tie
-    mirrored: float = 0.1  # between two joints' unit twists
+    mirrored: float = 0.1  # the most that two joints' unit twists differ, after reflection, if they are a pair
     stride: float = 0.1  # s between the two frames that give a sole's speed
     upright: float = 0.5  # the cosine of the root's median tilt
     same_motion: float = 0.05  # rad: two readings that differ by less, after their first frames, are one
@@ -49,7 +49,7 @@ def file_joints(robot: Robot) -> Description:
 
 
 def joint_orders(robot: Robot, count: int) -> dict[tuple[str, ...], str]:
-    """The usual lists of so many joints, each with words for it."""
+    """The usual column orders that have `count` joints, each with a description for messages."""
     tree = file_joints(robot)
     moving = [joint for joint in tree.joints.values() if joint.kind != "fixed"]
     everything = [joint.name for joint in moving]
@@ -107,7 +107,7 @@ def robots_joints(robot: Robot, columns: Array, names: Sequence[str | None]) -> 
 
 
 def joint_score(robot: Robot, columns: Array, names: Sequence[str]) -> float:
-    """Joints stay within their ranges. The left limbs move as much as the right, and now and then mirror them."""
+    """Low if the joints stay in range, and the left limbs move as much as the right and at times mirror them."""
     joints = robots_joints(robot, columns[:: 1 + len(columns) // _TUNING.samples], names)
     beyond = np.abs(joints - joints.clip(robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]))
     left, right, signs = _mirrored_joints(robot)
@@ -130,7 +130,7 @@ def _mirrored_joints(robot: Robot) -> tuple[Indices, Indices, Array]:
 
 
 def quaternion_order(robot: Robot, positions: Array, quaternions: Array, joints: Array, fps: float) -> str | None:
-    """The root is upright, and one sole is still and flat, most of the time."""
+    """The order that keeps the root upright, and one sole still and flat, most of the time. None if unclear."""
     stride = min(max(1, round(_TUNING.stride * fps)), len(positions) - 1)
     rows = np.arange(0, len(positions) - stride, 1 + len(positions) // _TUNING.samples)
     turns = {order: Rotation.from_quat(quaternions[:, columns]) for order, columns in ORDERS.items()}

@@ -12,7 +12,7 @@ from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 from surefoot.motion.clips.kinematics import Placed, configurations, root_velocity_map, velocities
 
-_PAIRS, _PER_LINK_PAIR = 14, 2  # of capsules: the nearest so many count
+_PAIRS, _PER_LINK_PAIR = 14, 2  # the most pairs of capsules that count: at a knot, and between two links
 _NEAR = 0.45  # m/s of spare approach speed, which at rest is some 4 cm
 _RESERVE = 1.15  # on the speed at which a bound is approached
 _BRAKING_TIME = 4 * LimitGains().horizon
@@ -22,9 +22,8 @@ _FAR = 1.0  # m of room, for a row that has no pair
 def braking(speed: Array, deceleration: float) -> tuple[Array, Array]:
     """The distance within which the controller brakes for a bound, as in braking.py; and its slope by the speed."""
     speed = _RESERVE * np.maximum(speed, 0.0)
-    return speed * (speed / (2 * deceleration) + _BRAKING_TIME), (speed > 0) * _RESERVE * (
-        speed / deceleration + _BRAKING_TIME
-    )
+    distance = speed * (speed / (2 * deceleration) + _BRAKING_TIME)
+    return distance, (speed > 0) * _RESERVE * (speed / deceleration + _BRAKING_TIME)
 
 
 def skew(vectors: Array) -> Array:

@@ -22,10 +22,10 @@ class _Tuning(NamedTuple):
     hop: float = 0.03  # of both feet above the floor
     jump: float = 0.2  # likewise. A lower one can be done with a foot down, and still look like itself
     falling: float = 0.5  # g, of the CoM, at some time in a flight
-    flight_share: float = 0.5  # of the time that its height takes. What is over sooner is a glitch
+    flight_share: float = 0.5  # of the ballistic time for its height z, √(8 z / g). A shorter one is a glitch
     lowest_com: float = 0.4
     lowest_joint: float = 0.09  # above the lower sole, of any but the ankles'
-    ankle: float = 0.3  # from a sole, within which a joint is an ankle's
+    ankle: float = 0.3  # above the floor at `robot.home`, below which a joint is an ankle's
     margin: float = 0.4  # before and after an obstacle, that is left out with it
 
 
@@ -56,14 +56,14 @@ def survey(robot: Robot, clip: Clip, start: float, end: float) -> tuple[list[Obs
             obstacles.append(Obstacle(times[first], times[stop - 1], f"it jumps {100 * height * size:.0f} cm high"))
         elif falls[first:stop].any():
             hops.append(float(times[first]))
-    for first, stop in runs(_is_down(placed, soles)):
+    for first, stop in runs(_lies_or_kneels(placed, soles)):
         obstacles.append(
             Obstacle(times[first], times[stop - 1], "it lies, sits or kneels, and only the soles may bear")
         )
     return sorted(obstacles), hops
 
 
-def _is_down(placed: Placed, soles: Array) -> Any:
+def _lies_or_kneels(placed: Placed, soles: Array) -> Any:
     robot, size = placed.robot, placed.robot.com_height
     at_home = Placed.at(robot, robot.home[None]).placements[0, 1:, 3, 2]
     legs = np.array([False, *(name in robot.leg_joints() for name in robot.joint_names)])
@@ -74,7 +74,7 @@ def _is_down(placed: Placed, soles: Array) -> Any:
 
 
 def refusal(obstacles: list[Obstacle], start: float, end: float) -> str:
-    """Names the first, and the longest stretch that has none."""
+    """A message that names the first obstacle, and the longest stretch that has none."""
     first, free, since = obstacles[0], [], start
     for obstacle in obstacles:
         free.append((since, obstacle.start - _TUNING.margin))

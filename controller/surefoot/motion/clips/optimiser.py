@@ -79,7 +79,7 @@ class _Tuning(NamedTuple):
 _W, _TUNING = _Weights(), _Tuning()
 
 
-def bearing(down: Any) -> Any:
+def _bearing(down: Any) -> Any:
     """A foot takes its load a knot after it lands, and has given it up a knot before it lifts."""
     return binary_erosion(down, np.ones((3, 1)), border_value=True)
 
@@ -109,7 +109,7 @@ class Optimiser:
     ) -> None:
         self._robot, self._reference, self._down, self._without = robot, reference, down, without
         self._linearise, self._support = Lineariser(robot, "clear" not in without), Support(robot, friction)
-        self._links, self._bears = Placed.at(robot, configurations(robot, reference)).links, bearing(down)
+        self._links, self._bears = Placed.at(robot, configurations(robot, reference)).links, _bearing(down)
         self._size, self._unit = robot.com_height, np.sqrt(robot.com_height / GRAVITY)
         self.fidelity = np.ones(len(down))  # multiplies the links' weight at each knot
         self._range = bent_range(robot, _TUNING.range_margin)

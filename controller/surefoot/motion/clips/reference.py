@@ -19,7 +19,7 @@ from surefoot.motion.planning.curves import minimum_jerk
 class _Tuning(NamedTuple):
     """Lengths are in CoM heights h, and times in 1/ω = √(h / g)."""
 
-    knot: float = 0.15  # between two: 40 ms for a G1
+    knot: float = 0.15  # the interval between knots: 40 ms for a G1
     # The clip is slowed where it passes these. Each is averaged over about `averaging`.
     joint_speed: float = 0.7  # of a joint's limit
     travel_speed: float = 0.45  # of the CoM
@@ -29,7 +29,7 @@ class _Tuning(NamedTuple):
     easing: float = 1.0  # over which a slowing comes and goes
     # From the standing posture to the first frame, and back from the last.
     shortest_blend: float = 1.6
-    blend_speed: float = 0.55  # rad, of the mean joint that has furthest to go
+    blend_speed: float = 0.55  # rad per 1/ω: the mean speed of the angle that has furthest to go
     misplaced: float = 0.14  # of a foot, from which the blend takes a step
     step: float = 1.6
     rest: float = 0.8  # at the end
@@ -59,7 +59,7 @@ def sampled(clip: Clip, times: Array) -> Array:
 
 
 def carried(x: Array, motion: pin.SE3) -> Array:
-    """By a shift, and a turn about the vertical."""
+    """`x` moved by `motion`, which is a shift and a turn about the vertical."""
     x = x.copy()
     x[:, :3] = x[:, :3] @ motion.rotation.T + motion.translation
     x[:, YAW] += math.atan2(motion.rotation[1, 0], motion.rotation[0, 0])
@@ -115,20 +115,20 @@ def eased(factors: Array) -> Array:
 
 
 def _on_floor(robot: Robot, x: Array) -> Array:
-    """With the lowest corner of a sole on it, at every knot."""
+    """`x` moved up or down, so that the soles' lowest corner is on the floor at every knot."""
     x = x.copy()
     x[:, 2] -= Placed.at(robot, configurations(robot, x)).corners()[..., 2].min(axis=(1, 2))
     return x
 
 
 def _between_feet(robot: Robot, x: Array) -> Array:
-    """On the floor."""
+    """The point on the floor midway between the soles."""
     positions = Placed.at(robot, configurations(robot, x[None])).soles()[0][0]
     return positions.mean(axis=0) * [1, 1, 0]
 
 
 def _blend(robot: Robot, standing: Array, frame: Array) -> Array:
-    """From one row up to the other, which is left out. It takes longer for each foot that must step."""
+    """Minimum-jerk rows from `standing` to just before `frame`. It takes longer for each foot that must step."""
     positions, rotations = Placed.at(robot, configurations(robot, np.array([standing, frame]))).soles()
     lever = max(sole.half_length for sole in robot.contacts.values())
     moves = np.hypot(

@@ -26,7 +26,7 @@ class _Tuning(NamedTuple):
     width_share: float = 0.4
     friction_share: float = 0.45  # of the inner pyramid's. On a soft floor, a sole creeps as fast as it is pushed
     yaw_share: float = 0.36  # likewise. The law's band is half of the cone's
-    spare: float = 1.6
+    spare: float = 1.6  # the factor on the friction that a plan uses, in `needed_friction`
     least_load: float = 0.5  # body weights
     most_load: float = 1.6
     force_lever: float = 0.15  # CoM heights: a row of forces counts as a torque with this lever
@@ -38,7 +38,7 @@ _SIGNS = np.array([(a, b, c) for a in (1, -1) for b in (1, -1) for c in (1, -1)]
 
 
 def needed_friction(friction: float) -> float:
-    """Of a cone that holds a plan's wrenches with some to spare, if it was made for this Coulomb coefficient."""
+    """The pyramid's friction that holds a plan's wrenches with a margin. `friction` is the plan's Coulomb μ."""
     return _TUNING.spare * _TUNING.friction_share * friction / np.sqrt(2)
 
 
@@ -114,7 +114,7 @@ class Support:
         return np.hstack([force, torque]), np.concatenate(blocks, axis=2)
 
     def _rows(self, offsets: Array, forwards: Array, halves: Array, bears: Any) -> tuple[Array, Array, Array]:
-        """Of each support, (N, 2, 2): the offset of its centre from m, its x axis, and its half sizes."""
+        """The first three are (N, soles, 2): each support's centre less m, its x axis, and its half sizes."""
         count, is_double = len(offsets), bears.all(axis=1)
         forwards = forwards / np.linalg.norm(forwards, axis=2, keepdims=True).clip(min=1e-6)
         stance, order = bears.argmax(axis=1), np.arange(count)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import pickle
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ from threadpoolctl import threadpool_limits
 from surefoot.arrays import Array
 from surefoot.cache import cached
 from surefoot.errors import PlanningError
-from surefoot.model.collision.body_shapes import body_shapes
 from surefoot.motion.clips import obstacles
 from surefoot.motion.clips.contacts import find_contacts, runs
 from surefoot.motion.clips.edges import find_pitches
@@ -23,6 +21,7 @@ from surefoot.motion.clips.reference import build_reference, eased
 from surefoot.motion.clips.support import needed_friction
 from surefoot.motion.fitting.clip_rehearsal import ClipRehearsal, Failure
 from surefoot.motion.fitting.clip_wording import changes
+from surefoot.motion.robot_key import robot_key
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.sources.fit import Fit
 from surefoot.motion.sources.plan import Plan
@@ -35,9 +34,9 @@ class _Tuning(NamedTuple):
     iterations: int = 10
     mending_iterations: int = 7
     window: int = 600  # knots that are solved at once, which bounds the memory
-    overlap: int = 60  # at a window's end, that the next solves again. The pendulum forgets over about 7
-    mends: int = 4  # rounds
-    slower: float = 1.35  # for each
+    overlap: int = 60  # at a window's end, that the next solves again. The pendulum's 1/ω is about 7 knots
+    mends: int = 4  # rounds of slowing the stretches that fail in rehearsal
+    slower: float = 1.35  # the factor on such a stretch's duration, in each round
     before: float = 0.9  # s before a failure, and after it, that are slowed
     after: float = 0.3
     around: int = 25  # knots on either side of that, that may change too
@@ -56,8 +55,7 @@ def fit_clip(scenario: Scenario, without: Collection[str] = ()) -> Fit:
     scenario.check_length(min(config.clip.end or clip.length, clip.length) - config.clip.start)
     without = sorted({*without, *["rehearsal"] * (not config.fit), *["edges"] * (not config.gains.contact.edges)})
     settings = config.clip.start, config.clip.end, config.speed, clip_friction(scenario), without, clip.fps
-    body = robot.config, robot.contacts, robot.home.tolist(), robot.effort_limits.tolist(), body_shapes(robot).capsules
-    inputs = hashlib.sha256(clip.x.tobytes() + pickle.dumps(robot.model)).digest() + repr((settings, body)).encode()
+    inputs = hashlib.sha256(clip.x.tobytes()).digest() + repr(settings).encode() + robot_key(robot)
     motion, changed = cached("clip", inputs, lambda: _Planner(scenario, clip, without).plan())
     notes = dict(zip(("reading", "frame rate"), clip.notes[::-1], strict=False))
     return Fit(clip=dataclasses.replace(motion, clip=clip), changes=notes | changed)

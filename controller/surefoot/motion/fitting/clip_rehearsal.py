@@ -11,7 +11,7 @@ from surefoot.control.controller import Controller, core_of
 from surefoot.control.output import Output
 from surefoot.model.dynamics import Dynamics
 from surefoot.motion.driver import Driver
-from surefoot.motion.fitting.wording import because
+from surefoot.motion.fitting.wording import JOINT_ROWS, because
 from surefoot.motion.source import MotionSource, References, Stance
 from surefoot.motion.sources.plan import Plan
 from surefoot.motion.sources.planned import PlannedSource
@@ -31,7 +31,6 @@ class _Tuning(NamedTuple):
 
 
 _TUNING = _Tuning()
-_JOINT_ROWS = ("torque", "position", "velocity", "collision")
 
 
 class Failure(NamedTuple):
@@ -103,11 +102,11 @@ class ClipRehearsal:
             advance(tick / self._source.table.ticks)
             error = float(np.hypot(*com.error[:2]) + abs(com.error[2]) / 2) / size
             if error > _TUNING.com_error / 2:
-                rows = [row for row in controller.active_rows() if row.partition("/")[0] in _JOINT_ROWS] or rows
+                rows = [row for row in controller.active_rows() if row.partition("/")[0] in JOINT_ROWS] or rows
             if error > _TUNING.com_error or (
                 leniency == 1 and np.abs(controller.tasks["posture"].error).max() > _TUNING.joint_error
             ):
-                cause = because(rows).rstrip(".") if rows else ""
+                cause = because(rows, otherwise="").rstrip(".")
                 return Failure(tick * PERIOD, f"the robot loses its balance{cause}")
             for name, contact in contacts.items():
                 if not contact.active:

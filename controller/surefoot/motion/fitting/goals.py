@@ -31,7 +31,7 @@ def goal_at(poses: Poses, row: int, feet: Collection[str], held: Collection[str]
 
 
 def _shares(soles: dict[str, Array], com: Array, acceleration: Array) -> dict[str, float]:
-    """Of the weight: by where the centre of pressure lies between the soles."""
+    """Each sole's share of the weight, by where the centre of pressure lies between them."""
     if len(soles) < 2:
         return dict.fromkeys(soles, 1.0)
     positions = np.array(list(soles.values()))

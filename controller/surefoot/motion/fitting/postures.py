@@ -55,7 +55,7 @@ class Goal(NamedTuple):
 
 
 class Posture(NamedTuple):
-    """By row: the Lagrange multipliers of those that hold it back, and how far it violates some."""
+    """A configuration; and by row name, the active rows' Lagrange multipliers and the soft rows' violations."""
 
     q: Array
     multipliers: dict[str, float]
@@ -71,7 +71,7 @@ class PostureSolver:
         self._data, self._rest = model.createData(), np.zeros(model.nv)
         lower, upper, home = model.lowerPositionLimit[7:], model.upperPositionLimit[7:], robot.home[7:]
         clearance = np.minimum(reserve.position, _NARROW_RANGE * (upper - lower))
-        self.lowest, self.highest = np.minimum(lower + clearance, home), np.maximum(upper - clearance, home)
+        self._lowest, self._highest = np.minimum(lower + clearance, home), np.maximum(upper - clearance, home)
         self._pairs = NearPairs(robot, CollisionGains().margin * robot.com_height)
         self._pair_rows = np.zeros((MOST_PAIRS, model.nv)), np.zeros(MOST_PAIRS)
         self._at_home = self._clearances(robot.home, {})
@@ -88,7 +88,7 @@ class PostureSolver:
             hessian[:nv, :nv] += jacobian.T @ jacobian
             matrix = np.hstack([np.reshape([row for row, _ in rows.values()], (-1, nv)), -np.diag(1 / weights)])
             least, most = (
-                bound.clip(-_LARGEST_STEP, _LARGEST_STEP) for bound in (self.lowest - q[7:], self.highest - q[7:])
+                bound.clip(-_LARGEST_STEP, _LARGEST_STEP) for bound in (self._lowest - q[7:], self._highest - q[7:])
             )
             x, _, flag, info = daqp.solve(
                 hessian,

@@ -10,6 +10,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
 from surefoot.control.output import Output
+from surefoot.motion.fitting.wording import JOINT_ROWS
 from surefoot.motion.playback import Playback
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.sources.plan import Plan
@@ -18,19 +19,18 @@ FALLEN = 100.0
 _PERIOD, _FINE_PERIOD, _LOOK = 0.005, 0.002, 0.02  # s: of the ticks, and between measurements
 _LOST = 0.08  # CoM heights of error, at which the robot is falling
 _REACHING, _CALM = 0.5, 1.0  # s and rad/s: a foot that is held back for so long, at rest, is plainly out of reach
-_WINDMILL = 30.0  # rad/s
-_RESERVE = 1.6  # on the twist of a changed motion. At the edge of the floor's grip, a rehearsal flatters it
-_JOINT_ROWS = ("torque", "position", "velocity", "collision")
+_WINDMILL = 30.0  # rad/s: a faster joint means that angular momentum keeps the robot up, and not the soles
+_RESERVE = 1.6  # on a changed motion's twist error, which a rehearsal understates near the friction limit
 _SINGLE_SUPPORT = 0.8  # body weights from which a sole bears the robot alone
 _TWISTING = 0.1  # of the greatest twist, from which its error counts
 _NO_TWIST = 0.01  # rad: a smaller one has no meaningful relative error
 
 
-class Measures(NamedTuple):
+class _Measures(NamedTuple):
     """Of a rehearsal, or the most that each may be.
 
     Attributes:
-        com_rms, com_worst: its error, in CoM heights.
+        com_rms, com_worst: the CoM's error, in CoM heights.
         twist: the RMS error of the torso's yaw, as a share of its amplitude.
         lean: the worst error of the torso's tilt, in rad.
         foot: the worst error of a free foot, in CoM heights. Only a motion as written is held to it.
@@ -50,7 +50,7 @@ class Measures(NamedTuple):
     conflicted: float
 
 
-_LIMITS = Measures(
+_LIMITS = _Measures(
     com_rms=0.010,
     com_worst=0.04,
     twist=0.095,
@@ -69,7 +69,8 @@ class Rehearsal(NamedTuple):
     """How it went.
 
     Attributes:
-        strain: up to 1 if it went well; else 1 and the measures' excesses. A fall gives over `FALLEN`: more if sooner.
+        strain: the largest ratio of a measure to its limit, if that is at most 1; else 1 + Σ max(0, ratio − 1).
+            A fall gives `FALLEN` + the seconds that were left.
         rows: the rows of joints and links that were active before any fall, longest first.
         balanced: whether the soles kept it up, and not a body that spins ever faster.
     """
@@ -98,7 +99,7 @@ def rehearse(scenario: Scenario, plan: Plan, unlimited: bool = False) -> Rehears
         measures = watch.measures(may_give_way=not changed)
         measures = measures._replace(twist=measures.twist * (_RESERVE if changed else 1.0))
         shares = np.divide(measures, _LIMITS if changed else _BEARABLE)
-        # Long ticks flatter a twist most, so a changed motion's near miss is looked at again.
+        # Long ticks understate the twist error, so a changed motion that is near its limit is played at short ones.
         if not changed or shares.max() > 1 or measures.twist < _LIMITS.twist / 2:
             break
     strain = float(min(FALLEN, min(shares.max(), 1.0) + (shares - 1).clip(min=0).sum()))
@@ -109,7 +110,7 @@ def _play(playback: Playback, unlimited: bool) -> "_Watch":
     """To the end, or until the robot falls."""
     model, period, watch = playback.robot.model, playback.controller.period, _Watch(playback)
     playback.controller.learn_grip, playback.controller.observer_rate = False, 0.0  # the model is the world here
-    for name in _JOINT_ROWS if unlimited else ():
+    for name in JOINT_ROWS if unlimited else ():
         playback.controller.limits[name].enabled = False
     q, v = playback.start, np.zeros(model.nv)
     while not (playback.done or watch.fell):
@@ -143,7 +144,7 @@ class _Watch:
             self._foot = max(self._foot, float(np.linalg.norm(controller.tasks[name].error[:3])) / robot.com_height)
         rows = controller.active_rows()
         if error < _LOST / 5:  # later, whatever is active may be an effect
-            self._rows.update(row for row in rows if row.partition("/")[0] in _JOINT_ROWS)
+            self._rows.update(row for row in rows if row.partition("/")[0] in JOINT_ROWS)
         alone = [name for name in robot.contacts if output.wrenches[name][2] > _SINGLE_SUPPORT * robot.weight]
         edges = tuple(f"{name}/cone/{row}" for name in alone for row in ("roll", "pitch"))
         now = {
@@ -160,7 +161,7 @@ class _Watch:
     def rows(self) -> list[str]:
         return [row for row, _ in self._rows.most_common()]
 
-    def measures(self, may_give_way: bool) -> Measures:
+    def measures(self, may_give_way: bool) -> _Measures:
         """The body is not held to its posture while it serves a hand or, if it `may_give_way`, a far foot."""
         errors, turns, twist_errors, leans = np.transpose(self._samples)
         seconds = dict(self._seconds)
@@ -169,7 +170,7 @@ class _Watch:
         posture = _twist_error(turns, twist_errors), leans.max(), self._foot, looks / len(errors)
         gives_way = reaching or self._limbs - self.playback.robot.contacts.keys()
         twist, lean, foot, at_range = (0, 0, 0, 0) if gives_way else posture
-        return Measures(float(np.sqrt(np.mean(errors**2))), errors.max(), twist, lean, foot, at_range, **seconds)
+        return _Measures(float(np.sqrt(np.mean(errors**2))), errors.max(), twist, lean, foot, at_range, **seconds)
 
 
 def _twist_error(wanted: Array, errors: Array) -> float:

@@ -1,7 +1,6 @@
 """The order in which a motion is changed: the usable support, then postures, and only then amplitudes."""
 
 import dataclasses
-import pickle
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from surefoot.arrays import Array
 from surefoot.cache import cached
 from surefoot.errors import PlanningError
-from surefoot.model.collision.body_shapes import body_shapes
 from surefoot.model.support import missing_ankle_joint, usable_support
 from surefoot.motion.fitting.clip import fit_clip
 from surefoot.motion.fitting.path import fit_path
@@ -17,6 +15,7 @@ from surefoot.motion.fitting.postures import Posture, Reserve
 from surefoot.motion.fitting.rehearsal import FALLEN, Rehearsal, rehearse
 from surefoot.motion.fitting.timeline import fit_timeline
 from surefoot.motion.fitting.wording import because, support_change
+from surefoot.motion.robot_key import robot_key
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.sources.fit import AMPLITUDES, Fit
 from surefoot.motion.sources.parts import Parts
@@ -25,7 +24,7 @@ from surefoot.motion.sources.plan import Plan
 _RESERVES = Reserve(torque=0.7, position=0.1), Reserve(torque=0.85, position=0.05)
 _ROUNDS, _BISECTIONS = 4, 2
 _NEARLY = 1.5  # the strain up to which a fit is taken, for a motion that stays up as written
-_VIOLATED = 0.1  # of a torque limit, or of the CoM's height
+_VIOLATED = 0.1  # of a torque limit, or of the CoM's height: a posture's violation from which its row is blamed
 _CONTORTED = 0.17  # rad of pitch, beyond which less reserve is tried for a posture nearer the written one
 _HELPS = 0.95  # a change must leave no more than this share of the strain
 _UNTIMEABLE = Rehearsal(1e6, [])
@@ -44,9 +43,8 @@ def fitted_plan(scenario: Scenario, floor: Array | None = None) -> Plan:
     scenario_to_fit = dataclasses.replace(scenario, config=config.model_copy(update={"speed": min(config.speed, 1.0)}))
     floor = scenario.floor if floor is None else floor
     world = config.world.believed_friction, config.world.loads, bool(config.world.blocks), floor.tolist()
-    body = robot.config, robot.contacts, robot.home.tolist(), robot.effort_limits.tolist(), body_shapes(robot).capsules
-    inputs = repr((scenario_to_fit.config.model_dump(include=_MOTION_KEYS), world, body))
-    fit = cached("fit", inputs.encode() + pickle.dumps(robot.model), lambda: _Search(scenario_to_fit, floor).best())
+    inputs = repr((scenario_to_fit.config.model_dump(include=_MOTION_KEYS), world))
+    fit = cached("fit", inputs.encode() + robot_key(robot), lambda: _Search(scenario_to_fit, floor).best())
     try:
         return Plan(scenario, floor, fit)
     except PlanningError as error:
@@ -179,4 +177,4 @@ def _obstacle(first: _Trial, best: _Trial) -> str:
     """Names the joint that the best postures still overload, or else the one that gave out as written."""
     violations = [(by, row) for posture in best.postures for row, by in posture.violations.items() if by > _VIOLATED]
     rows = [row for _, row in sorted(violations, reverse=True)] or first.rehearsal.rows or best.rehearsal.rows
-    return f"This robot cannot do the motion{because(rows) if rows else ' within the limits of its joints.'}"
+    return f"This robot cannot do the motion{because(rows, otherwise=' within the limits of its joints.')}"

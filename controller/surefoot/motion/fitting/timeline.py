@@ -57,7 +57,7 @@ def fit_timeline(plan: Plan, speed: float, reserve: Reserve) -> tuple[Fit, list[
 
 
 def _time_from(times: Array, marked: list[bool]) -> Array:
-    """To the nearest marked time, less two intervals, in which a spline's ripple dies out."""
+    """The time to the nearest marked one, in s, less two intervals in which a spline's ripple dies out."""
     marks = np.concatenate([[-np.inf], times[marked], [np.inf]])
     after = np.searchsorted(marks, times)
     return np.minimum(marks[after] - times, times - marks[after - 1]) - 2 * times[1]

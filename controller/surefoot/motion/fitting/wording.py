@@ -16,16 +16,17 @@ _CAUSES = {
     "velocity": "the speed of",
     "collision": "the room between",
 }
+JOINT_ROWS = tuple(_CAUSES)  # the kinds of constraint row that are the body's own limits, and not the ground's
 _NOTICEABLE_TURN, _NOTICEABLE_SHIFT = np.radians(2), 0.004  # rad, and CoM heights
 
 
-def because(rows: Iterable[str]) -> str:
-    """The end of a sentence, for the first two different causes among the rows' names."""
+def because(rows: Iterable[str], otherwise: str = ", so that the body can follow.") -> str:
+    """The end of a sentence, for the first two different causes among the rows' names; `otherwise` if there is none."""
     causes = list(dict.fromkeys(map(_cause, rows)))[:2]
     if len(causes) == 2 and causes[0][0] == causes[1][0] != _CAUSES["collision"]:
         causes = [(causes[0][0], f"{causes[0][1]} and {causes[1][1]}")]
     words = " and ".join(" ".join(cause) for cause in causes)
-    return f", because of {words}." if causes else ", so that the body can follow."
+    return f", because of {words}." if causes else otherwise
 
 
 def _cause(row: str) -> tuple[str, str]:
@@ -41,7 +42,7 @@ def support_change(name: str, robot: Robot, support: Support) -> str:
 
 
 class Changes:
-    """For postures that were fitted."""
+    """Describes how fitted postures differ from the written ones, and which limits made them."""
 
     def __init__(self, robot: Robot, postures: list[Posture]) -> None:
         self._robot, self._postures = robot, postures

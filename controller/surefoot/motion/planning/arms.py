@@ -30,8 +30,7 @@ def swing_map(dynamics: Dynamics, hand: str) -> Array:
         length = max(float(np.linalg.norm(reach)), _SHORTEST_ARM * robot.com_height)
         jacobian = np.vstack([frame.jacobian[:3, columns] / length, _ROTATION_WEIGHT * frame.jacobian[3:, columns]])
         wanted = np.vstack([-pin.skew(reach) / length, _ROTATION_WEIGHT * np.eye(3)])
-        damping = np.diag(
-            _SHOULDER_COST * _COST_GROWTH ** np.arange(len(columns)).clip(max=5)
-        )  # the shoulder moves first
+        # The shoulder is damped least, so it moves first.
+        damping = np.diag(_SHOULDER_COST * _COST_GROWTH ** np.arange(len(columns)).clip(max=5))
         swing[columns - 6] = np.linalg.solve(jacobian.T @ jacobian + damping, jacobian.T @ wanted)
     return swing

@@ -13,14 +13,11 @@ _SAMPLES = 90
 
 def knee(robot: Robot, sole: str) -> tuple[int, float]:
     """The leg's joint that most changes its length, by index in `robot.joint_names`; and its angle when straight."""
-    model, data, other = (
-        robot.model,
-        robot.model.createData(),
-        robot.description.chain(robot.description.locate(robot.roles["pelvis"])[0]),
-    )
+    model, data = robot.model, robot.model.createData()
+    to_pelvis = robot.description.chain(robot.description.locate(robot.roles["pelvis"])[0])
     leg = [
         robot.joint_names.index(joint.name)
-        for joint in robot.description.chain(robot.contacts[sole].link)[len(other) :]
+        for joint in robot.description.chain(robot.contacts[sole].link)[len(to_pelvis) :]
     ]
 
     def length(joint: int, angle: float) -> float:

@@ -45,7 +45,7 @@ def why_cannot_walk(robot: Robot, may_adapt: bool = True) -> str | None:
 
 
 def hip_height(length: float, away: float) -> float:
-    """Of a hip above its ankle, which is `away` to the side. It stays well above, however far that is."""
+    """A hip's height above an ankle that is `away` from it horizontally: √(length² − away²), bounded below."""
     return math.sqrt(max(length**2 - away**2, _TUNING.least_hip_height * length**2))
 
 
@@ -57,12 +57,12 @@ class Legs:
         centres: of the usable supports, in the soles' frames.
         splays: each sole's yaw at `robot.home`.
         may_roll: whether both soles can stand on their heels and toes.
-        has_line_feet: whether a sole cannot roll. The support then has no width.
+        has_line_feet: whether a sole has no ankle roll. The support then has no width.
         hips: the index in the model of the joint above each knee that most swings the foot forward.
         ankles, ankle_height: from the support's centre to the joint below the knee that most pitches the sole.
         leg_length: from that hip to that ankle, at the most.
         hip_rise, straight_length: from that ankle to that hip, at `robot.home` and with a straight knee.
-        hip_ahead: of the support's centre, at `robot.home`.
+        hip_ahead: how far that hip is ahead of the support's centre, at `robot.home`.
         ankle_room: how far the shank can lean back and forward from `robot.home`, in rad.
         max_lowering: of the body, before the ankles or the knees run out of range.
         support: the usable support's half length + i × its half width.

@@ -5,7 +5,7 @@ import math
 
 from surefoot.motion.planning.legs import Legs, hip_height
 
-MAX_TOE_OFF, MAX_HEEL_STRIKE = 0.45, 0.2  # rad
+_MAX_TOE_OFF, _MAX_HEEL_STRIKE = 0.45, 0.2  # rad
 _LEAST_PITCH = 0.05  # rad, that is worth the grip and the support that an edge costs
 _ANKLE_RESERVE = 0.15  # rad of its range, from which the ankle is spared: the limit brakes it before the end
 
@@ -16,10 +16,10 @@ def needed_pitch(legs: Legs, ahead: float, above: float, edge: float, most: floa
     Args:
         ahead, above: from the support's centre to the hip, in m.
         edge: from there to the toe, or to the heel, which is negative. The pitch has its sign.
-        most: that it may be in size.
+        most: the largest size of pitch that is allowed, in rad.
     """
     is_toe, pitch = edge > 0, 0.0
-    while abs(pitch) + _LEAST_PITCH <= min(most, MAX_TOE_OFF if is_toe else MAX_HEEL_STRIKE):
+    while abs(pitch) + _LEAST_PITCH <= min(most, _MAX_TOE_OFF if is_toe else _MAX_HEEL_STRIKE):
         # From the edge, as forward + i × up.
         ankle = complex(legs.ankles[0].real - edge, legs.ankle_height) * cmath.rect(1, -pitch)
         leg = complex(ahead - edge, above) - ankle

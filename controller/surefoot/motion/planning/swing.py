@@ -31,7 +31,7 @@ _TUNING = _Tuning()
 class SwingShape(NamedTuple):
     """In shares of the swing: it travels from `departs` to `arrives`, and is highest from `risen` to `descends`.
 
-    `early_share` is of the descent: its last part, in which a touch is a landing.
+    `early_share` is the last part of the descent, as a share of it, in which a touch counts as the landing.
     """
 
     departs: float

@@ -20,13 +20,13 @@ from surefoot.motion.scenario import Scenario
 from surefoot.motion.sources.fit import AS_WRITTEN, Fit
 
 Phases: TypeAlias = Sequence[tuple[float, Collection[str]]]  # from each time on, the contacts that hold
-ARMS = {"left_arm": "left_hand", "right_arm": "right_hand"}
+_ARMS = {"left_arm": "left_hand", "right_arm": "right_hand"}
 _LIMB_KEYS = ("xyz", "rpy_deg", "absolute")
 _KEYS = {
     "com": ("xyz", "sole", "over"),
     "posture": ("joints", "absolute"),
-    **dict.fromkeys(("pelvis", "torso", *ARMS), ("rpy_deg",)),
-    **dict.fromkeys(ARMS.values(), _LIMB_KEYS),
+    **dict.fromkeys(("pelvis", "torso", *_ARMS), ("rpy_deg",)),
+    **dict.fromkeys(_ARMS.values(), _LIMB_KEYS),
 }
 
 
@@ -86,15 +86,19 @@ class Parts:
         self.centring: Array = np.mean(shifts, axis=0) * [1, 1, 0]
         self._keys = _KEYS | dict.fromkeys(robot.contacts | robot.pads, _LIMB_KEYS)
         dynamics = Dynamics(robot)
-        self._swings = {arm: swing_map(dynamics, hand) for arm, hand in ARMS.items() if hand in robot.roles}
+        self._swings = {arm: swing_map(dynamics, hand) for arm, hand in _ARMS.items() if hand in robot.roles}
 
     def has(self, part: str) -> bool:
         """Whether this robot has the part. The pelvis stands in for a torso."""
         return part in ("com", "posture", "torso", *self.start_poses, *self._swings)
 
     def centre(self, sole: str) -> Array:
-        """Of a sole's support, at the start, in the world."""
+        """The centre of a sole's support at the start, in the world, in m."""
         return self.start_poses[sole].act(np.array([*self.supports[sole][:2], 0.0]))
+
+    def shift_over(self, soles: Sequence[str]) -> Array:
+        """The CoM's displacement that puts it over the middle of these soles' supports, in m. Only x and y apply."""
+        return np.mean([self.centre(name) for name in soles], axis=0) - self.start_com - self.centring
 
     def check(self, path: KeyPath, part: str) -> None:
         self.scenario.document.require(path, part, self._keys, "part")
@@ -121,8 +125,7 @@ class Parts:
         if isinstance(offset, Placement) and offset.over:
             for index, name in enumerate(offset.over):
                 document.require((*path, "over", index), name, robot.contacts, "sole")
-            middle = np.mean([self.centre(name) for name in offset.over], axis=0)
-            shift[:2] += (middle - self.start_com - self.centring)[:2]
+            shift[:2] += self.shift_over(offset.over)[:2]
         if isinstance(offset, Placement) and offset.absolute and self.has(part):
             start = self.start_poses[part]
             shift = shift - start.translation if offset.xyz else shift

@@ -105,12 +105,10 @@ class Plan:
 
     def _sole_ys(self, times: Array) -> Array:
         """(times, soles), at speed 1: the y of the CoM's vector that is over each sole; NaN while that is free."""
-        parts, starts = self._parts, [time * self._speed for time, _ in self.phases]
+        starts = [time * self._speed for time, _ in self.phases]
         phases, columns = np.searchsorted(starts, times, side="right") - 1, []
         for name in self.robot.contacts:
             moved = self.curves[name](times)[:, 1] if name in self.curves else 0.0
             is_held = np.array([name in held for _, held in self.phases])[phases]
-            columns.append(
-                np.where(is_held, (parts.centre(name) - parts.start_com - parts.centring)[1] + moved, np.nan)
-            )
+            columns.append(np.where(is_held, self._parts.shift_over([name])[1] + moved, np.nan))
         return np.column_stack(columns)

@@ -56,7 +56,7 @@ class PlannedSource(MotionSource):
 
 
 def _stances(phases: Phases, name: str, like: Stance) -> list[Stance]:
-    """One contact's. The last never ends, or never begins."""
+    """One contact's stances, with the other fields of `like`. The last never ends, or never begins."""
     switches: list[float] = []
     for time, contacts in phases:
         if (name in contacts) != len(switches) % 2:
@@ -102,7 +102,7 @@ class TargetTable:
         return self._rows(np.arange(first - 1, min(first + count, self.ticks) + 1, dtype=np.float64) * self._period)
 
     def _rows(self, times: Array) -> Array:
-        """For all but the first and last time. Rates are central differences: what can be placed can be tracked."""
+        """A row for each time but the first and last. Velocities and accelerations are central differences."""
         poses, step = self._plan.poses(times), self._period
 
         def rates(differences: Array) -> list[Array]:

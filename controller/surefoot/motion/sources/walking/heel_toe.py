@@ -35,7 +35,7 @@ _TUNING = _Tuning()
 
 
 def pitch_in_stride(legs: Legs, body: Body, step: Step, own: Foothold, other: Foothold, edge: float) -> float:
-    """That a foot needs at the far end of a double support, and that there is time for, in rad.
+    """The sole's pitch that a foot needs at toe-off or heel strike, as far as there is time to roll it, in rad.
 
     `edge` is from its support's centre to its toe, or to its heel, which is negative.
     """
@@ -51,11 +51,11 @@ def pitch_in_stride(legs: Legs, body: Body, step: Step, own: Foothold, other: Fo
 
 
 class SoleRoll:
-    """One foot's. Call `advance` on each tick while it `is_busy`.
+    """One foot's toe-off or heel strike. Call `advance` on each tick while it `is_busy`.
 
     Attributes:
         toe, heel: from the support's centre to each, forward.
-        area: that bears now; None for the whole sole.
+        area: the part of the sole that bears now; None for the whole sole.
     """
 
     def __init__(self, index: int, sole: Sole, legs: Legs, walk: Walk) -> None:
@@ -83,8 +83,9 @@ class SoleRoll:
 
     def release(self) -> None:
         """Be flat, or free."""
-        self._end, self._length, self._length_rate = 0, 1.0, 0.0  # 1 for the toe; and the share of the sole that bears
-        self._set_foot(pivot=0.0)
+        # `_end` is 1 for the toe, −1 for the heel and else 0. `_length` is the share of the sole's length that bears.
+        self._end, self._length, self._length_rate = 0, 1.0, 0.0
+        self._foot["pivot"] = 0.0
         self._update_area()
 
     def start_toe_off(self, pitch: float, duration: float) -> None:
@@ -95,7 +96,7 @@ class SoleRoll:
     def land_on_heel(self, pitch: float, duration: float) -> None:
         self._end, self._length = -1, 0.0
         self._roll[:] = Swing(pitch=pitch).array
-        self._set_foot(pivot=self.heel)
+        self._foot["pivot"] = self.heel
         self.flatten(duration)
         self._update_area()
 
@@ -130,22 +131,19 @@ class SoleRoll:
         if self._length == 1:
             self.release()
             return
-        self._set_foot(pivot=0.0 if self._length else self._edge())
+        self._foot["pivot"] = 0.0 if self._length else self._edge()
         self._update_area()
         if not self._length:
             roll_sole.unchecked(self._walk, self._index)
 
     def _postpone_toe_off(self, period: float) -> None:
-        """The heel then rises no faster, and so less far."""
+        """Wait one period. The heel's rise shrinks with the time left, so that it is no faster."""
         remaining = float(self._roll["remaining"][0])
         self._roll["landing_pitch"] *= max(0.0, 1 - period / remaining)
         self._roll["remaining"] = max(remaining - period, period)
 
     def _edge(self) -> float:
         return self.toe if self._end > 0 else self.heel
-
-    def _set_foot(self, pivot: float) -> None:
-        self._foot["pivot"] = pivot
 
     def _update_area(self) -> None:
         self.area = self._area_at(self._end, self._length) if self._end or self._is_line else None

@@ -22,7 +22,7 @@ class _Tuning(NamedTuple):
     # A minimum-jerk move of length d that takes 0.8 of a swing T peaks at this × d / T².
     peak_acceleration: float = 9.0
     uncancelled_yaw: float = 0.5  # of the yaw torque that a swinging leg needs. The arms and the trunk take the rest
-    slowings: tuple[float, ...] = (1.0, 1.3, 1.7, 2.2, 3.0, 4.0)  # of the single support; squared, of the double
+    slowings: tuple[float, ...] = (1.0, 1.3, 1.7, 2.2, 3.0, 4.0)  # factors on single support; squared, on double
 
 
 _TUNING = _Tuning()
@@ -55,7 +55,7 @@ def checked_velocity(forward: float, left: float, turn: float, owner: str) -> Ve
 
 
 class Displacement(NamedTuple):
-    """In m and rad, likewise."""
+    """In m and rad, along the robot's own heading."""
 
     forward: float = 0.0
     left: float = 0.0
@@ -90,7 +90,7 @@ class TopSpeeds(NamedTuple):
 
 
 def within_reach(legs: Legs, gait: Gait, stride_share: float = _TUNING.stride_share) -> TopSpeeds:
-    """By the lengths of the steps alone. Sideways and round, one foot leads for both."""
+    """The top speeds by the steps' lengths alone. Sideways and in a turn, only every second step advances."""
     duration = gait.single_support + gait.double_support
     steps = (
         stride_share * legs.max_stride,
@@ -109,7 +109,7 @@ def own_pace(gait: Gait, tops: TopSpeeds, wanted: Velocity) -> Pace:
 
 
 def _excess(tops: TopSpeeds, wanted: Velocity) -> tuple[float, str]:
-    """How many times the most that can be done it is, and the limit of its hardest part."""
+    """The ratio of `wanted` to the top speed in its direction, and what limits its most demanding component."""
     limits = tops.forward if wanted.forward > 0 else tops.backward, tops.sideways, tops.turn
     uses = ahead, sideways, turn = [abs(part) / max(top.speed, 1e-9) for part, top in zip(wanted, limits, strict=True)]
     turning = (ahead**3 + turn**3) ** (1 / 3)  # these two share less than the strides do

@@ -39,10 +39,10 @@ _TUNING = _Tuning()
 
 
 class PartialFoothold:
-    """One foot's. It writes that foot's `bearing` and `bearing_centre`.
+    """Estimates the part of one sole that bears. It writes that foot's `bearing` and `bearing_centre`.
 
     Attributes:
-        area: that bears; None for all of it.
+        area: that part; None for the whole sole.
     """
 
     def __init__(self, index: int, sole: Sole, legs: Legs, walk: Walk) -> None:
@@ -61,7 +61,7 @@ class PartialFoothold:
         self._bear_on(None)
 
     def watch(self, frame: FrameTerms, is_rough: bool) -> None:
-        """From its touchdown on."""
+        """Start to watch the sole for tipping. Call it at touchdown."""
         self._tipped, self._pose = _TUNING.tipped_if_rough if is_rough else _TUNING.tipped, _height_and_tilts(frame)
 
     def follow(self, frame: FrameTerms) -> bool:
@@ -82,7 +82,7 @@ class PartialFoothold:
         return True
 
     def _crop(self, normal: Array, offset: float) -> None:
-        """To where normal · s ≤ offset. The corner that is beyond moves along the normal."""
+        """Crop the area to normal · s ≤ offset. The corner that is beyond moves along the normal."""
         excess = max(0.0, normal @ self._centre + np.abs(normal) @ self._half - offset)
         cut = np.minimum(np.abs(normal) * excess / (normal @ normal) / 2, self._half - _TUNING.least_half_size)
         self._centre, self._half = self._centre - np.sign(normal) * cut, self._half - cut

@@ -25,11 +25,11 @@ from surefoot.motion.sources.walking.support import USABLE_SHARE, direction, nea
 class _Tuning(NamedTuple):
     """Lengths are in CoM heights."""
 
-    commit_time: float = 0.04  # s before the foot is over its landing, from which that stands: it could not follow
+    commit_time: float = 0.04  # s of travel left, from which the landing is fixed: the foot could not follow
     descent_factor: float = 12.0  # descending by z takes √(this × z / acceleration): twice what minimum jerk needs
     max_lead: float = 0.03  # of the swing's trajectory on the real foot, so that a slow leg is planned for as it is
     bang_bang_shift: float = 0.06  # a landing that is moved by more is reached bang-bang
-    catch_up_time: float = 0.08  # in 1/ω: in which such a foot is to come down to its trajectory
+    catch_up_time: float = 0.08  # in 1/ω: the time for such a foot to come down to its trajectory
     least_trip_speed: float = 0.05  # in ω × CoM heights, of the swing's trajectory
     stopped_share: float = 0.25  # of that speed, under which the foot is stopped
     trip_lead: float = 0.012  # that the trajectory must have gained on it, so that a late drive is no trip

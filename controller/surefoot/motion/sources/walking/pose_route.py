@@ -14,7 +14,7 @@ class _Tuning(NamedTuple):
     """Lengths are in CoM heights, and angles in rad."""
 
     cruise: float = 0.15  # in ω × CoM heights: a speed from which it can stop in two steps
-    closing_steps: float = 2.5  # in which the velocity would close what is left
+    closing_steps: float = 2.5  # the velocity is the remaining gap over the time of so many steps
     far: float = 0.6  # beyond which it faces where it goes, since it walks best forward
     near: float = 0.08  # within which the feet step onto their places
     near_heading: float = 0.15

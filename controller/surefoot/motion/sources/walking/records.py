@@ -35,7 +35,7 @@ class Foot(Record):
     yaw: float
     velocity: complex
     impact: complex  # what the last moments have added to that velocity, beyond what the QP planned
-    pivot: float  # from that to the edge on which it rolls, forward. Zero while it is flat or free
+    pivot: float  # from `position` to the edge on which it rolls, forward. Zero while it is flat or free
     # The box that bears, in the sole's axes: its centre from the support's, and its half sizes.
     bearing_centre: complex
     bearing: complex

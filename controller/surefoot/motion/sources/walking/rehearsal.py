@@ -1,7 +1,6 @@
 """Choosing a walk's height and top speeds, by trying them on the model alone, on a perfect floor."""
 
 import math
-import pickle
 from collections import Counter
 from typing import NamedTuple
 
@@ -12,10 +11,10 @@ from surefoot.cache import cached
 from surefoot.config.gains_schema import ContactGains, Gains
 from surefoot.control.controller import Controller, core_of
 from surefoot.control.standard import retune
-from surefoot.model.collision.body_shapes import body_shapes
 from surefoot.model.robot import Robot
 from surefoot.motion.driver import Driver
 from surefoot.motion.planning.legs import Legs
+from surefoot.motion.robot_key import robot_key
 from surefoot.motion.sources.walking.gait import Gait
 from surefoot.motion.sources.walking.pace import TopSpeed, TopSpeeds, Velocity, within_reach
 from surefoot.motion.sources.walking.routes import VelocityRoute
@@ -52,8 +51,7 @@ class Ability(NamedTuple):
 
 def rehearsed(robot: Robot, legs: Legs, gait: Gait, edges: bool, may_crouch: bool = True) -> Ability:
     """With the default gains, so that the result is the body's. It takes a few seconds, once for each robot."""
-    body = robot.config, robot.contacts, robot.home.tolist(), robot.effort_limits.tolist(), body_shapes(robot).capsules
-    inputs = repr((body, gait, edges, may_crouch)).encode() + pickle.dumps(robot.model)
+    inputs = repr((gait, edges, may_crouch)).encode() + robot_key(robot)
     return cached("walk", inputs, lambda: _Rehearsal(robot, legs, edges).best(gait, may_crouch))
 
 

@@ -20,12 +20,12 @@ class _Tuning(NamedTuple):
     sideways_change: float = 0.03  # likewise. A sole is narrower than it is long
     turn_change: float = 0.1  # in ω
     turn_lead: float = 0.4  # by which a foot that turns out does more than its half: legs have less room to turn in
-    mean_share: float = 0.25  # of each step, in the means by which the strides are sized
-    most_shortfall: float = 0.04  # CoM heights by which a step counts as short or long: more is a shove's doing
-    most_tempo: float = 0.3  # by which a swing counts as longer or shorter, likewise
+    mean_share: float = 0.25  # each step's weight in the running means of the shortfall and the tempo
+    most_shortfall: float = 0.04  # CoM heights of landing error, beyond which it is a push's and is not counted
+    most_tempo: float = 0.3  # the most that a swing's relative error of duration counts for
     side_by_side: float = 0.06  # CoM heights from a standing stance, within which no step is taken to mend it
     parallel: float = 0.15  # rad, likewise
-    closing_steps: int = 2  # in place, after which each widens both bounds: a biased robot may never get within them
+    closing_steps: int = 2  # steps in place, after which each widens both bounds: a bias may keep the feet out
     return_step: float = 0.06  # CoM heights by which each step closes the gap to the listed footsteps, after a push
 
 
@@ -34,7 +34,7 @@ _TUNING = _Tuning()
 
 class Route(Protocol):
     def next_steps(self, feet: Sequence[Foothold], slope: complex, forced_foot: int | None) -> list[Step]:
-        """A few; none to stand. `slope` is the floor's gradient, and `forced_foot` one that must go first."""
+        """The next few steps, or none to stand. `slope` is the floor's gradient; `forced_foot` must go first."""
 
     def begin(self, step: Step) -> None:
         """The first of those steps has lifted off."""
@@ -43,8 +43,8 @@ class Route(Protocol):
         """It has landed, after so many seconds."""
 
 
-def beside(legs: Legs, stance: Foothold, foot: int, move: Displacement) -> tuple[complex, float]:
-    """The position and yaw of a step that moves the body by `move`. Sideways, one foot leads for both."""
+def _beside(legs: Legs, stance: Foothold, foot: int, move: Displacement) -> tuple[complex, float]:
+    """The position and yaw of a step that moves the body by `move`. Sideways, only the leading foot moves out."""
     side, toe_out = legs.sides[foot], (1 + _TUNING.turn_lead) * move.turn
     half_stance = side * 0.5j * max(legs.stance_width, legs.min_width(toe_out))
     left = 2 * move.left if move.left * side > 0 else 0.0
@@ -56,7 +56,7 @@ def beside(legs: Legs, stance: Foothold, foot: int, move: Displacement) -> tuple
 def _can_stand(legs: Legs, feet: Sequence[Foothold], tries: int, like: Sequence[Foothold] | None = None) -> bool:
     """Whether the feet are side by side, or stand to each other as those of `like` do, after `tries` steps in place."""
     leeway = max(1.0, tries / _TUNING.closing_steps)
-    position, yaw = beside(legs, feet[0], 1, Displacement())
+    position, yaw = _beside(legs, feet[0], 1, Displacement())
     if like:
         position, yaw = feet[0].position + like[1].position - like[0].position, feet[0].yaw + like[1].yaw - like[0].yaw
     is_near = abs(feet[1].position - position) < leeway * _TUNING.side_by_side * legs.com_height
@@ -134,7 +134,7 @@ class VelocityRoute:
             move = velocity.over(self._tempo * pace.single_support + double_support)
             extra = any(move) * self._shortfall
             move = move._replace(forward=move.forward + extra.real, left=move.left + extra.imag)
-            position, yaw = beside(legs, stance, foot, move)
+            position, yaw = _beside(legs, stance, foot, move)
             # The ground is taken to be as where a foot last landed. That is this one, if it must step twice.
             felt = placed[foot] if index == 0 and foot == self._last_foot else stance
             placed[foot] = Foothold(position, felt.height + planar_dot(position - felt.position, slope), yaw)

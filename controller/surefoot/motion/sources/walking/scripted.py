@@ -36,13 +36,13 @@ def commands(scenario: Scenario) -> list[tuple[float, Velocity]]:
 
 
 def scaled_velocity(scenario: Scenario, written: VelocityConfig) -> Velocity:
-    """Equally hard for a robot of any size."""
+    """At the same Froude number for a robot of any size: speeds × √scale, and the turn rate / √scale."""
     root = math.sqrt(scenario.scale)
     return Velocity(root * written.forward, root * written.left, written.turn / root).scaled(scenario.config.speed)
 
 
 def _trunk_script(scenario: Scenario, plan: Plan) -> Array:
-    """Each row is the CoM's rise, and the angles of the pelvis and the torso. With no such `motion`, there is none."""
+    """Each row is the CoM's rise, and the angles of the pelvis and the torso. Empty if `motion` has none of them."""
     curves = plan.curves | (
         {"pelvis": plan.curves["torso"]} if "torso" in plan.curves.keys() - scenario.robot.roles else {}
     )

@@ -17,7 +17,7 @@ _TUNING = _Tuning()
 
 
 def gradient_under(rotation: Array, is_line_foot: bool) -> complex:
-    """A sole so turned. A line foot tells nothing across itself."""
+    """The gradient under a sole with this rotation. A line foot gives only the part along its length."""
     if is_line_foot:
         x, y, z = rotation[:, 0].tolist()
         return complex(x, y) * z / max(x**2 + y**2, _TUNING.least_normal_z**2)

@@ -113,7 +113,7 @@ class WalkingSource(MotionSource):
         return [Foothold(*fields[:3]) for fields in np.asarray(self._walk.feet).tolist()]
 
     def _bearing_footholds(self) -> list[Foothold]:
-        """Each moved to the centre of the part that bears."""
+        """The footholds, each moved to the centre of the part that bears."""
         feet = zip(self.footholds(), np.asarray(self._walk.feet)["bearing_centre"].tolist(), strict=True)
         return [foot._replace(position=foot.position + centre * cmath.rect(1, foot.yaw)) for foot, centre in feet]
 
@@ -175,13 +175,13 @@ class WalkingSource(MotionSource):
         return References(targets | rolling if rolling else targets, self._schedule, stepping=True)
 
     def _look_around(self) -> None:
-        """What need not be done on every tick."""
+        """Update the lean and the trunk, which need not be done on every tick."""
         self._body.lean = self._lean.update(self._since_look)
         self.trunk.advance(self._since_look)
         self._since_look = 0.0
 
     def _roll_soles(self) -> dict[str, Array]:
-        """Returns the targets of those that are on an edge."""
+        """Advance the soles' rolls. Returns the targets of those that are on an edge."""
         core, targets = self._core, dict[str, Array]()
         for name, roll, target in zip(self._legs.names, self._rolls, self._foot_targets, strict=True):
             if roll.is_busy:

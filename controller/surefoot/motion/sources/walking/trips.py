@@ -37,7 +37,7 @@ class Trips:
         return self._high_steps > 0
 
     def shape(self, swing: Swing) -> None:
-        """Of a swing that is about to begin."""
+        """Make a swing that is about to begin higher and steeper, if the ground is rough."""
         self._retries = 0
         if self._high_steps:
             swing.clearance = max(swing.clearance, _TUNING.rough_clearance * self._legs.com_height)
