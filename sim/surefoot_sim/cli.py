@@ -12,11 +12,10 @@ from pathlib import Path
 from surefoot.deploy import arguments as deploy_arguments
 from surefoot.errors import SurefootError
 
-BAD_INPUT, INTERRUPTED = 2, 130
-_OBJECTS_PER_COLLECTION = (
-    100_000  # Imports and compiling make millions, and the default of 700 costs a tenth of their time
-)
-_REAL_TIME = ("deploy", "emulate")  # commands that need short collections more than few
+_BAD_INPUT, INTERRUPTED = 2, 130
+# Imports and compilation allocate millions of objects. At Python's default of 700, collecting adds about a tenth.
+_OBJECTS_PER_COLLECTION = 100_000
+_REAL_TIME = ("deploy", "emulate")  # these keep the default threshold, for short garbage-collection pauses
 
 
 def _add_scenario_options(parser: argparse.ArgumentParser, out_help: str) -> None:
@@ -209,4 +208,4 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         return int(importlib.import_module(f"surefoot_sim.commands.{arguments.command}").main(arguments))
     except (SurefootError, OSError) as error:
         print(f"surefoot {arguments.command}: error: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return _BAD_INPUT

@@ -146,7 +146,7 @@ class DaskWorkers:
             raise WorkersLostError(f"{self._label}: the scheduler has gone away.")
 
     def _require_workers(self) -> None:
-        """The first may take any time to come. After that, one that is restarted has a little."""
+        """Wait without limit for the first worker. After that, raise if there has been none for `_PATIENCE`."""
         self._require_scheduler()
         if self._ask(self._client.nthreads, callback_timeout=_PATIENCE):
             self._last_worker = time.monotonic()

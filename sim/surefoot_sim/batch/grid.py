@@ -13,7 +13,7 @@ from surefoot.config.yaml_writer import inline_yaml
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.sources.plan import Plan
 
-MAX_VARIANTS = 10_000
+_MAX_VARIANTS = 10_000
 
 
 @dataclass
@@ -42,8 +42,8 @@ def variants(name: str, settings: Sequence[Setting], axes: Sequence[Sequence[Set
     keys = [axis[0].key for axis in axes]
     if len(set(keys)) < len(keys):
         raise ConfigError("--vary: a key is varied twice. Give all its values in one --vary.")
-    if math.prod(map(len, axes)) > MAX_VARIANTS:
-        raise ConfigError(f"--vary: the grid has more than the limit of {MAX_VARIANTS:,} runs. Split it.")
+    if math.prod(map(len, axes)) > _MAX_VARIANTS:
+        raise ConfigError(f"--vary: the grid has more than the limit of {_MAX_VARIANTS:,} runs. Split it.")
     found = []
     for combination in itertools.product(*axes):
         scenario = Scenario.load(name, [*settings, *combination])
@@ -53,7 +53,7 @@ def variants(name: str, settings: Sequence[Setting], axes: Sequence[Sequence[Set
 
 
 def check_motion(scenario: Scenario) -> None:
-    """Raise for a mistake in it. To plan a path or a clip is much of a run's work, so that is left to the run."""
+    """Raise for a mistake in the scenario's motion. Paths and clips are slow to plan, and are left to the run."""
     if not (scenario.config.path or scenario.config.clip):
         Plan(scenario)
 

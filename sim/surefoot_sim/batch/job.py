@@ -21,7 +21,7 @@ Result: TypeAlias = dict[str, Any]  # a run's metrics; or, if it crashed, `passe
 class Job:
     """A resolved scenario, and where to write its run folder, if anywhere.
 
-    `digest` is of all else that decides its result: the robot's files and meshes, and Surefoot's own code.
+    `digest` is a hash of all else that decides its result: the robot's files and meshes, the clip, and Surefoot's code.
     """
 
     settings: dict[str, Any]
@@ -54,7 +54,7 @@ def _file_digest(path: Path) -> bytes:
 
 @functools.cache
 def _code_digest() -> bytes:
-    """The library's and the simulator's."""
+    """A hash of the library's and the simulator's source."""
     return code_digest() + b"".join(map(_file_digest, sorted(Path(__file__).parents[1].rglob("*.py"))))
 
 

@@ -14,7 +14,7 @@ from surefoot_sim.commands.printing import print_wrapped
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.diagnoses import diagnose
-from surefoot_sim.results.report.verdict import headline
+from surefoot_sim.results.report.verdict import is_repeatable, verdict_line
 from surefoot_sim.tuning.advice import effect, try_changes
 from surefoot_sim.tuning.candidates import candidates
 
@@ -23,7 +23,7 @@ def main(arguments: Namespace) -> int:
     folder = arguments.folder
     log = _repeatable_log(folder)
     metrics = measure(log)
-    print("{}: {}".format(*headline(log, metrics)), flush=True)
+    print(verdict_line(log, metrics), flush=True)
     if metrics["passed"]:
         print("There is nothing to mend. For more room on each criterion, see 'surefoot tune'.")
         return 0
@@ -56,13 +56,13 @@ def _repeatable_log(folder: Path) -> Log:
             f"{folder}: is from 'deploy', and only a simulation can be repeated. Give a folder from 'run'."
         )
     log = Log.load(folder / "log.npz")
+    if is_repeatable(log):
+        return log
     if source := log.meta.get("source"):
         raise ConfigError(
             f"{folder}: its motion came from {source}, which the folder does not hold. Vary it in Python."
         )
-    if log.meta.get("touched") or log.meta["ending"] == "interrupted":
-        raise ConfigError(
-            f"{folder}: this run was touched or interrupted, so it cannot be repeated. "
-            f"Run it to its end first: surefoot run {shlex.quote(str(folder))}"
-        )
-    return log
+    raise ConfigError(
+        f"{folder}: this run was touched or interrupted, so it cannot be repeated. "
+        f"Run it to its end first: surefoot run {shlex.quote(str(folder))}"
+    )

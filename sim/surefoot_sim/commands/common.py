@@ -22,7 +22,7 @@ from surefoot_sim.results.footage import Footage
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.tables import results_table
-from surefoot_sim.results.report.verdict import headline
+from surefoot_sim.results.report.verdict import verdict_line
 
 
 def settings_from(arguments: Namespace) -> list[Setting]:
@@ -79,5 +79,5 @@ def read_folder(folder: Path) -> Folder:
         )
     log = Log.load(folder / "log.npz")
     metrics = measure(log)
-    verdict = "{}: {}".format(*headline(log, metrics))
+    verdict = verdict_line(log, metrics)
     return Folder(log, verdict, metrics["passed"], lambda: Footage.of_run(Scenario.load(folder), log))

@@ -15,7 +15,7 @@ from surefoot_sim.commands.retime_clip import FILES, write_clip
 from surefoot_sim.results.report.retiming_plot import retiming_plot, use_by_kind
 from surefoot_sim.results.report.tables import write_csv
 
-SATURATED = 0.99
+_SATURATED = 0.99
 
 
 def main(arguments: Namespace) -> int:
@@ -33,7 +33,7 @@ def main(arguments: Namespace) -> int:
     print(f"{scenario.config.name}: {timing.s[-1] + 1:.0f} postures take {timing.duration:.3f} s.")
     print(f"Share of the {len(timing.s)} grid points at which a row is saturated:")
     uses = {"any": timing.use.max(axis=1)} | use_by_kind(timing)
-    print_table([(kind, f"{np.mean(use >= SATURATED):6.1%}") for kind, use in uses.items()])
+    print_table([(kind, f"{np.mean(use >= _SATURATED):6.1%}") for kind, use in uses.items()])
 
     out = make_folder(arguments.out, f"retime-{scenario.config.name}")
     speeds = timed.path.spline(timing.s, 1) * timing.progress(timing.time, 1)[:, None]

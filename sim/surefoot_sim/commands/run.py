@@ -17,7 +17,7 @@ from surefoot_sim.commands.printing import print_table, print_wrapped
 from surefoot_sim.results.footage import Footage
 from surefoot_sim.results.log import Log
 from surefoot_sim.results.report.diagnoses import diagnose, out_of_reach
-from surefoot_sim.results.report.verdict import headline, may_advise
+from surefoot_sim.results.report.verdict import may_advise, verdict_line
 from surefoot_sim.runner.interrupts import ctrl_c_ignored
 from surefoot_sim.runner.plotter import Plotter, start_plotter
 from surefoot_sim.runner.run_folder import claim_run_folder, write_run
@@ -59,7 +59,7 @@ def _conclude(
     with ctrl_c_ignored():
         metrics = write_run(folder, scenario, log, simulation.failed_qp, plotter)
     _print_verdict(log, metrics, len(simulation.plan.notes))
-    if may_advise(metrics):
+    if may_advise(log, metrics):
         print(f"To find a change that helps: surefoot advise {shlex.quote(str(folder))}")
     print(f"Report: {folder / 'report.html'}", flush=True)
     return metrics
@@ -84,7 +84,7 @@ def _serve(
                 if not metrics["interrupted"]:
                     print("Restart it in the browser; or close the page, or press Ctrl-C.", flush=True)
                     with contextlib.suppress(KeyboardInterrupt):
-                        again = live.linger("{}: {}".format(*headline(log, metrics)))
+                        again = live.linger(verdict_line(log, metrics))
                 if not again:
                     return log, metrics
             simulation = Simulation(scenario)
@@ -110,7 +110,7 @@ def _print_notes(notes: list[str]) -> None:
         print_wrapped(note, "  ")
 
 
-def _print_verdict(log: Log, metrics: dict[str, Any], told: int) -> None:
+def _print_verdict(log: Log, metrics: dict[str, Any], notes_printed: int) -> None:
     print_table(
         [
             ("ok" if c["held"] else "MISSED", c["metric"], f"{c['value']:.4g}", f"{c['bound']} {c['limit']:.4g}")
@@ -123,7 +123,7 @@ def _print_verdict(log: Log, metrics: dict[str, Any], told: int) -> None:
         print(f"  solver: {solver['name']} needed help on {solver['helped']:,} of {solver['ticks']:,} ticks")
     for change in metrics["supervisor"]:
         print("  supervisor: {state} at {time:.2f} s. {reason}".format(**change).rstrip())
-    _print_notes(log.meta["notes"][told:])
+    _print_notes(log.meta["notes"][notes_printed:])
     for diagnosis in diagnose(log, metrics)[:3] if not metrics["passed"] else out_of_reach(log):
         print_wrapped(diagnosis.finding, "  - ")
-    print("{}: {}".format(*headline(log, metrics)))
+    print(verdict_line(log, metrics))

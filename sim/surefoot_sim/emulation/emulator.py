@@ -20,26 +20,27 @@ from surefoot_sim.world.plant import Plant
 
 
 class _Tuning(NamedTuple):
-    """Lifts are in CoM heights. Times are in s, on the robot's clock unless said."""
+    """Lifts are in CoM heights. Times are in s, on the robot's clock unless marked as wall time."""
 
     hanging: float = 0.07
     slack: float = -0.2
-    hoist_speed: float = 0.09  # a second
+    hoist_speed: float = 0.09  # CoM heights per second
     wait_to_lower: float = 3.0  # from the first stiff command: the move to the standing posture, and its checks
     toppled: float = 0.8  # the cosine of the base's tilt from its standing one, below which it has fallen
-    unanswered: int = 2  # samples, from which the clock waits for the controller
-    longest_wait: float = 0.02  # on the wall, for each further sample. So the clock is slowed, and never stopped
-    gone: float = 1.0  # on the wall, with no command: the controller has ended
-    longest_lag: float = 0.02  # behind the wall, that the clock makes up for
-    slow: float = 0.9  # of real time, over `pace_window` on the wall, below which it says so
-    pace_window: float = 2.0
+    unanswered: int = 2  # samples with no command, after which the clock waits for the controller
+    longest_wait: float = 0.02  # wall time, for each further sample. So the clock is slowed, and never stopped
+    gone: float = 1.0  # wall time with no command, after which the controller is taken to have ended
+    longest_lag: float = 0.02  # the most that the clock catches up on, when it is behind wall time
+    slow: float = 0.9  # the real-time factor below which a warning is printed
+    pace_window: float = 2.0  # wall time over which that factor is measured
+    judge_every: int = 10  # ticks between checks for a fall
 
 
 _TUNING = _Tuning()
 
 
 class Emulator:
-    """`say` prints a line."""
+    """Publishes sensor readings on a `Wire`, and applies the commands that come back. `say` prints a line."""
 
     def __init__(self, scenario: Scenario, wire: Wire, say: Callable[[str], None]) -> None:
         scenario = geared(scenario)
@@ -53,7 +54,7 @@ class Emulator:
         self._plant.bus.send(0, np.zeros((5, len(robot.joint_names))))
         self._stiff_for, self._is_powered, self._unanswered, self._has_said_slow = 0.0, False, 0, False
         self._first_command = self._last_command = 0.0
-        self._heard: float | None = None  # on the wall
+        self._heard: float | None = None  # the wall time of the last command
 
     @property
     def time(self) -> float:
@@ -113,7 +114,7 @@ class Emulator:
         self._heard, self._unanswered = time.monotonic(), 0
 
     def _advance(self) -> None:
-        """By one period."""
+        """Simulate one control period."""
         engine, plant, lift = self._engine, self._plant, self._hoist() * self._robot.com_height
         for _ in range(self._world.steps_per_tick):
             q, v = engine.state()
@@ -126,7 +127,8 @@ class Emulator:
                 plant.loads.apply(engine, self.time, q, v)
             engine.step(self._torques)
             self._step += 1
-        if self._is_powered and self._lift == _TUNING.slack and self._step % (10 * self._world.steps_per_tick) == 0:
+        is_due = self._step % (_TUNING.judge_every * self._world.steps_per_tick) == 0
+        if self._is_powered and self._lift == _TUNING.slack and is_due:
             self._judge(q, is_caught=force[2] > 0)
 
     def _hoist(self) -> float:
@@ -150,7 +152,7 @@ class Emulator:
             verdict.fall = f"The robot fell at {self.time:.1f} s: {sign}."
             self._say(verdict.fall)
         else:
-            verdict.note_standing(q, touch, 10 * self._period)
+            verdict.note_standing(q, touch, _TUNING.judge_every * self._period)
 
 
 def _rotation(q: Array) -> Array:

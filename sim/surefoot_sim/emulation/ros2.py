@@ -11,11 +11,11 @@ from surefoot.deploy.drivers.ros2.driver import ARRAY, IMU, JOINT_STATE, command
 from surefoot.deploy.drivers.ros2.node import Node, put, ros, set_seconds, take
 from surefoot_sim.emulation.wire import RejectedError
 
-_REST_OF_COMMAND = 0.05  # s for which a command's other arrays are waited, once its first has come
+_REST_OF_COMMAND = 0.05  # s to wait for each of a command's other arrays, once its first has come
 
 
 class Ros2Wire:
-    """Its joint states are in alphabetical order, as no description's joints are.
+    """It publishes the joints in alphabetical order, not the description's, so a driver must match them by name.
 
     Attributes:
         state: the message that `publish` fills in and sends.

@@ -13,7 +13,7 @@ from surefoot.deploy.drivers.unitree.models import Wiring
 from surefoot_sim.emulation.wire import RejectedError
 
 _TEMPERATURE, _VOLTAGE = 35, 48.0  # °C and V
-_SERVING = 25  # samples between two looks for a request
+_SERVING = 25  # samples between polls for a motion-switcher request
 
 
 class UnitreeWire:

@@ -16,9 +16,9 @@ class Verdict:
     """Times are on the robot's clock, in s, unless said.
 
     Attributes:
-        rejected: how many commands were, by reason.
+        rejected: the number of rejected commands, by reason.
         stood, longest_on_one_foot: while it was powered, and the harness slack.
-        walked: in m, from where it first stood.
+        walked: the base's greatest horizontal distance from where it first stood, in m.
         longest_gap: between two commands.
     """
 
@@ -33,12 +33,12 @@ class Verdict:
     commanded_for: float = 0.0
     duration: float = 0.0
     wall_duration: float = 0.0
-    _first_place: tuple[float, float] | None = None
+    _start_xy: tuple[float, float] | None = None
     _on_one_foot: float = 0.0
 
     def note_standing(self, q: Array, touch: Touch, interval: float) -> None:
-        self._first_place = self._first_place or (q[0], q[1])
-        self.stood, self.walked = self.stood + interval, max(self.walked, math.dist(q[:2], self._first_place))
+        self._start_xy = self._start_xy or (q[0], q[1])
+        self.stood, self.walked = self.stood + interval, max(self.walked, math.dist(q[:2], self._start_xy))
         self._on_one_foot = self._on_one_foot + interval if sum(map(any, touch.wrenches)) == 1 else 0.0
         self.longest_on_one_foot = max(self.longest_on_one_foot, self._on_one_foot)
 

@@ -6,7 +6,7 @@ from surefoot.errors import suggest
 from surefoot_sim.emulation.wire import Wire
 
 
-def open_wire(driver: str, robot: Robot, link: Link, built_in_controller: bool = False) -> Wire:
+def open_wire(driver: str, robot: Robot, link: Link, built_in_controller: bool) -> Wire:
     if driver == "unitree":
         from surefoot_sim.emulation.unitree import UnitreeWire
 

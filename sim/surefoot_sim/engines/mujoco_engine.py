@@ -24,7 +24,7 @@ def _wxyz(pose: pin.SE3) -> Array:
     return np.roll(pin.SE3ToXYZQUAT(pose)[3:], 1)
 
 
-def _asking(stage: Stage, function: Callable[..., Any], *arguments: str) -> Any:
+def _call_compiler(stage: Stage, function: Callable[..., Any], *arguments: str) -> Any:
     try:
         return function(*arguments)
     except ValueError as error:  # how MuJoCo's compiler refuses a model
@@ -34,7 +34,7 @@ def _asking(stage: Stage, function: Callable[..., Any], *arguments: str) -> Any:
 
 
 def _specify(stage: Stage) -> Any:
-    spec = _asking(stage, mujoco.MjSpec.from_file, str(write_urdf(stage.description)))
+    spec = _call_compiler(stage, mujoco.MjSpec.from_file, str(write_urdf(stage.description)))
     spec.compiler.fusestatic = False
     spec.body(stage.description.root).add_freejoint()
     for box in stage.terrain:
@@ -84,7 +84,7 @@ class MujocoEngine:
         stage = self._stage
         for geom in spec.geoms:
             geom.margin = margin / 2
-        self._model = model = _asking(stage, spec.compile)
+        self._model = model = _call_compiler(stage, spec.compile)
         model.geom_solref[:] = model.jnt_solref[:] = model.dof_solref[:] = _CONTACT_STEPS * stage.timestep, 1.0
         model.geom_solimp[:] = model.jnt_solimp[:] = _IMPEDANCE
         if stage.softness:

@@ -15,9 +15,13 @@ class Rotors:
     """The engine simulates a stand-in, in which each rotor's inertia is added to the link that it drives.
 
     A rotor resists its joint's acceleration, and the added inertia its link's. Torques make up the difference, for the
-    acceleration predicted from the model and the last steps' contact forces. In free flight that is exact; a change
-    in contact force is seen a few steps late. With nothing added, that delay would hold back a light foot's torque
-    for as many steps as its rotor outweighs it.
+    acceleration predicted from the true model (M, h) and the external force f. With M', h' the stand-in's:
+
+        a = M⁻¹ (τ + f − h),    τ_applied = M' a + h' − f.
+
+    f is a low-pass estimate from the last steps' accelerations. In free flight this is exact; a change in contact
+    force is seen a few steps late. With no inertia added, that delay would hold back a light foot's torque for as
+    many steps as its rotor outweighs it.
 
     Attributes:
         padded: the stand-in, with more inertia still, since loaders refuse a tensor that is large about one axis only.
@@ -39,8 +43,8 @@ class Rotors:
                 link.inertia = _plus(link.inertia, rotor * np.eye(3))
         self._data, self._stand_in_data = self._model.createData(), self._stand_in.createData()
         masses = pin.crba(self._stand_in, self._stand_in_data, q), pin.crba(self._model, self._data, q)
-        # Where the stand-in is the heavier, a contact force taken at its word would be overcorrected, and ring.
-        self._trust = min(1.0, 1 / scipy.linalg.eigvalsh(*masses, lower=False)[-1])
+        # At most 1 / λ_max(M⁻¹ M'). Where the stand-in is the heavier, a gain of 1 would overcorrect, and ring.
+        self._observer_gain = min(1.0, 1 / scipy.linalg.eigvalsh(*masses, lower=False)[-1])
         self.forget()
 
     def forget(self) -> None:
@@ -58,7 +62,7 @@ class Rotors:
             acceleration[:6] = ((v[:6].reshape(2, 3) @ turn.T).ravel() - last_v[:6]) / self._timestep
             acceleration[:3] -= pin.skew(last_v[3:6]) @ last_v[:3]
             felt = pin.rnea(self._stand_in, self._stand_in_data, last_q, last_v, acceleration) - applied
-            external += self._trust * (felt - external)
+            external += self._observer_gain * (felt - external)
         predicted = pin.aba(self._model, self._data, q, v, external + np.concatenate([np.zeros(6), torques]))
         applied = pin.rnea(self._stand_in, self._stand_in_data, q, v, predicted) - external
         self._last = q, v, applied

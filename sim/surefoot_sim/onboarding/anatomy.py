@@ -21,11 +21,11 @@ _ALIGNED = 0.8  # cosine
 
 @dataclass
 class Knee:
-    """Attributes are joint positions, in rad.
+    """A leg's knee joint.
 
     Attributes:
-        straight: where thigh and shank line up.
-        sign: the direction in which it bends.
+        straight: the joint position at which thigh and shank line up, in rad.
+        sign: +1 if the joint position grows as the knee bends, and −1 if it falls.
     """
 
     joint: Joint
@@ -69,7 +69,7 @@ class Anatomy:
     def torso(self) -> str | None:
         """The link that carries the arms, or else the heaviest above the legs. None if that is the pelvis."""
         skeleton = self.skeleton
-        in_legs = {joint.child for limb in self.legs.limbs for joint in (limb[0], *skeleton.beyond(limb[0].child))}
+        in_legs = {joint.child for joint in skeleton.joints_in(self.legs)}
         above = [link for link in skeleton.description.links.values() if link.name not in in_legs]
         torso = self.arms.fork if self.arms else max(above, key=lambda link: link.inertia.mass).name
         return None if torso == self.legs.fork else torso
@@ -134,7 +134,7 @@ class Anatomy:
         return limb
 
     def _facing(self, legs: LimbPair) -> float:
-        """Positive if the robot faces along `axes`: by its names, its toes, its knees' limits, and custom."""
+        """Positive if the robot faces along `axes`: a vote of names, toes, knee limits, and x being forward."""
         limb = legs.limbs[0]
         points = self._points(limb[-1].child, self._foot_shapes(limb[-1].child))[:, 0]
         ankle = self.skeleton.origin(limb[-1]) @ self.axes[:, 0]

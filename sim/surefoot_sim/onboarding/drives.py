@@ -7,11 +7,11 @@ from pathlib import Path
 from surefoot import ConfigError
 from surefoot.model.description.formats import is_mjcf, read_description
 
-_MOST_FILES = 8  # beside a URDF, that are looked into
+_MOST_FILES = 8  # the most files beside a URDF that are read
 
 
 def drives_beside(urdf: Path, joints: Collection[str]) -> tuple[Path, dict[str, dict[str, float]]] | None:
-    """An MJCF in the same folder with rotors and just these joints, and the robot file's `joints` keys by it.
+    """Find an MJCF in the URDF's folder with rotors and exactly these joints. Returns it, and its values by joint.
 
     One of the same name comes first. A file that cannot be read is passed over, since nobody asked for it.
     """

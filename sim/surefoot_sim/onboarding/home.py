@@ -9,7 +9,7 @@ from surefoot.motion.planning.ik import FIRM, PoseGoal, solve_posture
 from surefoot_sim.onboarding.anatomy import KNEE_BEND, Anatomy
 
 _HANGING = np.array([0.2, 0.32, -0.88])  # from a left shoulder to its hand, in arm lengths: clear of the hips
-# From the middle to each sole's centre. A wide stance takes more roll than hips have, to get onto one foot.
+# From the midline to each sole's centre. From a wide stance, getting onto one foot exceeds the hips' roll range.
 _LEAST_STANCE = 1.35  # half widths
 _WIDEST_STANCE = 0.15  # CoM heights
 _LEAST_BEND = 0.42  # rad
@@ -48,7 +48,7 @@ def _solve(robot: Robot, anatomy: Anatomy, bend: float) -> Array:
         [upright[:7], joints.clip(robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:])]
     )
 
-    # Width and toe-out are only wishes: a leg of five joints has no choice in them.
+    # Stance width and toe-out have low weights, since a leg of five joints cannot set them freely.
     goals: dict[str, PoseGoal] = {
         name: PoseGoal(robot.frame_pose(name, upright), 0.0, 10.0)
         for name in ("pelvis", "torso")

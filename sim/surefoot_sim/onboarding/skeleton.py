@@ -68,6 +68,10 @@ class Skeleton:
                 joints.append(joint)
         return joints
 
+    def joints_in(self, pair: LimbPair) -> list[Joint]:
+        """Every joint of both limbs, with their branches."""
+        return [joint for limb in pair.limbs for joint in (limb[0], *self.beyond(limb[0].child))]
+
     def reach(self, limb: list[Joint]) -> float:
         return float(sum(np.linalg.norm(joint.placement.translation) for joint in limb[1:]))
 
@@ -102,7 +106,7 @@ class Skeleton:
         return pair.mass >= _ALIKE * heavier and pair.reach >= _ALIKE * longer and abs(lengths[0] - lengths[1]) <= 1
 
     def legs(self) -> LimbPair | None:
-        """The pair that wins most of: lowest, heaviest, and named like legs."""
+        """The pair that scores highest for being the lowest, being the heaviest, and being named like legs."""
         least = _LIGHTEST_LEG * self.description.mass
         pairs = [pair for pair in self.pairs() if min(map(len, pair.limbs)) >= 3 and pair.mass >= least]
         if not pairs:
@@ -117,11 +121,11 @@ class Skeleton:
 
     def arms(self, legs: LimbPair, left: Array) -> LimbPair | None:
         """The heaviest other pair with a limb on each side, left first, cut off before the fingers."""
-        in_legs = {joint.name for limb in legs.limbs for joint in (limb[0], *self.beyond(limb[0].child))}
+        in_legs = {joint.name for joint in self.joints_in(legs)}
         middle = np.mean([self.origin(limb[0]) for limb in legs.limbs], axis=0)
 
         def side(limb: list[Joint]) -> float:
-            """Of its first joint that is off the midline, where a shoulder's may lie; or else of its mass."""
+            """The leftward offset of the limb's first joint off the midline, or else of its last link's CoM, in m."""
             last = limb[-1].child
             points = [*map(self.origin, limb), self.poses[last].act(self.description.links[last].inertia.lever)]
             offsets = (np.array(points) - middle) @ left

@@ -16,7 +16,7 @@ from surefoot.motion.scenario import Scenario
 from surefoot_sim.results import signals
 from surefoot_sim.results.log import Log
 
-_TIMESTEP = 0.01  # s, of a deployment's
+_TIMESTEP = 0.01  # s between the rows of a deployment's footage
 
 
 class Footage(NamedTuple):

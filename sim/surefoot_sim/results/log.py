@@ -11,7 +11,7 @@ import numpy as np
 from surefoot import ConfigError
 from surefoot.arrays import Array
 
-LOG_VERSION = 1
+_LOG_VERSION = 1
 STATUSES = ("ok", "relaxed", "failed")
 NO_TICK = -1
 
@@ -40,7 +40,7 @@ class Log:
         edge: (N, soles, 3), if any sole stood on an edge: its centre (x, y) in the sole's frame, and the axis of
             the twist that it frees: 3 for roll and 4 for pitch. Zeros for a flat sole.
         clip_time, clip_q, link_error: only for a clip: the time in its file; its configuration then, with its root
-            moved onto the robot's; and the mean distance of the joints' origins from its, each less the pelvis's.
+            moved onto the robot's; and the mean distance between its joint origins and the robot's, pelvis-relative.
     """
 
     meta: dict[str, Any]
@@ -86,13 +86,13 @@ class Log:
 
     def save(self, path: Path) -> None:
         arrays: dict[str, Any] = self.channels() | {"filmstrip": self.filmstrip}
-        np.savez(path, version=LOG_VERSION, meta=json.dumps(self.meta), **arrays)
+        np.savez(path, version=_LOG_VERSION, meta=json.dumps(self.meta), **arrays)
 
     @classmethod
     def load(cls, path: Path) -> "Log":
         try:
             with np.load(path, allow_pickle=False) as file:
-                if file["version"] != LOG_VERSION:
+                if file["version"] != _LOG_VERSION:
                     raise ConfigError(f"{path}: log version {file['version']} needs a newer Surefoot.")
                 meta = json.loads(str(file["meta"]))
                 stored = _with_fixed_friction(meta, file["held"].shape) | dict(file)

@@ -11,7 +11,7 @@ from surefoot.arrays import Array
 from surefoot_sim.results import signals, walking
 from surefoot_sim.results.log import NO_TICK, STATUSES, Log
 
-METRICS_VERSION = 1
+_METRICS_VERSION = 1
 FIGURES = (
     "duration_s", "single_support_s", "foot_yaw_deg", "foot_slip_mm", "foot_tilt_deg", "stray_touch_s", "pad_slip_mm",
     "yaw_margin", "wrench_error", "torque_use", "com_rms_mm", "final_com_error_mm", "final_speed", "torso_rms_deg",
@@ -53,7 +53,7 @@ def measure(log: Log) -> dict[str, Any]:
     }
     verdicts = checks(log, figures)
     return {
-        "version": METRICS_VERSION,
+        "version": _METRICS_VERSION,
         "passed": log.meta["ending"] == "finished" and not log.meta["collision"] and all(c.held for c in verdicts),
         "fell": log.meta["ending"] == "fell",
         "self_collision": log.meta["collision"] is not None,
@@ -73,7 +73,7 @@ def measure(log: Log) -> dict[str, Any]:
 
 def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
     scenario, scale = log.meta["scenario"], log.meta["scale"]
-    kept = log.meta.get("amplitudes", {})  # what a motion was fitted to do less of is asked for less
+    kept = log.meta.get("amplitudes", {})  # where fitting scaled the motion down, its criteria scale with it
     factors = {
         "torso_pitch_deg": kept.get("lean", 1),
         "foot_slip_mm": _SOFT_SLIP if scenario["world"]["engine"] == "mujoco" else 1,

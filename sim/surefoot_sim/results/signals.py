@@ -13,9 +13,9 @@ from surefoot.control.contacts.area import PITCH, ROLL
 from surefoot.model.description.repair import GRAVITY
 from surefoot_sim.results.log import Log
 
-_SMOOTHING = 0.02  # s: contact forces are impulses, and a single step's say little
-_ONE_SLIP = 0.05  # s within which two sightings are of the same slip
-LOADED = 0.1  # body weights from which a sole's centre of pressure means something
+_SMOOTHING = 0.02  # s of moving average, since a single step's contact forces are noisy
+_ONE_SLIP = 0.05  # s within which two detections count as one slip
+_LOADED = 0.1  # body weights from which a sole's centre of pressure means something
 
 
 class Drift(NamedTuple):
@@ -88,7 +88,7 @@ def single_support(log: Log) -> Any:
 
 def loaded(log: Log, wrenches: Array) -> Array:
     """`wrenches`, with NaN where the sole bears too little for ratios to mean anything."""
-    return np.where(wrenches[..., 2:3] > LOADED * weight(log), wrenches, np.nan)
+    return np.where(wrenches[..., 2:3] > _LOADED * weight(log), wrenches, np.nan)
 
 
 def centre_of_pressure(wrenches: Array) -> Array:
@@ -111,7 +111,7 @@ def true_cone(log: Log, sole: int) -> Cones:
 
 
 def believed_cone(log: Log, sole: int) -> Cones:
-    """The one that the QP enforced."""
+    """The cone that the QP enforced."""
     (half_length, half_width, first), believed = log.meta["cones"][sole], log.friction_believed[:, sole]
     return Cones(half_length, half_width, first * believed / believed[0])
 
@@ -123,7 +123,10 @@ def slips(log: Log, sole: int) -> list[int]:
 
 
 def cone_use(cones: Cones, wrenches: Array) -> dict[str, Array]:
-    """For each component, the share of the cone that is used: the rows' value against their fz term. 1 is the edge."""
+    """For each component, the share of the cone that is used: 0 for a pure normal force, and 1 on the boundary.
+
+    For a row u of the cone, u · w ≤ 0, the use is 1 + u · w / (−u_fz fz). A component takes its rows' greatest.
+    """
     once, twice = (WrenchCone(cones.half_length, cones.half_width, mu).matrix for mu in (1.0, 2.0))
     slope, beyond = twice - once, cones.friction[:, None] - 1  # the rows are linear in μ
     capacity = -(once[:, 2] + beyond * slope[:, 2]) * wrenches[:, 2:3]

@@ -18,9 +18,9 @@ _DRAGGED = 0.12  # in ω × CoM heights: a sole that is faster is not merely lif
 
 
 class Stretch(NamedTuple):
-    """Of a walk, from `start` to `stop` in s. The velocities are forward, left and turn, in m/s and rad/s.
+    """A part of a walk, from `start` to `stop` in s. The velocities are forward, left and turn, in m/s and rad/s.
 
-    `error` is a share of what was asked. In it, a turn counts at half the CoM's height from its axis.
+    error = |S (walked − asked)| / |S asked|, with S = diag(1, 1, CoM height / 2).
     """
 
     start: float
@@ -34,8 +34,8 @@ def _omega(log: Log) -> float:
     return math.sqrt(GRAVITY / log.meta["com_height"])
 
 
-def velocity_between(log: Log, first: int, last: int) -> Array:
-    """The mean between two rows: the centre of mass's along the feet's heading, and that heading's."""
+def _velocity_between(log: Log, first: int, last: int) -> Array:
+    """The mean velocity between two rows: the CoM's, forward and left of the feet's heading, and the turn rate."""
     rows = slice(first, last + 1)
     toes = [Rotation.from_quat(log.rotation[rows, foot]).apply([1.0, 0, 0]) for foot in log.feet]
     ahead = np.sum(toes, axis=0) @ [1, 1j, 0]
@@ -51,7 +51,7 @@ def stretches(log: Log) -> list[Stretch]:
         times = log.time[landings]
         rows = landings[(times > start + _SETTLING / _omega(log)) & (times < stop)][::-2]
         if len(rows) > 1 and any(asked):
-            walked = velocity_between(log, rows[-1], rows[0])
+            walked = _velocity_between(log, rows[-1], rows[0])
             scale = np.array([1, 1, log.meta["com_height"] / 2])
             error = float(np.linalg.norm(scale * (walked - asked)) / np.linalg.norm(scale * asked))
             found.append(Stretch(float(log.time[rows[-1]]), float(log.time[rows[0]]), np.array(asked), walked, error))

@@ -23,7 +23,7 @@ class Computer:
         self._servo = Servo(controller, latency=world.delay, kp=kp, kd=kd) if world.hardware != "ideal" else None
         self.controller, self._started = controller, False
         if not self._estimator:
-            player.anchor(player.start)  # and not where noise puts it, since the log holds the plan's targets
+            player.anchor(player.start)  # not at the noisy state, since the log holds the plan's targets
 
     @property
     def gave_up(self) -> str:
@@ -32,7 +32,7 @@ class Computer:
 
     @property
     def mistake(self) -> str:
-        """That the estimator has found."""
+        """The mistake that the estimator has found in the sensors' readings, if any."""
         return self._estimator.mistake if self._estimator else ""
 
     @property

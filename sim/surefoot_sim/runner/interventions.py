@@ -17,7 +17,7 @@ class Interventions:
     """Each change holds from the next engine step until it is made again.
 
     Attributes:
-        step: the engine step on which it last had the chance.
+        step: the engine step on which the watchers were last called.
         force: on the pelvis, through the centre of mass, in N; or None.
     """
 
@@ -40,7 +40,7 @@ class Interventions:
         self._note("gains were changed")
 
     def set_friction(self, friction: float) -> None:
-        """Of the floor, and of whatever has the floor's."""
+        """Set the floor's friction, and that of every terrain box that began with the same value."""
         self._engine.set_friction(self._floor_boxes, friction)
         self._frictions.append((self.step + 1, friction))
         self._note("the floor's friction was changed")

@@ -23,7 +23,7 @@ from surefoot_sim.results.signals import outline
 from surefoot_sim.runner.live_targets import LiveTargets
 from surefoot_sim.scene.terrain import Terrain
 
-_CALM = 2.0  # rad/s
+_CALM = 2.0  # rad/s or m/s: obstacles are noted only while every velocity is below this
 _SPARSE = 20  # rows between two measurements against a clip
 _CHUNK = 10_000  # rows that are worked out together
 
@@ -82,8 +82,8 @@ class Recorder:
     def com(self, q: Array) -> Array:
         return pin.centerOfMass(self._model, self._data, q)
 
-    def sunk(self, step: int, q: Array) -> Array:
-        """From the centre of mass to its target."""
+    def com_error(self, step: int, q: Array) -> Array:
+        """The CoM's target minus its position, in world axes, in m."""
         return self._controller.tasks["com"].error if self._live else self.log.com_target[step] - self.com(q)
 
     def _fill_targets(self, plan: Plan, rows: slice) -> None:
@@ -159,7 +159,7 @@ class Recorder:
         log.rotation_target[:, frame] = (turn * Rotation.from_quat(log.rotation_target[:, frame])).as_quat()
 
     def note_obstacles(self, step: int, steps: int) -> None:
-        """What holds the tasks back now, standing for so many steps."""
+        """Record the tasks that are out of reach and the active collision rows, as lasting for `steps` steps."""
         if np.abs(self.log.v[max(0, step - 1)]).max() > _CALM:
             return  # a limb that is flung is held back too, but not for want of reach
         names = [f"out_of_reach/{task}" for task in self._controller.out_of_reach()]

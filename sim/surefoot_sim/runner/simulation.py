@@ -139,7 +139,7 @@ class Simulation:
             return f"{touch.grounded_link} touched the terrain"
         if not abs(v.item(0)) < 1e3:
             return "the engine's state blew up"
-        drop = self._recorder.sunk(step, q) @ self._up if step % _CHECK_EVERY == 0 else 0.0
+        drop = self._recorder.com_error(step, q) @ self._up if step % _CHECK_EVERY == 0 else 0.0
         if drop > _FALLEN_DROP * self.scenario.robot.com_height:
             return "the centre of mass sank far below its target"
         return None

@@ -73,7 +73,7 @@ class SupervisedComputer:
                 (supervisor.start if order.do == "start" else supervisor.stop)()
 
     def aim(self) -> None:
-        """The supervisor has no half tick, so nothing overrides its targets."""
+        """The supervisor sets its targets and solves in one call, so nothing can override them."""
 
     def step(self) -> Output:
         supervisor = self._supervisor

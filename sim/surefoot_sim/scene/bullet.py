@@ -23,7 +23,7 @@ _MAX_JOINTS = 127  # beyond this, PyBullet's state getters fail
 
 
 @contextlib.contextmanager
-def silenced() -> Iterator[None]:
+def _silenced() -> Iterator[None]:
     """Hide what C code prints: PyBullet's banner, and its chatter about meshes."""
     sys.stdout.flush()
     sys.stderr.flush()
@@ -43,7 +43,7 @@ def silenced() -> Iterator[None]:
                 os.close(copy)
 
 
-with silenced():
+with _silenced():
     import pybullet
 
 
@@ -69,7 +69,7 @@ class BulletScene:
                 "List some under 'locked' in the robot file."
             )
         urdf = write_urdf(description)
-        with silenced():
+        with _silenced():
             self.client = pybullet.connect(pybullet.GUI if gui else pybullet.DIRECT)
             self.call("configureDebugVisualizer", pybullet.COV_ENABLE_RENDERING, 0)  # or each call waits for a frame
             self.call("setPhysicsEngineParameter", enableFileCaching=0)
@@ -113,7 +113,7 @@ class BulletScene:
         return q, v
 
     def close(self) -> None:
-        with silenced():
+        with _silenced():
             if self.call("isConnected"):
                 self.call("disconnect")
 

@@ -29,7 +29,7 @@ class Box:
 
 
 class Terrain:
-    """A scenario's.
+    """A scenario's terrain, as boxes.
 
     Attributes:
         floor: its top passes through the origin.
@@ -56,7 +56,7 @@ class Terrain:
         return [*(self._tiles() if self.patches else [self.floor]), *self.blocks]
 
     def friction_at(self, points: Array) -> Array:
-        """Of what each of some points, (..., 3), lies on; or else of the floor below it."""
+        """The friction at each point, (..., 3): of the block that it lies on, or else of the floor below it."""
         friction = np.full(points.shape[:-1], self.floor.friction)
         normal = self._rotation[:, 2]
         below = points - (points @ normal)[..., None] * normal - _NEAR * normal

@@ -14,8 +14,8 @@ from surefoot_sim.batch.job import Job, Result
 from surefoot_sim.tuning.candidates import Change
 from surefoot_sim.tuning.objective import criterion_use, run_cost
 
-_NOTICEABLE = 0.85  # of a missed figure: a change that leaves more of it has not helped
-_NO_WORSE = 1.05
+_NOTICEABLE = 0.85  # a change has helped if a missed criterion's use falls below this share of what it was
+_NO_WORSE = 1.05  # and no missed criterion's use grows by more than this factor
 
 
 class Trial(NamedTuple):
@@ -48,7 +48,7 @@ def has_helped(before: Result, after: Result) -> bool:
 
 
 def effect(before: Result, after: Result) -> str:
-    """Of a change that has helped, in words and figures."""
+    """What a helpful change did, in words and figures."""
     verdict = "It passes" if after["passed"] else "It stays up" if before["fell"] else "It is better"
     figures = [f"the fall at {before['duration_s']:.2f} s is gone"] if before["fell"] else []
     if not before["fell"]:

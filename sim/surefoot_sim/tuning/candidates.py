@@ -13,7 +13,7 @@ _LESS, _MORE = 0.7, 1.5  # factors on what is asked of the robot, and on a joint
 _MORE_RANGE = 0.4  # rad
 _MORE_SOLE_MARGIN, _MORE_COLLISION_MARGIN = 0.15, 0.02
 _DEFAULT_CLEARANCE = 0.05  # m
-_MOST_SINGLE_GAINS = 6  # that are put back one at a time
+_MOST_SINGLE_GAINS = 6  # the most gains that are reset to their defaults one at a time
 
 
 class Change(NamedTuple):
@@ -24,7 +24,7 @@ class Change(NamedTuple):
 
 
 def candidates(log: Log, scenario: dict[str, Any], diagnoses: list[Diagnosis]) -> list[Change]:
-    """`scenario` is the run's, with every key. No two are alike, and each changes something."""
+    """Distinct changes, each of which alters a setting. `scenario` is the run's resolved scenario."""
     guesses, found = _Guesses(log, scenario), list[Change]()
     specific = (change for diagnosis in diagnoses for change in guesses.for_diagnosis(diagnosis))
     for meaning, settings in (*specific, *guesses.for_any_failure()):

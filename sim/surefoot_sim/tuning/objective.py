@@ -27,7 +27,7 @@ def run_cost(result: Result) -> float:
 
 
 def criterion_use(criterion: dict[str, Any]) -> float:
-    """The share of its allowance that one of a result's `criteria` used."""
+    """For one of a result's `criteria`: value / limit for a maximum, limit / value for a minimum. Above 1 misses."""
     check = Check(**criterion)
     allowance, taken = (check.limit, check.value) if check.bound == "max" else (check.value, check.limit)
     return taken / allowance if allowance > 0 else 2 + taken if taken else 0.0

@@ -112,7 +112,7 @@ class Viewer:
     def portrait(self, q: Array, com: Array, width: int, height: int) -> Any:
         """The whole robot, followed by the camera, smoothed by drawing it larger."""
         self.show(q)
-        level = np.clip(0.92 * self._size, com[2] - 0.1 * self._size, com[2] + 0.5 * self._size)  # still, but on stairs
+        level = np.clip(0.92 * self._size, com[2] - 0.1 * self._size, com[2] + 0.5 * self._size)  # moves only on stairs
         large = self.picture(np.array([com[0], com[1], level]), width * 3 // 2, height * 3 // 2, yaw=self.yaw)
         return np.asarray(Image.fromarray(large).resize((width, height), Image.Resampling.LANCZOS))
 

@@ -17,10 +17,11 @@ from surefoot_sim.view.snapshot import Snapshot
 from surefoot_sim.web.panel import Panel
 from surefoot_sim.web.scene import Scene
 
-_FRAME, _REPORT, _IDLE = 0.04, 0.25, 0.05  # s of the clock: between pictures, between plots, and asleep
-_PACE_MEMORY, _KEEPING_UP = 1.0, 0.9  # s; and the least share of the wanted speed
+_FRAME, _REPORT, _IDLE = 0.04, 0.25, 0.05  # s of wall time: between pictures, between plots, and between polls
+_PACE_MEMORY = 1.0  # s over which the real-time factor is averaged
+_KEEPING_UP = 0.9  # the share of the wanted speed below which the status says so
 _SPRING, _STRONGEST = 0.5, 1.0  # body weights: for a drag of one CoM height, and at the most
-_RELOADING = 3.0  # s for which the last page may be closed
+_RELOADING = 3.0  # s with no page open before the server stops, so that a reload does not end it
 
 
 class RestartError(Exception):

@@ -63,7 +63,7 @@ class Panel:
         return self.velocity()
 
     def settings(self) -> list[float]:
-        """What `gains` follows from, which is quicker to compare."""
+        """The values of the controls that `gains` reads. They are quicker to compare than the gains."""
         controls: list[Any] = [*self._sliders.values(), self._rows, self._law, self._learn]
         return [control.value for control in controls]
 

@@ -115,7 +115,7 @@ class Scene:
                 self._move(self._ghost)
 
     def _move(self, nodes: list[viser.FrameHandle]) -> None:
-        """To where the last kinematics put their links."""
+        """Move the nodes to their links' poses from the last forward kinematics."""
         for joint, node in enumerate(nodes, 1):
             placed = _placed(self._data.oMi[joint])
             node.position, node.wxyz = placed["position"], placed["wxyz"]

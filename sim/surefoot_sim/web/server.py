@@ -17,7 +17,7 @@ from websockets.http11 import Request
 
 from surefoot.errors import ConfigError, IncompatibleError
 
-LOOPBACK, PORT = "127.0.0.1", 8080
+_LOOPBACK, _PORT = "127.0.0.1", 8080
 _REFUSAL = (
     "Surefoot answers only its own page. Open it at localhost, at an IP address, or at the name given to --host.\n"
 )
@@ -28,7 +28,7 @@ class _Private(viser.ViserServer):
         """Hiding the button is not enough: any page that is connected could still ask for a public tunnel."""
 
 
-def is_own_page(headers: Headers, host: str) -> bool:
+def _is_own_page(headers: Headers, host: str) -> bool:
     """Whether a request is from this server's own page, or from no page. The port is free, for SSH's forwarding.
 
     A browser lets any page open any websocket, but says in `Origin` whose it is. A site can also point a name of its
@@ -50,7 +50,7 @@ def _start(title: str, host: str, port: int) -> viser.ViserServer:
 
     def guarded_serve(*arguments: Any, process_request: Any, **options: Any) -> Any:
         def check(connection: websocket_server.ServerConnection, request: Request) -> Any:
-            if is_own_page(request.headers, host):
+            if _is_own_page(request.headers, host):
                 return process_request(connection, request)
             return connection.respond(HTTPStatus.FORBIDDEN, _REFUSAL)
 
@@ -74,13 +74,13 @@ def _silence() -> contextlib.AbstractContextManager[Any]:
 @contextlib.contextmanager
 def serve(title: str, host: str | None = None, port: int | None = None) -> Iterator[viser.ViserServer]:
     """If the port is taken, the next free one is used."""
-    host = host or LOOPBACK
+    host = host or _LOOPBACK
     try:  # viser would wait for ever on an address that is not this machine's
         family, *_, address = socket.getaddrinfo(host, 0, type=socket.SOCK_STREAM)[0]
         socket.create_server(address[:2], family=family).close()
     except OSError as error:
         raise ConfigError(f"--host {host}: cannot listen there ({error}). Give an address of this machine.") from None
-    server = _start(title, host, port or PORT)
+    server = _start(title, host, port or _PORT)
     try:
         server.gui.configure_theme(show_share_button=False, show_logo=False)
         server.gui.main_panel.dock_right()

@@ -1,4 +1,4 @@
-"""The yaw torque in its band, as it has lately been."""
+"""A scrolling plot of the yaw torque between its bounds."""
 
 from collections import deque
 
@@ -13,7 +13,7 @@ SPAN = 5.0  # s
 
 
 class YawPlot:
-    """Of the sole that bears most at each moment."""
+    """The last `SPAN` seconds, for the sole with the greatest normal force at each moment."""
 
     def __init__(self, server: viser.ViserServer) -> None:
         self._rows: deque[tuple[float, float, float, float]] = deque()

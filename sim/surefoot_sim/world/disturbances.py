@@ -60,6 +60,11 @@ def push_forces(scenario: Scenario, steps: int, com_height_at: Callable[[float],
 
 
 def _push_size(scenario: Scenario, push: Push, direction: Array, duration: float, com_height: float) -> float:
+    """The force in N: as given, or m Δv / duration.
+
+    For a `strength`, Δv = strength · ω d, where ω = √(g / com_height) and d is the distance from the sole's centre to
+    its edge along the push. So a strength of 1 moves the DCM to that edge.
+    """
     if push.velocity is not None:
         return push.velocity * math.sqrt(scenario.scale) * scenario.robot.mass / duration
     if push.strength is None:

@@ -15,12 +15,12 @@ from surefoot_sim.world.backlash import Backlash
 from surefoot_sim.world.sensors import Sensors, revolute
 
 _FULL_TORQUE = 0.03  # rad of error at which a position servo saturates
-_FASTEST = 0.25  # rad for each engine step: the stiffest servo that the engine can integrate
+_FASTEST = 0.25  # natural frequency × timestep of the stiffest servo that the engine can integrate
 _DAMPING_RATIO = 0.7
 
 
 def geared(scenario: Scenario) -> Scenario:
-    """With a robot that has the friction and the rotors of `world.motors`, as far as they are known."""
+    """The scenario with `world.motors`' nominal friction and rotor inertia on each joint that states none."""
     motors = scenario.config.world.motors
     if not (motors.friction or motors.rotor_inertia):
         return scenario
@@ -36,7 +36,7 @@ def geared(scenario: Scenario) -> Scenario:
 
 
 def servo_gains(robot: Robot, world: World) -> tuple[Array, Array]:
-    """The kp and kd that position servos are meant to have."""
+    """The nominal kp and kd of position servos, before `world.motors.uncertainty`."""
     inertias = least_inertias(robot)[6:]
     kp = np.minimum(robot.effort_limits / _FULL_TORQUE, inertias * (_FASTEST * world.physics_rate) ** 2)
     return kp, 2 * _DAMPING_RATIO * np.sqrt(kp * inertias)
@@ -69,12 +69,15 @@ class Motors:
             true_robot.joints[name].rotor_inertia *= rotor
 
     def turn_encoders(self, v: Array) -> None:
-        """On each engine step, before anything reads them."""
+        """Update the encoders' backlash and velocity filter. Call it on each engine step, before they are read."""
         gears = self._backlash
         self._sensors.follow_motors(v, gears.lead if gears else 0.0, gears.rate if gears else 0.0)
 
     def torques(self, command: Array, q: Array, v: Array) -> Array:
-        """For one engine step. `command` is torques, or the five rows of a `Command`."""
+        """For one engine step. `command` is torques, or the five rows of a `Command`.
+
+        A drive applies τ = τ_ff + kp (q_cmd − q) + kd (v_cmd − v), and a position servo τ = kp (q_cmd − q) − kd v.
+        """
         if self._exact:
             return command
         if self._hardware != "ideal":

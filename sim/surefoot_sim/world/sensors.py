@@ -50,7 +50,7 @@ class Sensors:
         self._lead_rate: Array | float = 0.0
 
     def state(self, q: Array, v: Array) -> tuple[Array, Array]:
-        """The whole of it, with `world.noise`."""
+        """The full state (q, v), base included, with `world.noise`."""
         noise, random = self._world.noise, self._random
         if noise.position:
             q = pin.integrate(self._model, q, random.normal(0, noise.position, len(v)))

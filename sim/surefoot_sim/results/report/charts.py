@@ -13,7 +13,7 @@ from PIL import Image
 
 from surefoot.arrays import Array
 
-BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#1f6fb5", "#e08214", "#2a9d6f", "#c8372d", "#8560b0", "#6b7280"
+BLUE, ORANGE, GREEN, RED, _PURPLE, GREY = "#1f6fb5", "#e08214", "#2a9d6f", "#c8372d", "#8560b0", "#6b7280"
 _BUCKETS = 700
 
 matplotlib.rcParams.update(
@@ -26,7 +26,7 @@ matplotlib.rcParams.update(
         "axes.grid": True,
         "axes.axisbelow": True,
         "axes.xmargin": 0.0,
-        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, GREY, "#17a2b8", "#b5651d"]),
+        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, _PURPLE, GREY, "#17a2b8", "#b5651d"]),
         "axes.formatter.useoffset": False,
         "grid.color": "#e8eaee",
         "lines.linewidth": 1.1,

@@ -16,7 +16,7 @@ _SATURATED = 0.995
 _BRIEF = 0.02  # s: a saturation shorter than this is not worth a line
 _AFTERMATH = 0.3  # s after a saturation in which a task's error is put down to it
 _LASTING = 0.25  # s for which a task must be held back to be out of reach
-_LOST = 6  # times what the centre of mass may be off by. In a fall, whatever comes after that is its effect
+_LOST = 6  # times the tolerated CoM error: balance is lost, and later findings are effects of the fall
 _MOST, _MOST_IN_A_FALL = 8, 4
 _ROWS = {
     "fx": "forward friction", "fy": "sideways friction", "roll": "roll (CoP at a side edge)",
@@ -72,7 +72,7 @@ def _limits(log: Log, errors: dict[str, TaskError]) -> Iterator[Diagnosis]:
 def _saturation(
     log: Log, mask: Any, errors: dict[str, TaskError], limit: str, kind: str, subject: str
 ) -> Iterator[Diagnosis]:
-    """When a `limit` first made a task give way, or else was first reached; unless that was brief."""
+    """When a limit first made a task give way, or else was first reached. `mask` marks the rows at that limit."""
     if mask.sum() * log.timestep < _BRIEF:
         return
     spans, seconds, effect = signals.spans(mask), mask.sum() * log.timestep, ""
@@ -197,7 +197,7 @@ def _is_underweight(log: Log, section: str) -> bool:
 
 
 def _unshifted(log: Log) -> Iterator[Diagnosis]:
-    """For a fall: the weight was never meant to be over the foot that was left alone."""
+    """For a fall: single support began with the CoM target outside the stance foot."""
     alone = (log.held.sum(axis=1) == 1) & log.held[:, log.feet].any(axis=1)
     if alone.any() and not log.meta["scenario"]["walk"]:
         row = int(alone.argmax())

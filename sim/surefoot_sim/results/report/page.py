@@ -84,7 +84,7 @@ def write_report(
         replay=path.with_name(REPLAY).exists() and REPLAY,
         reason=reason,
         diagnoses=diagnose(log, metrics),
-        may_advise=may_advise(metrics),
+        may_advise=may_advise(log, metrics),
         filmstrip=zip(log.meta["filmstrip_times"], map(embed, log.filmstrip), strict=True),
         plots=[*clip, *soles, *body],
         settings=dump_yaml(log.meta["scenario"]),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-COLUMNS = (
+_COLUMNS = (
     "foot_yaw_deg",
     "foot_slip_mm",
     "foot_tilt_deg",
@@ -26,7 +26,7 @@ def outcome(result: dict[str, Any]) -> str:
 def results_table(labels: Sequence[dict[str, str]], results: Sequence[dict[str, Any]]) -> list[list[str]]:
     """A header and a row for each run: the usual metrics, and any whose criterion was missed."""
     missed = [check["metric"] for result in results for check in result.get("criteria", ()) if not check["held"]]
-    columns = list(dict.fromkeys([*COLUMNS, *missed]))
+    columns = list(dict.fromkeys([*_COLUMNS, *missed]))
     return [[*labels[0], "outcome", *columns]] + [
         [*values.values(), outcome(result), *(f"{result[name]:.4g}" if name in result else "" for name in columns)]
         for values, result in zip(labels, results, strict=True)

@@ -1,4 +1,4 @@
-"""A run's outcome in a sentence."""
+"""A run's outcome in a sentence, and whether the run can be repeated."""
 
 from typing import Any
 
@@ -14,9 +14,19 @@ def headline(log: Log, metrics: dict[str, Any]) -> tuple[str, str]:
     return verdict, reason
 
 
-def may_advise(metrics: dict[str, Any]) -> bool:
-    """Whether it failed in a way that `surefoot advise` can repeat, and that a setting might mend."""
-    return not any(metrics[key] for key in ("passed", "interrupted", "touched", "source", "cannot"))
+def verdict_line(log: Log, metrics: dict[str, Any]) -> str:
+    """The `headline` as one line of text."""
+    return "{}: {}".format(*headline(log, metrics))
+
+
+def is_repeatable(log: Log) -> bool:
+    """Whether the run's scenario.yaml reproduces it: no Python motion source, no intervention, and no Ctrl-C."""
+    return not (log.meta.get("source") or log.meta.get("touched") or log.meta["ending"] == "interrupted")
+
+
+def may_advise(log: Log, metrics: dict[str, Any]) -> bool:
+    """Whether the run failed in a way that `surefoot advise` can repeat, and that a setting might mend."""
+    return is_repeatable(log) and not (metrics["passed"] or metrics["cannot"])
 
 
 def _outcome(log: Log, metrics: dict[str, Any]) -> tuple[str, str]:
