@@ -11,8 +11,8 @@ from surefoot.config.text import read_loosely
 from surefoot.config.yaml_reader import MAX_BYTES, KeyPath, parse_yaml, plain_scalar
 from surefoot.errors import ConfigError, suggest
 
-MAX_EXTENDS = 16
-FORMAT_VERSION = 1
+_MAX_EXTENDS = 16
+_FORMAT_VERSION = 1
 OTHERS = "others"  # in a mapping by joint name, the key that stands for the rest
 # Keys of a scenario that hold a whole file of another kind, by name, by path or inline.
 _NESTED: dict[str, Kind] = {"robot": "robots", "gains": "gains"}
@@ -48,9 +48,9 @@ class Document:
         document = cls(data, {key: Origin(f"{path}:{line}", folder) for key, line in lines.items()})
         if "version" not in data:
             raise document.error(("version",), "the format's version is missing. Add the line 'version: 1'.")
-        if isinstance(data["version"], str) and plain_scalar(data["version"].strip()) == FORMAT_VERSION:
-            data["version"] = FORMAT_VERSION
-        if data["version"] != FORMAT_VERSION or isinstance(data["version"], bool):
+        if isinstance(data["version"], str) and plain_scalar(data["version"].strip()) == _FORMAT_VERSION:
+            data["version"] = _FORMAT_VERSION
+        if data["version"] != _FORMAT_VERSION or isinstance(data["version"], bool):
             raise document.error(
                 ("version",),
                 f"this release reads version 1, not {data['version']!r}. Write 'version: 1', or upgrade Surefoot.",
@@ -93,8 +93,8 @@ class Document:
         if path.resolve() in chain:
             cycle = " -> ".join(link.name for link in (*chain, path))
             raise self.error(key, f"these files extend each other in a cycle: {cycle}. Remove one 'extends'.")
-        if len(chain) > MAX_EXTENDS:
-            raise self.error(key, f"more than the limit of {MAX_EXTENDS} files extend each other.")
+        if len(chain) > _MAX_EXTENDS:
+            raise self.error(key, f"more than the limit of {_MAX_EXTENDS} files extend each other.")
         return Document.read(kind, path, chain)
 
     def section(self, key: str) -> "Document":
@@ -124,7 +124,7 @@ class Document:
                     raise ConfigError(f"{label}: '{part}' must be an index below {len(node)}, counted from 0.")
                 key = int(part)
             elif not isinstance(node, dict):
-                raise ConfigError(f"{label}: {dotted_name(path)} is a single value, with no '{part}' inside it.")
+                raise ConfigError(f"{label}: {_dotted_name(path)} is a single value, with no '{part}' inside it.")
             elif node.get(key) is None:
                 node[key] = {}
                 self.origins[(*path, key)] = origin
@@ -151,7 +151,7 @@ class Document:
 
     def error(self, path: KeyPath, message: str) -> ConfigError:
         """An error that starts with the file, line and key."""
-        return ConfigError(": ".join(filter(None, (self.origin(path).label, dotted_name(path), message))))
+        return ConfigError(": ".join(filter(None, (self.origin(path).label, _dotted_name(path), message))))
 
     def require(self, path: KeyPath, name: str, valid: Iterable[str], what: str) -> None:
         """Raise unless `name`, written at `path`, is one of `valid`."""
@@ -160,7 +160,7 @@ class Document:
             raise self.error(path, f"there is no {what} '{name}'. {suggest(name, names)}")
 
 
-def dotted_name(path: KeyPath) -> str:
+def _dotted_name(path: KeyPath) -> str:
     return ".".join(map(str, path))
 
 
@@ -187,6 +187,6 @@ def merged(base: dict[str, Any], changes: dict[str, Any], path: KeyPath = ()) ->
 
 
 def _opened(value: Any, path: KeyPath) -> Any:
-    """A posture gain that is one number as a mapping, so that it stays for the joints that a later layer leaves out."""
+    """Turn a scalar posture gain into {others: gain}, so that it holds for joints that a later layer leaves out."""
     by_joint = path[-2:] in (("posture", "weight"), ("posture", "kp"), ("posture", "kd"))
     return {OTHERS: value} if by_joint and isinstance(value, int | float) else value

@@ -36,7 +36,7 @@ def require_decoded(text: str, source: str, line: int = 1) -> None:
 
 
 def read_loosely(path: Path, max_bytes: int) -> str:
-    """With a stand-in for each byte that is not UTF-8: in a comment, its code page does not matter."""
+    """A file's text, with a stand-in character for each byte that is not UTF-8, since a comment may hold those."""
     try:
         if not path.is_file():
             raise ConfigError(f"{path}: {'is not a file' if path.exists() else 'no such file'}. Check the path.")

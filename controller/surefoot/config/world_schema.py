@@ -82,7 +82,7 @@ class Load(Schema):
         return self
 
     def acts(self, time: Any) -> Any:
-        """At some times, in s at speed 1."""
+        """Whether the load is present at `time`: a number or an array, in s at speed 1."""
         return (self.at - 1e-9 <= time) & (time < (self.until or math.inf) - 1e-9)
 
 

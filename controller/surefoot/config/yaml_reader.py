@@ -16,10 +16,10 @@ from surefoot.errors import ConfigError
 KeyPath: TypeAlias = tuple[str | int, ...]
 
 MAX_BYTES = 2**20
-MAX_DEPTH = 32
-MAX_VALUES = 100_000
+_MAX_DEPTH = 32
+_MAX_VALUES = 100_000
 
-_TOO_DEEP = f"nesting is deeper than the limit of {MAX_DEPTH} levels."
+_TOO_DEEP = f"nesting is deeper than the limit of {_MAX_DEPTH} levels."
 _WORDS: dict[str, Any] = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|[-+]?\.(inf|nan)", re.IGNORECASE)
@@ -98,10 +98,10 @@ class _Reader:
     def _admit(self, path: KeyPath, line: int) -> None:
         self.lines.setdefault(path, line)
         self.count += 1
-        if len(path) > MAX_DEPTH:
+        if len(path) > _MAX_DEPTH:
             raise self._error(line, _TOO_DEEP)
-        if self.count > MAX_VALUES:
-            raise self._error(line, f"more than the limit of {MAX_VALUES} values, with aliases expanded.")
+        if self.count > _MAX_VALUES:
+            raise self._error(line, f"more than the limit of {_MAX_VALUES} values, with aliases expanded.")
 
     def _value(self, event: Any, path: KeyPath) -> Any:
         line = event.start_mark.line + 1

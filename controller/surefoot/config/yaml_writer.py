@@ -33,7 +33,7 @@ def inline_yaml(value: Any) -> str:
     return text.strip()[1:-1]
 
 
-def comment_lines(text: str) -> list[str]:
+def _comment_lines(text: str) -> list[str]:
     return [f"# {line}".rstrip() for line in text.splitlines()]
 
 
@@ -43,7 +43,7 @@ def commented_yaml(settings: Schema, header: str, remarks: Mapping[str, str] | N
     Args:
         remarks: by dotted key, a comment to put in place of the explanation.
     """
-    lines, explained = comment_lines(header), set()
+    lines, explained = _comment_lines(header), set()
 
     def write(node: Schema | dict[str, Any], path: tuple[str, ...]) -> None:
         for key, value in node if isinstance(node, Schema) else node.items():
@@ -55,7 +55,7 @@ def commented_yaml(settings: Schema, header: str, remarks: Mapping[str, str] | N
             nested = isinstance(value, Schema) or (isinstance(value, dict) and bool(value))
             line = f"{'  ' * len(path)}{inline_yaml(key)}:{'' if nested else ' ' + inline_yaml(value)}"
             if nested and not path:
-                lines.extend(["", *comment_lines(comment or ""), line])
+                lines.extend(["", *_comment_lines(comment or ""), line])
             else:
                 lines.append(f"{line} # {comment}" if comment else line)
             if nested:

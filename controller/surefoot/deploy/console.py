@@ -22,7 +22,8 @@ _SIGNALS = {
     signal.SIGQUIT: "SIGQUIT came.",
     signal.SIGTSTP: "Ctrl-Z was pressed.",
 }
-_POLL, _LAST_WORDS = 0.1, 1.0  # s: between looks at the keyboard's stop flag, and for what is left to be printed
+_POLL = 0.1  # s between the keyboard thread's checks of whether to stop
+_FLUSH_TIMEOUT = 1.0  # s to wait at the end for the queued lines to be printed
 
 
 class Ending(NamedTuple):
@@ -33,7 +34,7 @@ class Ending(NamedTuple):
 
 
 class Console:
-    """The loop never waits for it.
+    """Keyboard input and printed output, through queues, so that the loop never blocks on them.
 
     Attributes:
         keys: those that were pressed, and that nobody has taken yet.
@@ -64,7 +65,7 @@ class Console:
             finally:
                 self._closed = True
                 self._lines.put(None)
-                printer.join(_LAST_WORDS)
+                printer.join(_FLUSH_TIMEOUT)
 
     def _on_signal(self, number: int, _: object) -> None:
         self.ending = self.ending or Ending(_SIGNALS[signal.Signals(number)], 128 + number)

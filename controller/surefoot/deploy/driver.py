@@ -100,7 +100,7 @@ class _Defaults(Driver):
 
 
 def with_defaults(driver: Any) -> Driver:
-    """For one that does not inherit from `Driver`."""
+    """Give `Driver`'s default members to a driver that does not inherit from it."""
     if Driver in type(driver).__mro__:
         return driver
     whole, members = _Defaults(), [name for name in vars(Driver) if name[0] != "_" and hasattr(driver, name)]

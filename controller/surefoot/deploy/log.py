@@ -31,7 +31,7 @@ _FLUSH_INTERVAL = 0.02  # s: the most that a kill loses
 
 
 def _layout(joints: int, soles: int) -> list[tuple[str, str, tuple[int, ...]]]:
-    """What was not there is NaN: the sample of a last damping, a command that was not sent, the estimate of a hold."""
+    """A record's fields. NaN marks what is absent: no sample, no command sent, or no estimate outside balance."""
     shapes = {
         "state": (),  # an index into STATES
         "cycle_us": (),  # the thread's processor time, from before the sample was taken until the command was sent

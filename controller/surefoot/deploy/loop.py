@@ -14,11 +14,9 @@ from surefoot.deploy.watchdog import LAST_DAMPING, Watchdog, send_damping
 from surefoot.onboard.actuation.command import Command
 from surefoot.onboard.supervision.supervisor import Supervisor
 
-_EARLIEST = 0.75  # periods after the last tick's sample, from which another gets a tick
-_CHORES, _REASONS = (
-    0.02,
-    0.5,
-)  # s between the slower duties of a cycle, and between two looks at the supervisor's reason
+_EARLIEST = 0.75  # periods: a sample that comes sooner after the last tick's is only logged
+_CHORES = 0.02  # s between runs of `Loop._chores`
+_REASONS = 0.5  # s between checks of the supervisor's `reason`
 
 
 @dataclass
@@ -36,7 +34,7 @@ class Loop:
     say: Callable[[str], None]
 
     def run(self) -> Ending:
-        """Until anything calls for damping. It is the caller's to `damp`, also if this raises."""
+        """Run until anything calls for damping. The caller must then call `damp`, also if this raises."""
         self._period, self._told, self._keys = self.supervisor.controller.period, ("", ""), ""
         self._repeats = False  # whether the last sample was no newer than the one before
         self._newest = self._ticked = -math.inf  # on the robot's clock
@@ -47,7 +45,7 @@ class Loop:
         return ending
 
     def damp(self) -> bool:
-        """Returns whether the driver took it."""
+        """Send damping for `LAST_DAMPING` seconds. Returns whether the driver accepted the last command."""
         self.supervisor.stop()
         until, is_sent = time.monotonic() + LAST_DAMPING, False
         wait = 0.0  # the first goes at once
@@ -109,7 +107,7 @@ class Loop:
         )
 
     def _chores(self, reading: Reading) -> Ending | None:
-        """After the command has gone."""
+        """Low-rate work, after the command is sent: publish the estimate, report the state, and check for faults."""
         supervisor, now = self.supervisor, self._cycled
         self._chores_due = now + _CHORES
         if supervisor.estimate:

@@ -37,7 +37,7 @@ class Operator:
         self._typed, self._given, self._was_centred, self._time = [0.0] * 3, [0.0] * 3, False, 0.0
 
     def act(self, keys: Iterable[str], reading: Reading) -> Ending | None:
-        """Before each tick. The keys that give damping are the loop's to see."""
+        """Call before each tick. The loop itself handles `DAMPING_KEYS`."""
         self._time, balances = reading.time, self._supervisor.estimate is not None
         for key in keys:
             self._press(key)

@@ -11,11 +11,11 @@ from surefoot.onboard.actuation.command import Command
 from surefoot.onboard.supervision.hold import beyond_range
 from surefoot.onboard.supervision.supervisor import Supervisor
 
-FIRST_SAMPLE = 10.0  # s for which it is waited. DDS can take seconds to discover a peer
+FIRST_SAMPLE = 10.0  # s to wait for it. DDS can take seconds to discover a peer
 _LISTENING = 1.0  # s, on the robot's clock and on the wall's
 _POLL = 0.05  # s
-_SLOWEST = 1.25  # periods between two samples
-_FALLING_BEHIND = 0.9  # of the wall clock's pace
+_SLOWEST = 1.25  # periods: the longest median interval between samples that passes
+_FALLING_BEHIND = 0.9  # of real time: a robot's clock that runs slower is reported
 
 
 class Check(NamedTuple):
@@ -72,7 +72,10 @@ def listen(
 
 
 def _timing(waits: np.ndarray, intervals: np.ndarray, period: float) -> list[Check]:
-    """Between samples, on the wall's clock and on the robot's. The two share no zero, so only a spread shows."""
+    """The sample rate and jitter, from the times between samples on the wall clock (`waits`) and on the robot's.
+
+    The clocks are not synchronised, so the latency itself cannot be measured.
+    """
     interval, pace = float(np.median(intervals)), float(intervals.sum() / waits.sum())
     rate, is_enough = f"{1 / interval:.0f} Hz", interval <= _SLOWEST * period
     if not is_enough:

@@ -22,14 +22,17 @@ from surefoot.deploy.driver import Driver, Reading, RefusalError, with_defaults
 from surefoot.onboard.actuation.command import Command
 
 LAST_DAMPING = 0.5  # s for which damping is sent at the end, so that a lost message does not matter
-_BEAT, _TRIPPED = range(2)  # in the shared memory. The beat is 0 while there is nothing to guard
-_LOOK = 0.01  # s between two looks at it, and between two commands
+_BEAT, _TRIPPED = range(2)  # indices in the shared memory. The heartbeat is 0 while there is nothing to guard
+_LOOK = 0.01  # s between two checks of the heartbeat, and between two damping commands
 _START_PATIENCE = 60.0  # s for the process to connect
 _READY = b"ready\n"
 
 
 def send_damping(driver: Driver, damping: Command, wait: float | None) -> tuple[Reading | None, Command | None]:
-    """Once, whatever the driver raises. It first waits so long for a sample, if at all. Returns what came and went."""
+    """Send one damping command, after waiting up to `wait` seconds for a sample, unless that is None.
+
+    The driver's exceptions are swallowed. Returns the sample received and the command sent, each None if there is none.
+    """
     reading = None
     if wait is not None:
         try:
@@ -37,7 +40,7 @@ def send_damping(driver: Driver, damping: Command, wait: float | None) -> tuple[
         except Exception:
             time.sleep(wait)
     with contextlib.suppress(Exception):
-        if reading and sum(reading.positions) * 0 == 0:  # only drives that ignore kp would use them
+        if reading and sum(reading.positions) * 0 == 0:  # finite. Only drives that ignore kp use the positions
             damping.positions[:] = reading.positions
     try:
         driver.send(damping)
@@ -113,7 +116,7 @@ def _shared_floats(file: int) -> Any:
 def _guard(
     driver: Driver, damping: Command, timeout: float, shared: Any, has_ended: Callable[[float], bool], listens: bool
 ) -> None:
-    """`has_ended` waits so many seconds for the main loop's end."""
+    """Send damping from when the heartbeat is older than `timeout`. `has_ended(t)` waits up to t s for the end."""
     wait = 0.0 if listens else None
     while not has_ended(_LOOK):
         if (beat := shared[_BEAT]) and (shared[_TRIPPED] or time.monotonic() - beat > timeout):

@@ -1,4 +1,4 @@
-"""How light each joint can be."""
+"""Each joint's effective inertia."""
 
 import numpy as np
 import pinocchio as pin
@@ -8,5 +8,5 @@ from surefoot.model.robot import Robot
 
 
 def least_inertias(robot: Robot) -> Array:
-    """For each entry of v, the inertia that it shows at `robot.home` while all the others are free. In kg·m² or kg."""
+    """1 / diag(M⁻¹) at `robot.home`: each entry of v's inertia while all the others are free. In kg·m² or kg."""
     return 1 / np.diag(pin.computeMinverse(robot.model, robot.model.createData(), robot.home))

@@ -1,4 +1,4 @@
-"""Contacts that hold the robot in more ways than it can move."""
+"""Redundant contact constraints: rows of the contacts' Jacobian that depend on the others."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ import pinocchio as pin
 
 from surefoot.model.robot import Robot
 
-_REPEATED = 0.01  # a row with less than this share left, once earlier rows are removed, repeats them
+_REPEATED = 0.01  # a row is redundant if less than this share of its norm is orthogonal to the earlier rows
 
 
 def redundant_axes(robot: Robot, contacts: Mapping[str, Sequence[int]]) -> list[tuple[str, int]]:

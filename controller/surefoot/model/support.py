@@ -81,7 +81,7 @@ def leg_columns(robot: Robot, name: str) -> tuple[Array, list[int]]:
     return jacobian, np.flatnonzero(jacobian.any(axis=0) & ~shared.any(axis=0)).tolist()
 
 
-def missing_tilts(robot: Robot, name: str) -> list[str]:
+def _missing_tilts(robot: Robot, name: str) -> list[str]:
     """Of `roll` and `pitch`, those that no motion of the leg gives the sole without also moving or turning it."""
     jacobian, own = leg_columns(robot, name)
     twists = jacobian[:, own] / np.repeat([robot.com_height, 1.0], 3)[:, None]
@@ -91,19 +91,19 @@ def missing_tilts(robot: Robot, name: str) -> list[str]:
 
 
 def is_line_foot(robot: Robot, name: str) -> bool:
-    """Whether the sole cannot roll. It then bears on a line along its length, and turns about that as the leg does."""
-    return missing_tilts(robot, name) == ["roll"]
+    """Whether the leg has no ankle roll. The sole then touches along a line, and rolls about it with the leg."""
+    return _missing_tilts(robot, name) == ["roll"]
 
 
 def can_stand_on_edge(robot: Robot, name: str) -> bool:
     """Whether the sole's heel and toe can bear the robot: the ankle is strong enough, and it has both its tilts."""
     is_strong = usable_support(robot, name).half_length >= _WHOLE * robot.sole(name).half_length
-    return is_strong and not missing_tilts(robot, name)
+    return is_strong and not _missing_tilts(robot, name)
 
 
 def missing_ankle_joint(robot: Robot, name: str) -> str | None:
     """Why the robot cannot balance on that contact, if its ankle is the reason."""
-    if not (missing := missing_tilts(robot, name)):
+    if not (missing := _missing_tilts(robot, name)):
         return None
     if missing == ["roll"]:
         return (

@@ -41,7 +41,7 @@ class _Tuning(NamedTuple):
     clock_patience: float = 0.05  # s of samples that seem late, after which their clock is believed
     longest_gap: float = 0.02  # s. Over a longer one, one reading of the accelerometer says nothing
     shortest_gap: float = 0.1  # periods. A shorter one would blow up the noise of differences
-    attitude_leap: float = 0.3  # rad. An attitude that is further from the last, besides a fastest turn, is a glitch
+    attitude_leap: float = 0.3  # rad. A change of attitude beyond this + fastest_turn × elapsed is a glitch
     fastest_turn: float = 10.0  # rad/s
     upright: float = 0.5  # the least upward part of a sole's normal at the first sample: 60° of tilt
 
@@ -266,7 +266,7 @@ class Estimator(ControllerClient):
             )
 
     def __look(self, quaternion: ArrayLike, order: str, gyro: ArrayLike, accelerometer: ArrayLike) -> None:
-        """What need not be done for every sample."""
+        """The work that is done only every `INTERVAL`: the checks for mistakes, and the CoM's offset."""
         soles, interval = self.__soles[: self.__feet], self.__progress.since_look
         imu = quaternion, order, gyro, accelerometer
         is_flat = self.__areas[: self.__feet]["free_axis"] == RIGID

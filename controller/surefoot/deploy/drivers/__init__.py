@@ -13,7 +13,7 @@ from surefoot.errors import ConfigError, suggest
 if TYPE_CHECKING:
     from surefoot.model.robot import Robot
 
-BUNDLED = {"unitree": f"{__name__}.unitree.driver:UnitreeDriver", "ros2": f"{__name__}.ros2.driver:Ros2Driver"}
+_BUNDLED = {"unitree": f"{__name__}.unitree.driver:UnitreeDriver", "ros2": f"{__name__}.ros2.driver:Ros2Driver"}
 
 
 def link_of(options: Namespace) -> Link:
@@ -25,10 +25,10 @@ def link_of(options: Namespace) -> Link:
 
 def make_driver(name: str, robot: "Robot", link: Link) -> Driver:
     """`name` is a bundled driver's, or MODULE:CLASS. The module may lie in the current folder."""
-    module, _, attribute = BUNDLED.get(name, name).rpartition(":")
+    module, _, attribute = _BUNDLED.get(name, name).rpartition(":")
     if not module:
-        raise ConfigError(f"--driver {name}: there is no such driver. {suggest(name, BUNDLED)} Or give MODULE:CLASS.")
-    if name not in BUNDLED:
+        raise ConfigError(f"--driver {name}: there is no such driver. {suggest(name, _BUNDLED)} Or give MODULE:CLASS.")
+    if name not in _BUNDLED:
         sys.path.append(str(Path.cwd()))
     try:
         kind = getattr(importlib.import_module(module.removesuffix(".py")), attribute)

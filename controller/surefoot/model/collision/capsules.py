@@ -8,7 +8,7 @@ import scipy  # which imports `spatial` only when it is used
 
 from surefoot.arrays import Array
 
-MOST_CAPSULES = 8  # on one link, unless some are split later
+_MOST_CAPSULES = 8  # on one link, unless some are split later
 _THIN_PADDING = 0.008  # CoM heights: below the collision margin, so a closer fit would gain little
 _CAPSULE_PRICE = 0.0012  # CoM heights of padding that one more capsule must save
 _IGNORED_DETAIL = 0.001  # CoM heights by which a hull may be simplified
@@ -60,7 +60,7 @@ class _Piece(NamedTuple):
 
 
 class Cover:
-    """Capsules that enclose the convex hull of each cloud of points. `size` is the robot's CoM height."""
+    """Capsules that enclose the convex hull of each cloud of points. `size` is the robot's CoM height, in m."""
 
     def __init__(self, shapes: list[Array], size: float) -> None:
         self._faces, pieces = _cover(tuple(np.ascontiguousarray(s, float).tobytes() for s in shapes), round(size, 3))
@@ -82,11 +82,11 @@ def _cover(clouds: tuple[bytes, ...], size: float) -> tuple[_Faces, list[_Piece]
     faces = _Faces.of(_hull(whole[0]))
     parts = (
         [_simplified(shape, _IGNORED_DETAIL * size) for shape in shapes]
-        if 1 < len(shapes) <= MOST_CAPSULES
+        if 1 < len(shapes) <= _MOST_CAPSULES
         else [whole]
     )
     attempts = [[_Piece(points, lost, _enclose(points, lost, faces)) for points, lost in parts]]
-    while len(attempts[-1]) < MOST_CAPSULES and faces.padding(attempts[-1]) > _THIN_PADDING * size:
+    while len(attempts[-1]) < _MOST_CAPSULES and faces.padding(attempts[-1]) > _THIN_PADDING * size:
         *others, worst = sorted(attempts[-1], key=lambda piece: faces.padding([piece]) * piece.capsule.radius)
         attempts.append([*others, *_halves(worst, faces)])
     return faces, min(attempts, key=lambda pieces: faces.padding(pieces) + _CAPSULE_PRICE * size * len(pieces))
@@ -120,7 +120,7 @@ def _simplified(points: Array, detail: float) -> tuple[Array, float]:
 
 
 def principal_axes(points: Array) -> Array:
-    """As rows, longest first."""
+    """The points' principal axes as rows, in order of falling variance."""
     return np.linalg.eigh(np.cov(points.T))[1].T[::-1]
 
 

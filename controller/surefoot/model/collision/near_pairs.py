@@ -59,7 +59,7 @@ class NearPairs:
     def finder(
         self, terms: Terms, held: Iterable[str], horizon: float, spare: float, matrix: Array, lower: Array
     ) -> Callable[[], int]:
-        """What writes a row `matrix q̈ ≥ lower` for each pair that must soon brake, and lifts the other bounds.
+        """A call that writes a row `matrix q̈ ≥ lower` for each pair that must soon brake. Other bounds become −∞.
 
         It returns how many rows were written. Each starts with its distance's Jacobian.
 

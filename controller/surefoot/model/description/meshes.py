@@ -33,7 +33,7 @@ def mesh_parts(path: Path) -> list[MeshPart]:
     return _read_parts(path, _version(path))
 
 
-def mesh_hull(path: Path) -> Array | None:
+def _mesh_hull(path: Path) -> Array | None:
     """Vertices of the mesh's convex hull, in its own units. None if it is unreadable or has no volume."""
     return _read_hull(path, _version(path))
 
@@ -108,7 +108,7 @@ def local_points(shape: Shape) -> Array:
     if shape.points is not None:
         return shape.points
     if shape.mesh is not None:
-        hull = mesh_hull(shape.mesh)
+        hull = _mesh_hull(shape.mesh)
         return np.empty((0, 3)) if hull is None else hull * shape.size
     if shape.kind == "box":
         return np.array(list(itertools.product((-0.5, 0.5), repeat=3))) * shape.size

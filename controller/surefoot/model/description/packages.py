@@ -16,7 +16,7 @@ _NEAR = 4  # how many folders, from a file's own upward, may belong to its packa
 _IGNORE_MARKS = {"CATKIN_IGNORE", "COLCON_IGNORE", "AMENT_IGNORE"}
 
 
-def declared_name(folder: Path) -> str | None:
+def _declared_name(folder: Path) -> str | None:
     """The name in the folder's package.xml, if it has one."""
     if not os.path.isfile(folder / "package.xml"):  # noqa: PTH113
         return None
@@ -54,7 +54,7 @@ class Packages:
         yield from self._below([*ros, *self._workspaces()], package)
         # Some installed packages go by their folder's name, whatever their package.xml says.
         installed = [*ancestors, *(folder / package for folder in (*ament, *python))]
-        yield from (folder for folder in installed if folder.name == package and declared_name(folder))
+        yield from (folder for folder in installed if folder.name == package and _declared_name(folder))
 
     def unnamed(self, own: bool) -> list[Path]:
         """Folders that no package.xml claims, which may be a package under another name.
@@ -62,21 +62,21 @@ class Packages:
         Args:
             own: include those around the file. They can be one package only.
         """
-        folders = [folder for folder in self._extra if not declared_name(folder)]
+        folders = [folder for folder in self._extra if not _declared_name(folder)]
         for around in map(_around, self._near) if own else ():
-            folders += [] if any(map(declared_name, around)) else around
+            folders += [] if any(map(_declared_name, around)) else around
         return folders
 
     @staticmethod
     def _among(folders: Sequence[Path], package: str) -> Iterator[Path]:
         for folder in (candidate for top in folders for candidate in (top, top / package)):
-            if os.path.isdir(folder) and (declared_name(folder) or folder.name) == package:  # noqa: PTH112
+            if os.path.isdir(folder) and (_declared_name(folder) or folder.name) == package:  # noqa: PTH112
                 yield folder
 
     def _workspaces(self) -> Iterator[Path]:
         """The folder that holds the file's own package, and the `src` of the workspace that holds that."""
         for near in self._near:
-            yield from (folder.parent for folder in _around(near) if declared_name(folder))
+            yield from (folder.parent for folder in _around(near) if _declared_name(folder))
             yield from [folder for folder in (near, *near.parents) if folder.name == "src"][:1]
             yield near
 
@@ -111,7 +111,7 @@ def _search(top: Path) -> dict[str, Path]:
             continue
         if depth and names.keys() & _IGNORE_MARKS:
             continue
-        if "package.xml" in names and (name := declared_name(folder)):
+        if "package.xml" in names and (name := _declared_name(folder)):
             found.setdefault(name, folder)
         elif depth < _DEEPEST:
             queue.extend((folder / name, depth + 1) for name in sorted(names) if names[name])

@@ -13,7 +13,7 @@ from surefoot.model.description.paths import OTHER_CASE, Finder
 from surefoot.model.description.tree import UNLIMITED, Description, Joint, Link, Mimic, Shape, capsule
 from surefoot.model.description.xml_reader import MAX_BYTES, XmlFile
 
-MAX_LINKS = 2000
+_MAX_LINKS = 2000
 _KINDS = ("revolute", "continuous", "prismatic", "fixed", "floating")
 
 
@@ -53,8 +53,8 @@ class _Reader:
 
     def read(self) -> Description:
         links = self._named("link")
-        if not 0 < len(links) <= MAX_LINKS:
-            raise self.file.error(self.file.root, f"{len(links)} links; a robot needs 1 to {MAX_LINKS}.")
+        if not 0 < len(links) <= _MAX_LINKS:
+            raise self.file.error(self.file.root, f"{len(links)} links; a robot needs 1 to {_MAX_LINKS}.")
         self.description.links = {name: self._link(name, element) for name, element in links.items()}
         joints = self._named("joint")
         by_child: dict[str, Joint] = {}

@@ -11,10 +11,10 @@ from surefoot.model.description.limits import settle_ranges
 from surefoot.model.description.tree import Description, Link, Mimic, unused_name
 
 GRAVITY = 9.81
-NEGLIGIBLE_MASS = 1e-5  # as a share of the robot's
-DEFAULT_SPEED = 20.0  # rad/s or m/s
+_NEGLIGIBLE_MASS = 1e-5  # as a share of the robot's
+_DEFAULT_SPEED = 20.0  # rad/s or m/s
 GUESSED_EFFORT = "Guessed a torque limit from the robot's weight and size, where it was zero or missing"
-GUESSED_SPEED = f"Set a speed limit of {DEFAULT_SPEED:g}, where it was zero or missing"
+GUESSED_SPEED = f"Set a speed limit of {_DEFAULT_SPEED:g}, where it was zero or missing"
 _DENSITY = 1000.0  # kg/m³, for links that give a mass and no tensor
 
 
@@ -82,7 +82,7 @@ def _weld_with_followers(description: Description, positions: dict[str, float]) 
 def massless_joints(description: Description) -> list[str]:
     """Joints beyond which there is no mass to speak of. They would make the mass matrix singular."""
     carried = description.carried_masses()
-    least = NEGLIGIBLE_MASS * description.mass
+    least = _NEGLIGIBLE_MASS * description.mass
     return [joint.name for joint in description.joints.values() if carried[joint.child] < least]
 
 
@@ -101,7 +101,7 @@ def _free_root(description: Description) -> None:
         anchored = len(joints) == 1 and (
             joints[0].kind == "floating" or (joints[0].kind == "fixed" and root.name == "world")
         )
-        if not anchored or root.inertia.mass > NEGLIGIBLE_MASS * description.mass:
+        if not anchored or root.inertia.mass > _NEGLIGIBLE_MASS * description.mass:
             break
         description.note("Removed a root link that only tied the robot to the world", root.name)
         del description.links[root.name], description.joints[joints[0].name]
@@ -138,7 +138,7 @@ def _mend_limits(description: Description) -> None:
             joint.effort = effort if joint.kind == "revolute" else 2 * description.mass * GRAVITY
         if joint.velocity <= 0:
             description.note(GUESSED_SPEED, joint.name)
-            joint.velocity = DEFAULT_SPEED
+            joint.velocity = _DEFAULT_SPEED
 
 
 def _flatten_mimics(description: Description) -> None:
@@ -158,7 +158,7 @@ def _flatten_mimics(description: Description) -> None:
 
 
 def _give_some_mass(description: Description) -> None:
-    least = 0.1 * NEGLIGIBLE_MASS * description.mass
+    least = 0.1 * _NEGLIGIBLE_MASS * description.mass
     for link in description.links.values():
         if link.inertia.mass < least:
             description.note("Gave a tiny mass to massless moving links, which engines would fix or refuse", link.name)

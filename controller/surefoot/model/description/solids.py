@@ -13,7 +13,7 @@ from surefoot.model.description.up_axis import settle_up_axis
 
 _CLEARANCE = 0.0025  # m, between a studded mesh and the ground. PyBullet pads meshes by 1 mm
 _MOST_STUDS = 12
-_LEAST_CORNER = 0.005  # of the outline's box: a corner that adds less area is part of a curve
+_LEAST_CORNER = 0.005  # of the area of the outline's bounding box: a corner that adds less area is part of a curve
 
 
 def _lowest_points(shape: Shape, frame: pin.SE3) -> Array:

@@ -12,7 +12,7 @@ from surefoot.config.text import DECIMAL_COMMA
 from surefoot.errors import ConfigError
 
 MAX_BYTES = 32 * 2**20
-MAX_DEPTH = 64
+_MAX_DEPTH = 64
 
 
 def without_comments(text: str) -> str:
@@ -33,8 +33,8 @@ class XmlFile:
             depth += 1
             element = builder.start(tag, {key: value.strip() for key, value in attributes.items()})
             self.lines[element] = parser.CurrentLineNumber
-            if depth > MAX_DEPTH:
-                raise self.error(element, f"nesting is deeper than the limit of {MAX_DEPTH} levels.")
+            if depth > _MAX_DEPTH:
+                raise self.error(element, f"nesting is deeper than the limit of {_MAX_DEPTH} levels.")
 
         def end(tag: str) -> None:
             nonlocal depth

@@ -17,3 +17,9 @@ class Command(NamedTuple):
     torques: "Array"
     kp: "Array"
     kd: "Array"
+
+
+def applied_torques(command: Command, positions: "Array", velocities: "Array") -> "Array":
+    """What the drives apply at these joint positions and velocities, before their torque limits."""
+    errors = command.positions - positions, command.velocities - velocities
+    return command.torques + command.kp * errors[0] + command.kd * errors[1]

@@ -14,8 +14,8 @@ from surefoot.model.robot import Robot
 class _Tuning(NamedTuple):
     bandwidth: float = 40.0  # rad/s, of a joint's feedback on its own least inertia: twice the stiffest task's
     full_torque_error: float = 0.3  # rad at which the feedback alone should reach the torque limit
-    max_phase: float = 0.8  # rad of that feedback's oscillation in one period, within which it is stable
-    max_damping: float = 0.5  # the share of a speed that kd may take away in one period, likewise
+    max_phase: float = 0.8  # rad: the most bandwidth × period, for the sampled feedback to be stable
+    max_damping: float = 0.5  # the most kd × period / inertia, likewise
     holding_error: float = 0.15  # rad at which a stiff hold reaches the torque limit
     upright_stiffness: float = 1.25  # each leg joint's, in m g h. Two ankles with 0.5 each would just not topple
 

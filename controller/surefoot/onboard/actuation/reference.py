@@ -8,17 +8,16 @@ from surefoot.kernels import Record, Records, kernel, subroutine
 from surefoot.kernels.vectors import clip, copy, finite, matvec, rows_of, vector_at
 from surefoot.model.frames import FrameTerms
 
-SOUND, FROZEN, UNSOUND = range(3)
+SOUND, FROZEN, UNSOUND = range(3)  # from `begin_tick`: fine; a moving state that has not changed; non-finite torques
 
 
 class _Tuning(NamedTuple):
     """A leak is the rate at which the reference gives way to the measured motion, in 1/s."""
 
     free_leak: float = 10.0  # of a limb in the air: slow enough for the feedback to overcome friction
-    unsure_leak: float = (
-        40.0  # with no rotor in the model. Below twice the tasks' frequency, a heavier joint would swing
-    )
-    stance_leak: float = 100.0  # of a limb that bears: it must not remember an error that the floor forbids
+    # The same, if the model has no rotor inertia. Below twice the tasks' frequency, a heavier joint would oscillate.
+    unsure_leak: float = 40.0
+    stance_leak: float = 100.0  # of a stance limb: an error that the contact prevents must not build up
     stiff_stance_leak: float = 20.0  # the same, on position servos
     admittance: float = 25.0  # 1/s: the rate of their stance leg's torque loop, well within their bandwidth
     # Between these loads, in body weights, a limb becomes a stance limb. Below, an error of torque would make it skate.
@@ -44,8 +43,8 @@ class JointReference(Record):
     upper: float
     max_speed: float
     free_leak: float
-    max_lead: float  # of a position servo's reference on the measured position
-    stance: float  # from 0 for a free limb's joint to 1 for one that bears
+    max_lead: float  # anti-windup: the furthest that a position servo's reference may be from the measured position
+    stance: float  # from 0 for a swing limb's joint to 1 for a stance limb's
     contact_torque: float  # the part of its planned torque that pushes on the contacts, −Jᵀ W
     excess_torque: float  # that it applies beyond the plan, by the measured wrenches
 
@@ -55,7 +54,7 @@ def begin_tick(
     q: Vector, v: Vector, last_q: Vector, last_v: Vector, joints: Records[JointReference], /, torques: Vector,
     restart: bool,
 ) -> int:  # fmt: skip
-    """Keep the state, clear what the contacts do and, to `restart`, put the reference at the state."""
+    """Store the state and zero the contact terms. With `restart`, set the reference to the state."""
     if not finite(torques):
         return UNSOUND
     same, moving = q[0] == last_q[0], False
@@ -79,7 +78,7 @@ def add_contact(
 ) -> tuple[float, float]:
     """Mark the joints that carry a contact, and add their excess torque, −Jᵀ (W_measured − W_planned).
 
-    Returns how far the CoM is beside the contact, and above it.
+    Returns the CoM's horizontal distance from the contact, and its height above it, in m.
     """
     rotation = rows_of(sole.rotation)
     force = matvec(rotation, (measured[0] - planned[0], measured[1] - planned[1], measured[2] - planned[2]))
@@ -98,7 +97,7 @@ def add_contact(
 
 @subroutine
 def _governed(torque: float, speed: float, joint: JointReference) -> float:
-    """Without the push on a contact that is not there, which would run the joint away."""
+    """Fade out the contact torque −Jᵀ W as it drives the joint toward its speed limit: that contact is missing."""
     if joint.contact_torque * speed <= 0:
         return torque
     runaway = (abs(speed) / joint.max_speed - TUNING.runaway_start) / (TUNING.runaway_end - TUNING.runaway_start)

@@ -36,8 +36,8 @@ class _Tuning(NamedTuple):
     take_over_time: float = 0.5  # s over which the command that held the robot fades out
     patience: float = 0.1  # s of failed ticks, of one state, or in the air: a robot does not fall far in that
     missed_ticks: int = 2  # with no command, after which the reference is stale and starts afresh
-    toppled: float = 0.6  # CoM heights beside the nearest held contact: no step gets so far
-    sunk: float = 0.3  # CoM heights above the lowest: no crouch gets so low
+    toppled: float = 0.6  # CoM heights, horizontally from the nearest held contact: a CoM that is further has fallen
+    sunk: float = 0.3  # CoM heights above the lowest held contact: so has one that is lower
 
 
 _TUNING = _Tuning()
@@ -171,10 +171,10 @@ class Servo(ControllerClient):
             calls = self.__calls or self.__bind()
             self.__watch(output, calls)
             self.__follow(output, calls)
-        assert self.__progress.command is not None
-        last = self.__progress.command.copy()
+        assert progress.command is not None
+        last = progress.command.copy()
         if not self.__takes_positions:
-            core.onboard.command, core.onboard.command_tick = self.__progress.command, core.ticks
+            core.onboard.command, core.onboard.command_tick = progress.command, core.ticks
         if self.__offsets is not None:
             last[0] += self.__offsets
         return Command(last[0], last[1], last[2], last[3], last[4])
@@ -228,15 +228,15 @@ class Servo(ControllerClient):
 
     def __follow(self, output: Output, calls: _Calls) -> None:
         period, progress = self.__core.period, self.__progress
-        if self.__reason or (progress.failing and self.__progress.command is None):
-            self.__progress.command = self.__at_rest() if self.__reason or self.__hold is None else self.__hold
+        if self.__reason or (progress.failing and progress.command is None):
+            progress.command = self.__at_rest() if self.__reason or self.__hold is None else self.__hold
         elif not progress.failing:  # through a short failure, the last command stands
             command = np.empty((len(Command._fields), len(self.__joints)))
             calls.write(output.accelerations, output.torques, command)
             if self.__hold is not None and progress.running < _TUNING.take_over_time:
                 share = (1 + math.cos(math.pi * progress.running / _TUNING.take_over_time)) / 2
                 command = self.__blend(command, self.__hold, share)
-            self.__progress.command, progress.running = command, progress.running + period
+            progress.command, progress.running = command, progress.running + period
 
     def __blend(self, command: Array, hold: Array, share: float) -> Array:
         """The command whose torque is `share` of the hold's, and the rest of this command's."""

@@ -5,12 +5,13 @@ import numpy as np
 from surefoot.arrays import Array
 
 _CLEARLY_BETTER = 0.1  # of the declared readings' cost: a mistake must explain nine tenths of what is wrong
-_AS_GOOD, _TIE = 2.0, 0.01  # a second is named too, within so many times the first's cost and such a share of that
+# The runner-up is named too if its cost is below _AS_GOOD × the best's + _TIE × the declared readings'.
+_AS_GOOD, _TIE = 2.0, 0.01
 WIRING = "Check the order and the signs of the joints against robot.joint_names."
 
 
 class Hypotheses:
-    """Sums each one's squared residuals. The first is that all is as declared.
+    """Sums the squared residuals of each hypothesis. The first hypothesis is that there is no mistake.
 
     Nothing is forgotten, since a mistake does not come and go: so one that sound readings have once refuted cannot
     later be taken to explain a sole that rocks.

@@ -14,8 +14,8 @@ from surefoot.onboard.checks.imu import ImuCheck, ImuReading
 from surefoot.onboard.checks.stance import StanceCheck
 from surefoot.onboard.estimation.samples import Sample
 
-INTERVAL = 0.02  # s between two looks: often enough to act before a fall, and seldom enough to cost little
-_REST_SAMPLES = 25  # looks that a calibration averages
+INTERVAL = 0.02  # s between two checks: often enough to act before a fall, and seldom enough to cost little
+_REST_SAMPLES = 25  # samples, `INTERVAL` apart, that a calibration averages
 _AT_REST = 0.02  # rad by which a joint may move over them
 
 

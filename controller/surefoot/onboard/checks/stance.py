@@ -1,6 +1,6 @@
 """The IMU against the stance legs, and the legs against each other, while the robot moves.
 
-A sole that bears does not turn. So over an interval, in the base's axes, the IMU's turn Δθ and the joints' Δq give
+A stance foot does not rotate. So over an interval, in the base's axes, the IMU's turn Δθ and the joints' Δq give
 
     r = Δθ + (J_sole − J_imu) Δq = 0,
 

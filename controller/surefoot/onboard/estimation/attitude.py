@@ -11,16 +11,16 @@ Quaternion: TypeAlias = Annotated[Array, (4,)]  # (x, y, z, w)
 BIAS_TIME = 1.5  # s over which a bias is averaged: long beside a step
 _FIRST_SPAN = 0.1  # s: the shortest such average, so that the first samples' noise does not pass for a bias
 _MAX_BIAS = 0.05  # rad/s: no working gyro has more
-_JUMP = 0.99  # the cosine of half a turn in one sample that is a jump, and says nothing of the gyro
+_JUMP = 0.99  # cos(angle / 2): a rotation of over 16° in one sample is a glitch, and is left out of the bias
 
 
 class Attitude(Record):
-    correction: Quaternion  # in world axes, of what the IMU reports
+    correction: Quaternion  # in world axes: now = correction ⊗ the IMU's reported attitude
     now: Quaternion  # from the IMU to the world, corrected
     last: Quaternion
     gyro_bias: Vector3  # rad/s
     bias_span: float  # s that it has been averaged over
-    heading_drift: float  # rad/s at which the correction turns by itself, as the soles have taught it
+    heading_drift: float  # rad/s: the integral term of the heading correction, which cancels the IMU's yaw drift
     turn_rate: float  # rad/s about the vertical, smoothed
     scratch: Quaternion
 

@@ -25,6 +25,7 @@ class ComOffset:
         self._most, self._experience = most, 0.0
 
     def follow(self, core: Core, interval: float) -> None:
+        """Low-pass filter the offset toward the CoP's shift. Horizontal vectors are complex numbers, x + iy."""
         terms, robot, held = core.terms, core.robot, core.held()
         if core.observer is None or not self._most:
             return

@@ -17,11 +17,11 @@ class _Tuning(NamedTuple):
     error_factor: float = 1.5  # times an inferred load's error, by which that must exceed `touch_load`
     bearing_load: float = 0.15  # from which a sole is pressed hard enough not to creep
     bearing_hysteresis: float = 0.7  # of that, below which it no longer is
-    impact_load: float = 0.2  # more, from which it touches however fast it seems: no error of a swing is so large
+    impact_load: float = 0.2  # this much above the threshold, it touches whatever its estimated speed
     on_floor: float = 0.002  # from the floor's plane: about what the kinematics can tell
     same_foothold: float = 0.05  # from where it last stood, within which that foothold's plane counts too
     same_floor: float = 0.015  # a firm sole that is further from the floor's plane is on another level
-    still_speed: float = 0.15  # a second: a sole that is faster is in flight, or sliding
+    still_speed: float = 0.15  # CoM heights/s: a sole that is faster is in flight, or sliding
     level: float = math.radians(1.0)  # a floor that seems to tilt by less is level: the IMU is likelier to be off
     same_slope: float = math.radians(1.5)  # a firm sole that tilts by more from the floor is on another slope
     turned: float = math.radians(1.0)  # a firm sole's heading cannot drift so far: the foot itself has turned
@@ -49,7 +49,7 @@ class SoleState(Record):
     forward: Vector3
     velocity: Vector3
     touching: bool
-    firm: bool  # whether the base's motion may be measured from it
+    firm: bool  # whether leg odometry may use it: it touches, is loaded and held, and does not slip
     firm_heading: float  # rad, when it became so
     last_foothold: Vector3
 

@@ -26,7 +26,7 @@ class _Tuning(NamedTuple):
     smoothing: float = 0.015  # s. q̈ is a difference of noisy velocities
     torque_error: float = 0.01  # of a limit: what a joint's torque may be off by, besides half its friction
     damping: float = 1e-4  # of the pseudo-inverse: it keeps a straight leg solvable
-    friction_slope: float = 30.0  # s/rad: friction is taken to be whole from the inverse of this speed on
+    friction_slope: float = 30.0  # s/rad: dry friction is scaled by clip(slope × q̇, −1, 1)
 
 
 _TUNING = _Tuning()

@@ -126,12 +126,13 @@ def fuse(
     frames: FrameTables, estimate: Estimate, /, velocities: Vector, elapsed: float, first: bool, load_source: int,
     measured: int, held: int, slipping: int,
 ) -> tuple[int, bool]:  # fmt: skip
-    """Fill `q` and `v` from the sample. Returns the soles that touch, a bit for each, and whether they bear.
+    """Fill `q` and `v` from the sample. Returns a bit mask of the soles that touch, and whether they carry the robot.
 
     Args:
         frames: on the base: the soles', the pads', and last the IMU's.
         velocities: the joints', filtered if that is asked for.
-        load_source: that of each sole's load, unless it is `measured`.
+        load_source: `INFERRED` or `UNKNOWN`, for the soles that are not `measured`.
+        measured, held, slipping: bit masks over the soles.
     """
     sample, attitude, mean, q, v = estimate.sample, estimate.attitude[0], estimate.kalman.mean, estimate.q, estimate.v
     poses, motions, gyro = frames.poses, frames.motions, vector_at(estimate.sample.gyro, 0)

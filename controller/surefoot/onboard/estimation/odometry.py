@@ -26,15 +26,21 @@ class _Noise(NamedTuple):
     first_velocity: float = 1e-4  # m²/s²: it starts at rest
     first_bias: float = 1e-2  # m²/s⁴
     free_foothold: float = 1.0  # m²: as good as unknown
-    max_acceleration: float = 25.0  # m/s². What is beyond may be a blow or a glitch, so it adds variance and no motion
+    # An acceleration beyond this may be an impact or a glitch, so the excess adds variance and no motion.
+    max_acceleration: float = 25.0  # m/s²
 
 
 _NOISE = _Noise()
 
 
 class Filter(NamedTuple):
-    """`mean` is (states, 3), and `covariance` (states, states). `gains` is scratch. The last two are spectral
-    densities, in m²/s³ and m²·s."""
+    """The Kalman filter's state and noise.
+
+    Attributes:
+        mean, covariance: (states, 3) and (states, states).
+        gains: scratch.
+        acceleration_noise, kinematics_noise: spectral densities, in m²/s³ and m²·s.
+    """
 
     mean: Matrix
     covariance: Matrix
@@ -94,9 +100,10 @@ def free_foothold(kalman: Filter, row: int, offset: Triple) -> None:
 
 @subroutine
 def correct(kalman: Filter, row: int, offset: Triple, load: float, gates: Triple, elapsed: float) -> None:
-    """A sole that bears this share of the weight is `offset` from the IMU.
+    """The measurement update for foothold − position = `offset`, with a variance of kinematics_noise / (elapsed load).
 
-    One that is further from its foothold than `gates`, along each axis, drags it along: a slip hardly moves the base.
+    `load` is the sole's share of the weight. The innovation is clipped to ±`gates` along each axis, and the excess
+    moves only the foothold, so that a slip hardly moves the base.
     """
     mean, covariance, gains = kalman.mean, kalman.covariance, kalman.gains
     size = len(mean)

@@ -1,4 +1,4 @@
-"""Checking one sample of the sensors, and holding it against the last."""
+"""Validating and calibrating one sample of the sensors, and comparing it with the last."""
 
 import math
 from typing import Any, NamedTuple
@@ -57,9 +57,9 @@ class SampleReader:
         self, positions: Any, velocities: Any, quaternion: ArrayLike, order: str, gyro: ArrayLike,
         accelerometer: ArrayLike,
     ) -> float:  # fmt: skip
-        """Returns what `take_sample` does. Raises `StateError` in place of `UNSOUND`."""
+        """Returns what `_take_sample` does. Raises `StateError` in place of `UNSOUND`."""
         if not self._calls:
-            self._calls["take"] = take_sample.bind(self.corrections, self.sample, self.last)
+            self._calls["take"] = _take_sample.bind(self.corrections, self.sample, self.last)
         take, robot = self._calls["take"], self._robot
         try:
             a, b, c = np.asarray(positions, FLOAT), np.asarray(velocities, FLOAT), np.asarray(quaternion, FLOAT)
@@ -80,7 +80,7 @@ class SampleReader:
 
 
 @kernel
-def take_sample(
+def _take_sample(
     corrections: Corrections, sample: Sample, last: Sample, /, positions: GivenVector, velocities: GivenVector,
     quaternion: GivenVector, first: int, gyro: GivenVector, accelerometer: GivenVector,
 ) -> float:  # fmt: skip

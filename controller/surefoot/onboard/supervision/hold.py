@@ -62,7 +62,7 @@ class Hold:
     One that stands twists its waist once, which shows on which side of the waist its IMU is.
 
     Attributes:
-        mistake: on a joint that does not follow its command; otherwise empty.
+        mistake: a sentence, if a joint does not follow its command; otherwise empty.
     """
 
     def __init__(self, robot: Robot, period: float, caps: ServoGains) -> None:
@@ -90,7 +90,7 @@ class Hold:
         self._wiring = Hypotheses(self._sentences, _TUNING.evidence)
 
     def begin(self, positions: Array, from_limp: bool = True) -> None:
-        """The stiffness of a robot that may be standing must not dip, so it rises only `from_limp`."""
+        """Start the move to `home`. kp ramps up from 0 only if `from_limp`: a robot that is standing would sag."""
         self._least_stiffness = 0.0 if from_limp else 1.0
         robot, self._time, self._blocked_for = self._robot, 0.0, 0.0
         self._start = self._target = positions.copy()

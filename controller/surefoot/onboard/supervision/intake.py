@@ -12,7 +12,7 @@ from surefoot.errors import SurefootError
 from surefoot.model.robot import Robot
 from surefoot.model.state import checked_wrenches, joint_values
 from surefoot.motion.clock import check_time
-from surefoot.onboard.actuation.command import Command
+from surefoot.onboard.actuation.command import Command, applied_torques
 from surefoot.onboard.checks.imu import ImuCheck, ImuReading
 from surefoot.onboard.checks.monitor import INTERVAL
 from surefoot.onboard.estimation.samples import REPEATED, SampleReader
@@ -28,7 +28,7 @@ class Intake:
         elapsed: the time since the one before that, in s.
         age: the sum of those times.
         failure: why there has been none for `patience` seconds; otherwise empty.
-        mistake: of the IMU's units or axes.
+        mistake: a sentence, if the IMU's units or axes are wrong; otherwise empty.
     """
 
     patience = 0.1  # s: a robot does not fall far in that
@@ -56,9 +56,8 @@ class Intake:
         """As measured, or else as the drives apply that command."""
         if self._measured_torques is not None:
             return self._measured_torques
-        errors = command.positions - self.encoders(), command.velocities - self.sample.velocities
         limits = self._robot.effort_limits
-        return (command.torques + command.kp * errors[0] + command.kd * errors[1]).clip(-limits, limits)
+        return applied_torques(command, self.encoders(), self.sample.velocities).clip(-limits, limits)
 
     def take(
         self, positions: Any, velocities: Any, quaternion: ArrayLike, quaternion_order: str, gyro: ArrayLike,

@@ -40,7 +40,7 @@ class Motions:
     """The walker runs unless a motion does.
 
     Attributes:
-        velocity: that is asked for. It waits while a motion is queued or playing.
+        velocity: the commanded walking velocity. It has no effect while a motion is queued or playing.
         queued, playing: the names of prepared motions, or None.
     """
 
@@ -59,17 +59,12 @@ class Motions:
         self.stop()
 
     @property
-    def standing(self) -> bool:
-        """Whether both feet are down, and no step or motion is under way."""
-        return not self._drivers or (self.playing is None and self._walk.standing)
-
-    @property
     def slowed(self) -> str:
         """Why the walk is slower than is asked for, if it is."""
         return self._route.explain(self._route.allowed())
 
     def name_of(self, motion: str | Path | MotionSource) -> str:
-        """Its key in `prepared`. Each further source of one class gets a mark."""
+        """Its key in `prepared`. A source is named by its class, with a `+` appended while that name is taken."""
         if isinstance(motion, str | Path):
             return str(motion)
         name = type(motion).__name__

@@ -36,7 +36,7 @@ class Readiness:
     """At rest, the joints' torques give each sole's wrench W:  Jᵀ W = gravity − τ.
 
     Attributes:
-        mistake: that the soles have shown while they bore.
+        mistake: a sentence, if `StanceCheck` has found one while the robot stood; otherwise empty.
     """
 
     def __init__(self, robot: Robot, imu: str) -> None:

@@ -13,7 +13,7 @@ from surefoot.deploy.driver import Driver, Link, Reading, RefusalError
 from surefoot.deploy.drivers.ros2.node import Node, put, ros, seconds, set_seconds, take
 from surefoot.deploy.drivers.wiring import checked_interface, slots_of
 from surefoot.errors import ConfigError
-from surefoot.onboard.actuation.command import Command
+from surefoot.onboard.actuation.command import Command, applied_torques
 
 if TYPE_CHECKING:
     from surefoot.model.robot import Robot
@@ -24,7 +24,8 @@ _TWIST, _ODOMETRY = "geometry_msgs.msg.Twist", "nav_msgs.msg.Odometry"
 _VELOCITY_LIFE = 0.5  # s after which a `cmd_vel` means zero
 _IMU_LIFE = 0.05  # s on the joints' clock for which the IMU's last message counts
 _FEEDBACK_LIFE = 0.05  # s for which the last sample counts, where the joints' feedback is worked out here
-_MATCHING, _GRAPH_INTERVAL = 10.0, 0.2  # s: for which the controllers are waited, and between looks for a rival
+_MATCHING = 10.0  # s to wait for the controllers to subscribe
+_GRAPH_INTERVAL = 0.2  # s between checks for other publishers of the command topics
 _AT_REST = 0.0, 0.0, 0.0
 
 
@@ -95,7 +96,7 @@ class Ros2Driver(Driver):
         return reading
 
     def _take_imu(self, stamp: float) -> bool:
-        """Returns whether there is a recent one."""
+        """Keep the newest IMU message. Returns whether the last one is recent enough to use."""
         if imu := take(self._imus):
             q, gyro, felt = imu.orientation, imu.angular_velocity, imu.linear_acceleration
             if imu.orientation_covariance[0] == -1:
@@ -156,12 +157,11 @@ class Ros2Driver(Driver):
             publisher.publish(self._message)
 
     def _with_feedback(self, command: Command) -> Any:
-        """With no sound and recent sample, no torque is safe but none."""
+        """The feedforward plus the PD torque, for an effort-only interface. Zero if there is no recent sample."""
         if self._last is None or time.monotonic() - self._last[0] > _FEEDBACK_LIFE:
             return np.zeros(len(self._joints))
         reading = self._last[1]
-        errors = command.positions - reading.positions, command.velocities - reading.velocities
-        torques = np.nan_to_num(command.torques + command.kp * errors[0] + command.kd * errors[1])
+        torques = np.nan_to_num(applied_torques(command, reading.positions, reading.velocities))
         return torques.clip(-self._limits, self._limits)
 
     def publish(self, time: float, state: "State") -> None:

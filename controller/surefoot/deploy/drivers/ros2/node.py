@@ -98,7 +98,7 @@ def _checked(topic: str) -> str:
 
 
 def take(subscription: Any, timeout: float = 0.0) -> Any:
-    """The message that waits; or None, if none comes in `timeout` seconds."""
+    """The pending message; or None, if none comes in `timeout` seconds."""
     deadline = time.monotonic() + timeout
     while True:
         with subscription.handle:

@@ -11,9 +11,8 @@ from surefoot.deploy.drivers.unitree.remote import Remote
 from surefoot.onboard.actuation.command import Command
 
 _HOTTEST = {"casing": 85, "winding": 120}  # °C, in the message's order. Unitree's own examples stop at these
-_SIMULATOR = 0  # a `mode_machine`
-_Q, _DQ, _TAU = 1, 2, 4  # the words of a motor's state
-_FAULT = 9
+_SIMULATOR = 0  # the `mode_machine` that Unitree's simulators report
+_Q, _DQ, _TAU, _FAULT = 1, 2, 4, 9  # the 32-bit words of `q`, `dq`, `tau_est` and `motorstate` in a `MotorState_`
 
 
 class Codec:
@@ -44,7 +43,7 @@ class Codec:
         self.corrupt = 0
         positions, velocities, torques = self._floats.take(self._measured).astype(float)
         imu = self._imu.astype(float)
-        stamp = tick / 1000 if tick or mode != _SIMULATOR else time.monotonic()  # nor a tick
+        stamp = tick / 1000 if tick or mode != _SIMULATOR else time.monotonic()  # that simulator sends no tick either
         fault = self._count_motors(mode) or self._motor_fault()
         return Reading(
             stamp, positions, velocities, imu[:4], imu[4:7], imu[7:], torques, fault, *self._remote.read(self._keys)
@@ -56,7 +55,10 @@ class Codec:
         return self._command.dump()
 
     def _count_motors(self, mode: int) -> str:
-        """A slot with no motor is all zeros. So can a simulator's motor be, for a moment."""
+        """A sentence, if the motors are not the robot file's.
+
+        An empty slot is all zeros. So can a simulated motor be, so there a slot counts once it has been non-zero.
+        """
         reporting = self._words.any(axis=1)
         self._reporting[:] = reporting | self._reporting if mode == _SIMULATOR else reporting
         if (seen := (mode, self._reporting.tobytes())) != self._seen:

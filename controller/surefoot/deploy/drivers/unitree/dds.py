@@ -50,7 +50,7 @@ def _as_bytes(kind: Any) -> Any:
 
 
 @functools.cache
-def message_types(byte_type: str) -> dict[str, Any]:
+def _message_types(byte_type: str) -> dict[str, Any]:
     """By topic.
 
     Cyclone 0.10 announces an 8-bit field as an octet, and crashes on a peer that announces `uint8`, as 11 does for the
@@ -86,7 +86,7 @@ class Participant:
     """On one interface. Its readers do not hear its own writers."""
 
     def __init__(self, link: Link, byte_type: str) -> None:
-        self.types, self._byte_type = message_types(byte_type), byte_type
+        self.types, self._byte_type = _message_types(byte_type), byte_type
         try:
             self._domain = domain.Domain(link.domain, cyclone_config(checked_interface(link)))
             self.entity = domain.DomainParticipant(link.domain)

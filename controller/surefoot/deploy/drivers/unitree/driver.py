@@ -14,7 +14,7 @@ from surefoot.onboard.actuation.command import Command
 if TYPE_CHECKING:
     from surefoot.model.robot import Robot
 
-_MATCHING = 10.0  # s for which the robot's reader of commands is waited
+_MATCHING = 10.0  # s to wait for the robot to subscribe to the commands
 
 
 class UnitreeDriver(Driver):

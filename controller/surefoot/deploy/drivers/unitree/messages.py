@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 SLOTS = 35
-CDR_HEADER = b"\x00\x01\x00\x00"  # XCDR1, little-endian
+_CDR_HEADER = b"\x00\x01\x00\x00"  # XCDR1, little-endian
 _BIT_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
@@ -93,12 +93,12 @@ class Message:
     def dump(self) -> bytes:
         """For the wire, with the CRC set."""
         self._words[-1], first, own = crc(self._words[:-1]), self._first_motor, self._bytes
-        return b"".join((CDR_HEADER, own[: first - 2], own[first : first + 2], own[first + 4 :]))
+        return b"".join((_CDR_HEADER, own[: first - 2], own[first : first + 2], own[first + 4 :]))
 
     def load(self, data: bytes) -> bool:
         """From the wire. Returns whether its size and its CRC are right."""
         first, own = self._first_motor, self._bytes
-        if len(data) < len(own) or data[:2] != CDR_HEADER[:2]:
+        if len(data) < len(own) or data[:2] != _CDR_HEADER[:2]:
             own[-4:] = b"\xff" * 4
             return False
         own[: first - 2], own[first] = data[4 : first + 2], data[first + 2]

@@ -12,7 +12,7 @@ _AT_REST = "", (0.0, 0.0, 0.0)
 
 
 class Remote:
-    """A button that is down from the first is no press, unless it gives damping."""
+    """A button that is already down at the start is ignored until it is pressed again, unless it gives damping."""
 
     def __init__(self) -> None:
         self._down = 0xFFFF
@@ -30,7 +30,7 @@ class Remote:
 
 
 def _travel(stick: float) -> float:
-    """From −1 to 1, in steps of a twentieth, so that a trembling thumb is no new order. What no stick can read is 0."""
+    """From −1 to 1, in steps of 0.05, so that jitter changes no command. 0 in the dead zone, or if out of range."""
     if not _DEAD_ZONE < abs(stick) <= 1.01:
         return 0.0
     return round(20 * (stick - _DEAD_ZONE * stick / abs(stick)) / (1 - _DEAD_ZONE)) / 20
