@@ -5,7 +5,8 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-_QUIET, _REDRAW, _REPRINT = 3.0, 0.2, 10.0  # s: at first; and between two updates on a terminal, and in a file
+_QUIET = 3.0  # s before the first update
+_REDRAW, _REPRINT = 0.2, 10.0  # s between two updates: on a terminal, and in a file
 _WIDTH = 30
 
 

@@ -26,7 +26,7 @@ from surefoot.model.robot import Robot
 from surefoot.qp.problem import QP
 from surefoot.qp.solvers import Solver, make_solver
 
-_ON_A_ROW = 1e-6  # in the row's unit
+_ON_A_ROW = 1e-6  # distance from its bound within which a row is active, in the row's unit
 
 
 @sealed

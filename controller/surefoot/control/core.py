@@ -24,14 +24,14 @@ _FALLBACK_DECAY = 0.1  # share of a joint's speed that a failed tick's torque re
 
 
 class Core(Setup):
-    """After a change to the parts, call `rebuild`.
+    """A `Setup` that can tick. After adding or removing a task, limit or contact, call `rebuild`.
 
     Attributes:
         friction_estimator, observer: None while they are off.
         measured: the wrenches that the last tick was given.
-        least_friction: the present motion's.
+        least_friction: the μ that the present motion needs. The friction estimator lowers no cone below it.
         last_torques: None before the first tick.
-        builds, resets, ticks: how many there have been, so that a client can tell when there is another.
+        builds, resets, ticks: count the calls of `rebuild`, `reset` and `solve`, so that a client can notice one.
     """
 
     def __init__(self, robot: Robot, period: float, solver: str | Solver, budget: int) -> None:
@@ -94,7 +94,7 @@ class Core(Setup):
         return measured
 
     def solve(self, measured: dict[str, Array]) -> Output:
-        """The second half, with what the first returned."""
+        """The second half of a tick: fill the QP and solve it. `measured` is what `sense` returned."""
         terms, solving, program = self.terms, self.solving, self._program or self.rebuild()
         if self.friction_estimator:
             self.friction_estimator.update(terms, measured, self.least_friction)
@@ -114,7 +114,7 @@ class Core(Setup):
             self.observer.predict(solving.x, mode.loads, self.balance)
         program.advance_balance(accelerations)
         self.measured, self.last_torques, self.ticks = measured, torques.copy(), self.ticks + 1
-        output = tuple.__new__(Output, (torques, accelerations, wrenches, status, relaxed_rows))  # a call fewer
+        output = tuple.__new__(Output, (torques, accelerations, wrenches, status, relaxed_rows))  # faster than Output()
         return output.explained(solving.reason) if solving.reason else output
 
     def miss_tick(self) -> None:
@@ -125,7 +125,7 @@ class Core(Setup):
             self.observer.coast()
 
     def note_airborne(self) -> None:
-        """For the coming tick."""
+        """Record that no contact bears the robot on the coming tick."""
         self.onboard.airborne_tick = self.ticks + 1
 
     def held(self) -> Container[str]:

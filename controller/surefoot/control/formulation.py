@@ -66,7 +66,8 @@ class Formulation:
         layout: the QP, and where things stand in it.
         problem: the same QP, as the solver's kernels take it.
         tick: what tasks and limits are shown.
-        tasks: a writer for each.
+        tasks: a `CostWriter` for each task.
+        reset_cost: sets the cost to the regularisers alone.
     """
 
     def __init__(self, setup: Setup, contacts: Sequence[ContactState]) -> None:
@@ -103,7 +104,7 @@ class Formulation:
         self._switches = Switches([*setup.tasks.parts(), *setup.limits.parts()], contacts)
 
     def fill(self) -> bool:
-        """For the state that the terms hold. Returns whether any task in the cost has a priority."""
+        """Write the cost and rows for the current state. Returns whether any task in the cost has a priority."""
         if self._switches.changed():
             self._list_calls()
         self.tick.torque_limits[:] = self.tick.terms.robot.effort_limits
@@ -112,7 +113,7 @@ class Formulation:
         return self._has_priorities
 
     def _list_calls(self) -> None:
-        """For the tasks and limits as they are now switched and weighted."""
+        """List the calls that `fill` makes, for the tasks and limits as they are now enabled and weighted."""
         # Contacts first: `reset_cost` reads the regulariser that they write, and the equations of motion their J_c.
         self._calls = [*self._contact_rows, self.reset_cost]
         self._calls += [call for writer in self.tasks for call in writer.calls()]

@@ -77,7 +77,7 @@ class Layout:
             self.qp.matrix[names.index(name), column] = -1.0
 
     def span(self, prefix: str) -> slice:
-        """Of the first consecutive rows whose names start so. It may be empty."""
+        """The first run of consecutive rows whose names start with `prefix`. It may be empty."""
         found = [name.startswith(prefix) for name in self.qp.row_names]
         first = found.index(True) if any(found) else 0
         return slice(first, [*found, False].index(False, first))
@@ -90,7 +90,7 @@ class Layout:
         return Rows(self.qp.matrix[span], self.qp.lower[span], self.qp.upper[span])
 
     def named_qp(self) -> QP:
-        """`qp`, with the names up to date of the rows that stand for other things from tick to tick."""
+        """`qp`, after updating the row names that change from tick to tick, such as those of collision pairs."""
         for limit, span in self.limit_spans:
             if labels := limit_state(limit).present_row_labels():
                 self.qp.row_names[span] = [f"{limit.name}/{label}" for label in labels]

@@ -28,20 +28,20 @@ from surefoot.model.terms import Terms
 class _Tuning(NamedTuple):
     memory: float = 0.02  # s: T. It spans the noise of a few ticks
     max_residual: float = 10.0  # rad/s: a bound, so that one wild state is soon forgotten
-    max_step: float = 0.1  # of an error, in one period: more would make a late robot oscillate
-    steady_mismatch: float = 1.5  # m/s², over the whole mass: a greater one is a blow, and counts as no more
+    max_step: float = 0.1  # share of an error learned in one period: more would oscillate, given latency
+    steady_mismatch: float = 1.5  # m/s², mass-weighted: a greater acceleration error is an impact, and is clamped
     light_joint_rate: float = 6.0  # times the rate, on the least inertia of a joint that is no leg's: it must unstick
     # A load has inertia too. On a joint that it outweighs ten times, an integrator would pump up a swing, and a leaky
     # one cannot.
     leak_rate: float = 3.0  # 1/s
     heavy_load: float = 0.012  # body weights. The leak fades in from this load to twice that
-    # States must follow from each other. Others come from a test, or from a robot that was put elsewhere.
-    warm_up: float = 0.1  # s for which they must have
+    # Learning needs a continuous trajectory. A state that jumps comes from a test, or from a robot that was moved.
+    warm_up: float = 0.1  # s without a jump, before learning starts
     jump: float = 0.005  # rad by which a joint may differ from the last state, besides its travel
     travel_periods: float = 6.0  # over which that travel is counted, since samples may be late
     sliding_speed: float = 0.03  # rad/s at which most of the friction is compensated
     friction_share: float = 0.9  # that is compensated: more than there is would make a joint hunt
-    # Of the support. Beyond, learning stops, or a blocked limb would push until the robot tips.
+    # Of the CoP's way to the sole's edge. Beyond, learning stops, or a blocked limb would push until the robot tips.
     cop_share: float = 0.8
     max_force: float = 0.4  # body weights on the base; for its torque, times the CoM's height
     max_lift: float = 0.12  # body weights: few true forces lift a robot
@@ -59,7 +59,7 @@ class _State(Record):
     may_learn: bool
     cop_near_edge: bool
     learns_at_edge: bool
-    continuous_time: float  # s for which states have followed from each other
+    continuous_time: float  # s since the state last jumped
 
 
 class _Arrays(NamedTuple):
@@ -107,7 +107,7 @@ class MomentumObserver:
         self._state.has_prediction, self._state.learns_at_edge, self._state.continuous_time = False, False, 0.0
 
     def correct(self, terms: Terms) -> None:
-        """Before the QP is filled."""
+        """Update the estimate, and put it and the friction into `terms.bias`. Call before the QP is filled."""
         (self._calls or self._bind(terms)).correct()
 
     @property
@@ -127,7 +127,7 @@ class MomentumObserver:
         self._arrays.predicted_velocity[:] += self._state.period * self._arrays.acceleration
 
     def predict(self, x: Array | None, loads: Any, balance: Balance) -> None:
-        """After it is solved, with its answer and a table of the `ContactLoad`s in that."""
+        """Predict the next velocity from the QP's answer `x`. `loads` is a table of that answer's `ContactLoad`s."""
         if x is None or self._calls is None:
             self._state.has_prediction = False
         else:

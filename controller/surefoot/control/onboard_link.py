@@ -12,10 +12,10 @@ class OnboardLink:
 
     Attributes:
         estimator, servo: the gains file's sections.
-        command: the five rows that the drives were last sent, for true joint positions; and `command_tick`, the
-            count of the controller's ticks then.
-        airborne_tick: the last tick, by that count, for which nothing bore the robot.
-        is_estimated: whether an `Estimator` gives the state. That takes a sole which bears to stay where it is.
+        command: (5, joints): the `Command` that the drives were last sent, for true joint positions.
+        command_tick: `Core.ticks` when it was sent.
+        airborne_tick: `Core.ticks` of the last tick on which no contact bore the robot.
+        is_estimated: whether the state comes from an `Estimator`, which assumes that a loaded sole does not move.
     """
 
     estimator: EstimatorGains = field(default_factory=EstimatorGains)

@@ -23,7 +23,7 @@ _is_active = operator.attrgetter("active")
 
 
 def compile_tick() -> None:
-    """All that a tick may call. Compiled together, the kernels share two cores and one progress bar."""
+    """Compile every kernel that a tick may call. Together, they share two cores and one progress bar."""
     compile_kernels("surefoot.model", "surefoot.qp", "surefoot.control")
 
 
@@ -88,7 +88,7 @@ class Program(NeverCopied):
         return mode
 
     def _likely_sets(self) -> Iterable[tuple[bool, ...]]:
-        """All of them. Of very many contacts: the set that is active now, and those one switch from it."""
+        """Every set of active contacts; or, with many contacts, the present set and those one switch from it."""
         now = list(map(_is_active, self._contacts))
         if len(now) <= _FEW_CONTACTS:
             return itertools.product((True, False), repeat=len(now))

@@ -22,7 +22,7 @@ _VIOLATED = 1e-6  # relative excess from which a row of a projected answer is na
 
 
 @dataclass
-class SolverCounts:
+class _SolverCounts:
     """Of all `ticks`, how many were `helped`: solved, at least in part, by another method than the chosen solver."""
 
     ticks: int = 0
@@ -59,7 +59,7 @@ class Solving:
     def forget(self) -> None:
         self.layout: Layout | None = None
         self.x: Array | None = None
-        self.reason, self.counts, self._level, self._helped = "", SolverCounts(), 0, False
+        self.reason, self.counts, self._level, self._helped = "", _SolverCounts(), 0, False
         self._demoted: set[str] = set()
         for sides in self.active_sets.values():
             sides[:] = 0
@@ -83,7 +83,7 @@ class Solving:
 
     def _solve_or_relax(self, mode: ContactMode) -> tuple[str, ...]:
         relaxation, budget, infeasible = mode.relaxation, self.budget, 0
-        if self._level > 1:  # a deep conflict is likely to stand, and to prove that spares the levels below
+        if self._level > 1:  # the last conflict likely persists: proving it skips the lower relaxation levels
             infeasible = relaxation.highest_infeasible(budget, self._level)
             budget -= relaxation.iterations
         verdict = INFEASIBLE if infeasible else BREAKDOWN

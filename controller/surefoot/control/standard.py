@@ -83,13 +83,13 @@ def standard_tasks(robot: Robot, gains: Gains) -> list[Task]:
     tasks = []
     for name, section in task_sections(robot).items():
         task = whole_body[section](robot) if section in whole_body else FrameTask(robot, name)
-        apply_gains(task, section, getattr(gains.tasks, section))
+        _apply_gains(task, section, getattr(gains.tasks, section))
         task.enabled = section != "hand"
         tasks.append(task)
     return tasks
 
 
-def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
+def _apply_gains(task: Task, section: str, gains: TaskGains) -> None:
     def rows(value: Any) -> Any:
         if value is None or section not in ("pelvis", "torso"):
             return value
@@ -98,7 +98,7 @@ def apply_gains(task: Task, section: str, gains: TaskGains) -> None:
     task.priority, task.kd = gains.priority, None
     if isinstance(task, FrameTask) and isinstance(gains, FrameGains):
         task.axes = gains.axes
-    if "kp" in task_state(task).unused_gains:  # there it can only stand for its critical damping
+    if "kp" in task_state(task).unused_gains:  # the file's kp then only sets the default kd, 2√kp
         task.weight, task.kd = gains.weight, 2 * np.sqrt(gains.kp) if gains.kd is None else gains.kd
     else:
         task.weight, task.kp, task.kd = rows(gains.weight), rows(gains.kp), rows(gains.kd)
@@ -108,7 +108,7 @@ def retune(tasks: Mapping[str, Task], robot: Robot, gains: Gains, firm_pelvis: b
     """Give the usual tasks new gains. A firm pelvis stands in for a torso, and takes its gains."""
     sections = task_sections(robot) | ({"pelvis": "torso"} if firm_pelvis else {})
     for name in sections.keys() & tasks.keys():
-        apply_gains(tasks[name], sections[name], getattr(gains.tasks, sections[name]))
+        _apply_gains(tasks[name], sections[name], getattr(gains.tasks, sections[name]))
     if firm_pelvis and "pelvis" in tasks:
         tasks["pelvis"].weight[5] *= _RIGID_TRUNK_YAW
     if stepping:

@@ -23,7 +23,7 @@ class Switches:
         self._last: list[object] | None = None
 
     def changed(self) -> bool:
-        """Since the last call."""
+        """Whether any part or contact has changed since the last call. The first call says yes."""
         last, self._last = self._last, list(map(_changes, self._states))
         for part, name in self._redefined:
             self._last.append(getattr(part, name))

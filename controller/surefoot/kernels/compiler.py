@@ -34,7 +34,7 @@ Result = TypeVar("Result")
 # kernel cannot allocate, and neither its arguments nor its views are reference-counted, which halves a call.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _TESTED_NUMBA = "numba>=0.61,<0.69"
-_WORTH_HELP = 6  # kernels that are still to be compiled
+_WORTH_HELP = 6  # with more kernels than this left to compile, a second process is started
 _kernels: list["Kernel[..., Any]"] = []
 _alive: list[Any] = []  # the callers' dispatchers, which own their machine code
 _lock = threading.RLock()
@@ -70,7 +70,7 @@ class Kernel(Generic[Arguments, Result]):
         return self._dispatcher
 
     def prepare(self) -> None:
-        """Compile it, and the caller for the arguments before its `/`: those that are bound only when first needed."""
+        """Compile it. A `/` in its signature marks arguments that are bound late, so compile their caller now too."""
         (compiled,) = self.compile().overloads.values()
         if bound := self.function.__code__.co_posonlyargcount:
             self._caller(compiled.signature, bound)
@@ -148,7 +148,7 @@ def _share(kernels: list["Kernel[..., Any]"], advance: Callable[[float], None]) 
 
 
 def help_to_compile(claims: str, *names: str) -> None:
-    """The helper's part."""
+    """What the second process runs: compile each named kernel that it can claim, from the last one back."""
     gc.disable()  # this process is short-lived
     for name in reversed(names):
         module, _, function = name.rpartition(".")

@@ -12,14 +12,14 @@ Rotation3: TypeAlias = tuple[Triple, Triple, Triple]  # a rotation matrix, by ro
 
 @subroutine
 def copy(source: Array, target: Array) -> None:
-    """Into the start of `target`. A slice assignment would allocate, in case the two overlap."""
+    """Copy into the start of `target`. A slice assignment would allocate, in case the two overlap."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @subroutine
 def dot(a: Array, b: Array, count: int) -> float:
-    """Of the first `count` entries."""
+    """The dot product of the first `count` entries."""
     total = 0.0
     for i in range(count):
         total += a[i] * b[i]
@@ -107,7 +107,7 @@ def compose(a: Array, b: Array, product: Array) -> None:
 
 @subroutine
 def put_quaternion(quaternion: Array, matrix: Array) -> None:
-    """Of the rotation in the first three rows of `matrix`, by its largest component. It is not normalised."""
+    """Write the quaternion (x, y, z, w) of the rotation `matrix[:3]`, by Shepperd's method. It is not normalised."""
     trace, i = matrix[0, 0] + matrix[1, 1] + matrix[2, 2], 0
     for axis in range(3):
         quaternion[axis] = matrix[(axis + 2) % 3, (axis + 1) % 3] - matrix[(axis + 1) % 3, (axis + 2) % 3]

@@ -42,7 +42,7 @@ def _bound(row: int, side: int, qp: Problem) -> float:
 def _most_violated(
     qp: Problem, softness: Array, sides: Indices, x: Array, work: Workspace, exactness: float, soft_too: bool
 ) -> tuple[int, int]:
-    """Of the rows that are not active, and its side. Each counts by its distance in y, roughly.
+    """The inactive row that is violated most, by its approximate distance in y = Lᵀx, and its side.
 
     Unless `soft_too`, a hard row comes before any soft one. An active row may be off by `exactness`.
     """

@@ -63,7 +63,7 @@ class Cascade:
     def pin_active_rows(self, x: Array) -> None:
         """Make equalities of the inequalities that `x` lies on.
 
-        Where a higher level has pressed on rows, they leave no room between them, which rounding turns into none.
+        Rows that a higher level has made active can leave a feasible set with no interior, which rounding makes empty.
         """
         qp = self.qp
         values = qp.matrix @ x

@@ -53,18 +53,18 @@ class Relaxation:
 
     @property
     def iterations(self) -> int:
-        """Of the last level that was tried."""
+        """How many the last solve took."""
         return int(self._counts["iterations"].item())  # type: ignore[call-overload]
 
     def highest_infeasible(self, budget: int, last_level: int) -> int:
-        """The level below the last tick's, if that is a softened one and has no answer; else 0. No lower one has."""
+        """The softened level just below `last_level` if it is infeasible, as all lower ones then are; else 0."""
         below = [level for level in self._levels if level < last_level]
         return below[-1] if below and self.solve_after(below[-1], budget, last_level) == INFEASIBLE else 0
 
     def solve_after(self, level: int, budget: int, last_level: int) -> int:
         """Solve a level that had no answer on the last tick.
 
-        A conflict mostly stands as it was. One that has changed is found sooner from the answer than from itself.
+        Its own active set mostly proves the same conflict at once. If not, that of `last_level` is the better start.
         """
         verdict = self._solvers[level](min(budget, _SAME_CONFLICT))
         if verdict == UNFINISHED and budget > self.iterations:

@@ -44,7 +44,7 @@ def _substitute(factor: Array, column: int, count: int, rows: Array, out: Array,
 
 @subroutine
 def cholesky(hessian: Array, ridge: float, dense: int, factor: Array) -> bool:
-    """Of the hessian with `ridge` added to its diagonal. Returns whether that is positive definite."""
+    """Factor hessian + ridge I = L Lᵀ. Returns whether it is positive definite."""
     for j in range(len(hessian)):
         count = j if j < dense else 0
         pivot = hessian[j, j] + ridge - dot(factor[j], factor[j], count)

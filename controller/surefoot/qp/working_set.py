@@ -17,7 +17,7 @@ DEPENDENT = 1e-10  # a row with less than this share left, once earlier rows are
 _CANCELLED = 0.01  # with less than this share left, rounding has spoilt it, and a second pass mends that
 
 
-class Counts(Record):
+class _Counts(Record):
     dense: int  # the hessian's leading rows that have entries off the diagonal
     equalities: int  # the active rows that are equalities. They come first, and stay
     active: int  # all active rows
@@ -51,7 +51,7 @@ class Workspace(NamedTuple):
     rows: Indices
     slots: Indices
     additions: Indices
-    counts: One[Counts]
+    counts: One[_Counts]
 
     @classmethod
     def of(cls, rows: int, unknowns: int) -> "Workspace":
@@ -63,13 +63,13 @@ class Workspace(NamedTuple):
         (gaps, steps, multipliers, weights), indices = table(4, width), np.zeros((3, active), np.int64)
         return cls(
             table(unknowns, unknowns), table(width), table(width), *factors, gaps, steps, multipliers, weights,
-            indices[0], indices[1], indices[2], Counts.table(1),
+            indices[0], indices[1], indices[2], _Counts.table(1),
         )  # fmt: skip
 
 
 @subroutine
 def _remove_four(basis: Array, first: int, width: int, normal: Array, overlaps: Array) -> None:
-    """Four overlaps taken together share each load, and do not wait for each other."""
+    """Gram-Schmidt against four basis vectors at once, which reads `normal` once and lets the sums run in parallel."""
     a, b, c, d = basis[first], basis[first + 1], basis[first + 2], basis[first + 3]
     on_a = on_b = on_c = on_d = 0.0
     for i in range(width):

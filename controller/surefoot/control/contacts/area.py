@@ -88,7 +88,7 @@ def _unit(a: Triple) -> Triple:
 
 @subroutine
 def contact_axes(sole: Rotation3, area: AreaRecord) -> Rotation3:
-    """From the sole's axes. Both are in the world."""
+    """The contact frame's axes, given the sole's. Both are in the world."""
     normal = vector_at(area.normal, 0)
     if inner(normal, normal) == 0:
         return sole

@@ -17,9 +17,10 @@ from surefoot.model.terms import Terms
 
 class _Tuning(NamedTuple):
     least_friction: float = 0.02  # no floor is taken to be worse, so that the cone keeps an inside
-    slip_gap: float = 0.05  # s without a slip, after which the next is another
+    slip_gap: float = 0.05  # s without slipping, after which a slip counts as a new one
     same_reading: float = 0.9  # of the cone's friction: during a slip, a reading above this only echoes the new cone
     hold_time: float = 0.3  # s after a slip before the estimate rises, in which the sole comes to rest
+    # The times in which the estimate then doubles.
     doubling_in_place: float = 10.0  # s. The floor under a sole that stays is likely as bad as it was
     doubling_elsewhere: float = 1.0  # s. Once that sole has been lifted, the floor may be another
     doubling_in_need: float = 0.15  # s. Another small slip is better than a fall for want of trying
@@ -50,8 +51,8 @@ class FrictionEstimator:
         """Add a contact, or replace the one of the same name."""
         self._detectors[contact.name] = SlipDetector(self._robot, contact, self._period)
 
-    def update(self, terms: Terms, measured: Mapping[str, Array], floor: float = 0.0) -> None:
-        """Call before the QP is filled.
+    def update(self, terms: Terms, measured: Mapping[str, Array], floor: float) -> None:
+        """Look for slips, and adjust the cones. Call before the QP is filled.
 
         `measured` are wrenches over the last period, in the soles' frames. No cone's friction is lowered below `floor`.
         """

@@ -27,7 +27,7 @@ class Cone(Protocol):
     def row_names(self) -> tuple[str, ...]: ...
 
     def least_friction(self, wrench: ArrayLike) -> Any:
-        """With which the cone would hold a wrench."""
+        """The least `friction` with which the cone would hold a wrench."""
 
 
 class ContactModel(Hashable, Protocol):

@@ -16,12 +16,13 @@ from surefoot.model.frames import FrameTerms
 from surefoot.model.robot import Robot
 from surefoot.model.terms import Terms
 
-Vector6: TypeAlias = Annotated[Array, (6,)]
+_Vector6: TypeAlias = Annotated[Array, (6,)]
 
 
 class _Tuning(NamedTuple):
     creep: float = 0.004  # of √(g × CoM height), about 1 cm/s: soft contacts creep more slowly
-    # How far a fast sole must go without a pause. A slower one must go `slow_distance` times as far.
+    # A `fast` sole slips once it has gone `least_slide` or `least_turn` without a pause. A slower one must go
+    # `slow_distance` times as far.
     fast: float = 3.0  # times `creep`: a soft floor gives way at up to 2
     slow_distance: float = 3.0
     least_slide: float = 0.004  # CoM heights
@@ -50,17 +51,17 @@ class _Filter(Record):
     damping: float  # the contact's, in 1/s
     period: float  # s
     radius: float  # m, to the furthest vertex
-    last_twist: Vector6
-    twist: Vector6  # after the fast filter
-    slow_twist: Vector6
-    variance: Vector6  # of their difference
+    last_twist: _Vector6
+    twist: _Vector6  # after the fast filter
+    slow_twist: _Vector6
+    variance: _Vector6  # of their difference
     samples: int
     held_time: float  # s
-    travel: Vector6  # the integral of the twist, since it began to move as in a slip
+    travel: _Vector6  # the integral of the twist, since it began to move as in a slip
     # Running sums, weighted by the sliding speed, so that their means are those of the slip and not of the time before.
     weight_sum: float
-    wrench_sum: Vector6
-    excess_sum: Vector6  # of the acceleration, beyond the plan's
+    wrench_sum: _Vector6
+    excess_sum: _Vector6  # of the acceleration, beyond the plan's
 
 
 class SlipDetector:
@@ -86,9 +87,7 @@ class SlipDetector:
         given = contact.arrays.sole_wrench if measured is None else measured
         if not self._calls:
             self._calls["moves"] = _moves_as_in_a_slip.bind(frame, self._vertices, state)
-        if not self._calls["moves"](given):
-            return None
-        if not self._is_beyond_doubt():
+        if not (self._calls["moves"](given) and self._has_gone_far_enough()):
             return None
         wrench = state.wrench_sum / state.weight_sum
         if measured is None:  # the true wrench is the planned one plus (J M⁻¹ Jᵀ)⁻¹ × the excess acceleration
@@ -104,8 +103,8 @@ class SlipDetector:
         opposed = _dissipating_friction(contact.whole, wrench, state.twist) > _TUNING.opposed_share * least
         return least if opposed else None
 
-    def _is_beyond_doubt(self) -> bool:
-        """Whether it has gone far enough for its speed. A soft floor creeps slowly, and backlash goes only so far."""
+    def _has_gone_far_enough(self) -> bool:
+        """To be a slip, at its speed: a soft floor creeps slowly, and backlash goes only so far."""
         travel, twist = self._filter.travel, self._filter.twist
         speed = _TUNING.slide_weight * math.hypot(*twist[:2]) + self._filter.radius * abs(twist[5])
         # Play in a hip seems to slide the sole by its tilt times the leg's length. A true slide has no tilt.
@@ -160,7 +159,7 @@ def _sliding_speed(state: _Filter) -> float:
 
 @kernel
 def _moves_as_in_a_slip(frame: FrameTerms, vertices: Matrix, filters: One[_Filter], /, wrench: Vector) -> bool:
-    """Take in one tick."""
+    """Filter one tick's twist and wrench. Returns whether the sole slides or turns beyond creep, noise and rocking."""
     state = filters[0]
     period, twist, landing, speed_before = state.period, state.twist, state.held_time == 0.0, _sliding_speed(state)
     fast, slow = period / (period + _TUNING.fast_filter), period / (period + _TUNING.slow_filter)

@@ -15,13 +15,13 @@ from surefoot.model.robot import Robot
 
 _GRAZING = 0.002  # body weights, at which ramps start and end. At zero every row of the cone would be active at once
 MIN_FORCE_SHARE = 0.9  # of a ramp's bound: the most that the least force may be, so that the two never cross
-# The wrench regulariser's units, beside 1 for the normal force. Smaller is dearer: so two feet share a load by their
-# normal forces, and keep their CoPs centred.
+# The wrench regulariser costs (component / unit)², the normal force's unit being 1. These smaller units cost more, so
+# two feet share a load by their normal forces, and keep their CoPs centred.
 _TANGENTIAL_UNIT = 0.3
 _TORQUE_UNIT = 0.2  # of the sole's extent
 
 
-class ContactSettings(Record):
+class _ContactSettings(Record):
     damping: float  # 1/s
     min_force: float  # N
     ramped_force: float  # N: the bound on the normal force now
@@ -46,7 +46,7 @@ class ContactArrays(NamedTuple):
     enforced: Indices
     wrench: Vector
     sole_wrench: Vector
-    settings: One[ContactSettings]
+    settings: One[_ContactSettings]
     area: One[AreaRecord]
 
 
@@ -63,7 +63,7 @@ class ContactState:
         has_wrench: whether `arrays.wrench` is the last tick's.
         area: the part of the sole that bears; None for all of it.
         rolls: whether that is its heel or its toe. The sole's own task then turns it about that edge.
-        changes: counts those of `rolls`, as a task's state counts its own.
+        changes: how many times `rolls` has changed. `Switches` watches it.
     """
 
     def __init__(
@@ -75,7 +75,7 @@ class ContactState:
         self.grazing_force, self.max_force = _GRAZING * robot.weight, gains.max_force * robot.weight
         length, width = _TORQUE_UNIT * np.abs(robot.sole(name).vertices).max(axis=0)
         units = np.array([_TANGENTIAL_UNIT, _TANGENTIAL_UNIT, 1.0, width, length, length])
-        self._settings = ContactSettings(
+        self._settings = _ContactSettings(
             damping=gains.damping,
             min_force=max(gains.min_force * robot.weight, self.grazing_force / 2),
             even_share=robot.weight / max(2, len(robot.contacts)),
@@ -128,7 +128,7 @@ class ContactState:
         self._write_cone()
 
     def bear_on(self, area: ContactArea | None) -> None:
-        """From the next tick on. The QP keeps its layout, so a rectangle can shrink to an edge by degrees."""
+        """Set `area`, from the next tick on. The QP keeps its layout, so a rectangle can shrink to an edge."""
         if area == self.area:
             return
         self.area, free_axis = area, area.free_axis if area else RIGID
@@ -149,7 +149,7 @@ class ContactState:
         self.switch(self._starts_active)
 
     def switch(self, active: bool) -> None:
-        """With no ramp."""
+        """Make or break contact at once, with no ramp."""
         self.ramp: Ramp | None = None
         self.active, self.releasing, self._settings.ramped_force = active, False, self.max_force
 

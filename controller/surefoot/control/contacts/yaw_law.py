@@ -77,7 +77,7 @@ def write_yaw_band(band: One[YawBand], row: Rows) -> None:
 
 @kernel
 def move_yaw_band(contact: ContactArrays, bands: One[YawBand]) -> None:
-    """For the contact's last wrench. τ_min and τ_max are where the cone's rows would be reached by τz alone."""
+    """Set the band from the contact's last wrench. τ_min and τ_max are where τz alone would reach the cone's rows."""
     band, wrench, tau_min, tau_max = bands[0], contact.wrench, -np.inf, np.inf
     for row in contact.cone:
         others = dot(row[:YAW], wrench, YAW)  # what the other five components use

@@ -19,7 +19,7 @@ class LimitState(ABC):
         hard_tier: when the rows may give way, if they are hard.
         constant_matrix: whether `bind` writes the matrix once and for all.
         resting: whether the rows are left out, although the limit is enabled.
-        changes: counts those of `enabled`, `weight` and `resting`.
+        changes: how many times `enabled`, `weight` or `resting` has changed. `Switches` watches it.
     """
 
     kind: ClassVar[str] = "Limit"
@@ -35,7 +35,7 @@ class LimitState(ABC):
         """What follows the limit's name in each row's."""
 
     def present_row_labels(self) -> list[str] | None:
-        """For a limit whose rows stand for other things from tick to tick."""
+        """The last tick's labels, if they change from tick to tick; else None."""
         return None
 
     @abstractmethod
@@ -43,7 +43,7 @@ class LimitState(ABC):
         """Fill in what never changes, and return what fills in the rest. `update` calls the limit's own."""
 
 
-class LimitTerms(NamedTuple):
+class _LimitTerms(NamedTuple):
     """As `Limit` describes them."""
 
     jacobian: Array
@@ -57,7 +57,7 @@ class StatedRows(LimitState):
 
     def __init__(self, size: int, on: str, width: int, weight: float | None, scale: float) -> None:
         self._on, self.weight, self.scale = on, weight, scale
-        self.terms = LimitTerms(np.zeros((size, width)), np.zeros(size), np.full(size, -np.inf), np.full(size, np.inf))
+        self.terms = _LimitTerms(np.zeros((size, width)), np.zeros(size), np.full(size, -np.inf), np.full(size, np.inf))
 
     def row_labels(self) -> list[str]:
         return list(map(str, range(len(self.terms.drift))))

@@ -8,13 +8,7 @@ from surefoot.attributes import sealed
 from surefoot.control.part import computes
 from surefoot.control.tasks.arrays import TaskTerms
 from surefoot.control.tasks.state import TaskState
-from surefoot.control.tasks.targeted import (
-    ALL_TERMS,
-    TargetedTask,
-    run_update,
-    store_derivatives,
-    store_vectors,
-)
+from surefoot.control.tasks.targeted import ALL_TERMS, TargetedTask, run_update, store_derivatives, store_vectors
 from surefoot.control.tasks.task import task_state
 from surefoot.control.tick import Call
 from surefoot.kernels import kernel

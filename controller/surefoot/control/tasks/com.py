@@ -11,13 +11,7 @@ from surefoot.control.part import computes
 from surefoot.control.tasks.arrays import TaskTerms
 from surefoot.control.tasks.packing import point_target
 from surefoot.control.tasks.state import TaskState
-from surefoot.control.tasks.targeted import (
-    ALL_TERMS,
-    TargetedTask,
-    run_update,
-    store_derivatives,
-    store_vectors,
-)
+from surefoot.control.tasks.targeted import ALL_TERMS, TargetedTask, run_update, store_derivatives, store_vectors
 from surefoot.control.tasks.task import task_state
 from surefoot.control.tick import Call
 from surefoot.kernels import kernel
@@ -32,13 +26,13 @@ class ComTask(TargetedTask):
     """Moves the centre of mass, in world axes, in m. It starts with the target of `robot.home`.
 
     Args:
-        gains: `weight`, `kp` and `kd`, as for `Task`, over 3 axes.
+        gains: `weight`, `kp`, `kd` and `priority`, as for `Task`, over 3 axes.
     """
 
     def __init__(self, robot: Robot, *, name: str = "com", **gains: Any) -> None:
         super().__init__(robot, name, 3, scale=robot.com_height, **gains)
-        task_state(self).bind_update = _bind_update
         state = task_state(self)
+        state.bind_update = _bind_update
         state.target, state.saturation = np.zeros(9), state.saturation._replace(is_com=True)
         self.hold(Dynamics(robot))
 

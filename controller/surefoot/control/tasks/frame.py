@@ -15,13 +15,7 @@ from surefoot.control.tasks.packing import POSE_SIZE, pose_target, take_pose
 from surefoot.control.tasks.rotation_error import rotation_error, tilt_error
 from surefoot.control.tasks.saturation import ORIENTATION_BOUNDS, POSITION_BOUNDS
 from surefoot.control.tasks.state import TaskState
-from surefoot.control.tasks.targeted import (
-    ALL_TERMS,
-    TargetedTask,
-    run_update,
-    state_and_terms,
-    store_packed,
-)
+from surefoot.control.tasks.targeted import ALL_TERMS, TargetedTask, run_update, state_and_terms, store_packed
 from surefoot.control.tasks.task import task_state
 from surefoot.control.tick import Call
 from surefoot.errors import ConfigError, suggest

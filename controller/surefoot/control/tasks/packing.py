@@ -43,7 +43,7 @@ def take_packed(packed: GivenVector, is_pose: bool, target: Vector, /) -> bool:
 def take_vectors(
     value: GivenVector, rate: GivenVector, second: GivenVector, left_out: int, size: int, target: Vector
 ) -> bool:
-    """Of `rate` and `second`, so many are `left_out`: they are empty, and stand for zero."""
+    """Pack a value and its two derivatives. `left_out` counts the derivatives passed empty, which stand for zero."""
     if len(value) != size or (len(rate) == size) + (len(second) == size) + left_out != 2:
         return False
     if not (finite(value) and finite(rate) and finite(second)):

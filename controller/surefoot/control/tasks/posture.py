@@ -13,12 +13,7 @@ from surefoot.control.tasks.arrays import TaskTerms
 from surefoot.control.tasks.packing import point_target
 from surefoot.control.tasks.saturation import JOINT_BOUNDS
 from surefoot.control.tasks.state import TaskState
-from surefoot.control.tasks.targeted import (
-    TargetedTask,
-    run_update,
-    store_derivatives,
-    store_vectors,
-)
+from surefoot.control.tasks.targeted import TargetedTask, run_update, store_derivatives, store_vectors
 from surefoot.control.tasks.task import task_state
 from surefoot.control.tick import Call
 from surefoot.errors import StateError
@@ -42,8 +37,8 @@ class PostureTask(TargetedTask):
         count = len(robot.joint_names)
         named = {key: gains.pop(key) for key in ("weight", "kp", "kd") if isinstance(gains.get(key), Mapping)}
         super().__init__(robot, name, count, **gains)
-        task_state(self).bind_update = _bind_update
         state = task_state(self)
+        state.bind_update = _bind_update
         state.target, state.by_joint = np.zeros(3 * count), True
         state.terms.jacobian[:, 6:] = np.eye(count)
         state.saturate_in_blocks(1, [JOINT_BOUNDS] * count)

@@ -22,7 +22,7 @@ def is_rotation(entries: Array) -> bool:
 
 @subroutine
 def _entry(target: Array, rotation: Array, i: int, j: int) -> float:
-    """Of target rotationᵀ."""
+    """Entry (i, j) of target rotationᵀ."""
     return dot(target[i], rotation[j], 3)
 
 

@@ -100,7 +100,7 @@ class Balance(Record):
 
 @kernel
 def advance_balance(balances: One[Balance], last_accelerations: Vector, accelerations: Vector) -> None:
-    """After each tick."""
+    """After each tick: filter the CoM's factor, time a blocked limb, clear the flags, and keep q̈."""
     balance = balances[0]
     factor = 1 + balance.overload if math.isfinite(balance.overload) else 1.0
     time_constant = _TUNING.com_rise_time if factor > balance.com_factor else _TUNING.com_fall_time
@@ -231,7 +231,7 @@ def saturate(
     terms: TaskTerms, gains: RowGains, costs: RowCosts, own: TaskSaturation, v: Array, last_accelerations: Array,
     balance: Balance,
 ) -> None:  # fmt: skip
-    """Change what a task desires, and what that costs."""
+    """Apply the four measures above to one task's `costs`: its desired accelerations and their weights."""
     if not balance.enabled:
         for block in own.blocks:
             block.saturated = False

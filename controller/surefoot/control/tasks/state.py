@@ -24,8 +24,8 @@ class TaskState:
         floor_guard: for a sole's task.
         unused_gains: those that must stay at zero.
         bind_update: gives the kernel that its kind's `update` runs, bound to the task and to some `Terms`.
-        changes: counts those after which a controller must bind its kernels again, or leave them out.
-        updates: the last that `update` itself has bound.
+        changes: counts the changes after which a controller must bind the task's kernels again, or leave them out.
+        updates: caches the kernel that a direct call of `update` last bound.
         by_joint: whether its gains may be given by joint name.
     """
 

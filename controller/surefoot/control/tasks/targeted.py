@@ -35,7 +35,7 @@ class TargetedTask(Task):
 
 
 def state_and_terms(task: Task, dynamics: Dynamics) -> tuple[TaskState, Terms]:
-    """What a task's kernel may be given: their sizes agree."""
+    """The task's state and the robot's terms. Raises unless their sizes agree, since kernels check no index."""
     state, terms = task_state(task), terms_of(dynamics)
     if len(terms.v) != state.nv:
         raise ConfigError(f"{label(task)} was built for another robot than these dynamics are of.")

@@ -21,7 +21,7 @@ from surefoot.model.robot import Robot
 class _Priority(Switch):
     def __set__(self, task: "Task", value: int) -> None:
         if not isinstance(value, numbers.Integral) or isinstance(value, bool):
-            raise ConfigError(f"Task '{task.name}': priority must be a whole number, not {value!r}.")
+            raise ConfigError(f"{label(task)}: priority must be a whole number, not {value!r}.")
         super().__set__(task, int(value))
 
 
@@ -136,7 +136,7 @@ task_state: Callable[[Task], TaskState] = state_of
 
 @subroutine
 def follow_stiffness(gains: RowGains) -> None:
-    """Keep at 2√kp each entry of kd that still holds what was last written here."""
+    """Set kd = 2√kp (critical damping) in each row whose kd the user has not overwritten."""
     for row in range(len(gains.kd)):
         if gains.kd[row] != gains.critical_kd[row]:
             gains.critical_kd[row] = np.nan

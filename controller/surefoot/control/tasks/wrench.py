@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from surefoot.arrays import checked
 from surefoot.attributes import sealed
-from surefoot.control.part import computes
+from surefoot.control.part import computes, label
 from surefoot.control.tasks.task import Task, task_state
 from surefoot.model.dynamics import Dynamics
 from surefoot.model.robot import Robot
@@ -41,7 +41,7 @@ class WrenchTask(Task):
 
     def set_target(self, wrench: ArrayLike) -> None:
         """(fx, fy, fz, τx, τy, τz) on the robot, at the sole's centre, in the sole's frame: N and N·m."""
-        self.feedforward = checked(wrench, (6,), f"Task '{self.name}': wrench")
+        self.feedforward = checked(wrench, (6,), f"{label(self)}: wrench")
 
     @computes("jacobian", "error", "velocity_error", "drift")
     def update(self, dynamics: Dynamics) -> None:

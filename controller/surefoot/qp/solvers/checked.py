@@ -1,4 +1,4 @@
-"""Trusting no solver."""
+"""Calling a solver, and checking its answer against every row."""
 
 import numpy as np
 
