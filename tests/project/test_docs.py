@@ -15,17 +15,21 @@ from surefoot_sim.batch.grid import parse_axis, variants
 from surefoot_sim.cli import build_parser
 from surefoot_sim.commands.common import settings_from
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs/tutorial.md"  # its samples build on each other, so it has a test of its own
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIAL = ROOT / "docs/guides/tutorial.md"  # its samples build on each other, so it has a test of its own
 
 
 def samples(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+def name_of(page):
+    return f"{page.parent.name}/{page.name}" if page.parent != ROOT else page.name
+
+
 def pages_with(language):
     return pytest.mark.parametrize(
-        "page", [page for page in PAGES if samples(page, language) and page != TUTORIAL], ids=lambda page: page.name
+        "page", [page for page in PAGES if samples(page, language) and page != TUTORIAL], ids=name_of
     )
 
 
@@ -74,7 +78,7 @@ def anchors(page):
     return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
@@ -83,6 +87,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_export_and_scenario_is_documented():
-    api, scenarios = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "scenarios.md"))
+    api, scenarios = (
+        (ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("reference/api.md", "guides/scenarios.md")
+    )
     assert [name for name in surefoot.__all__ + surefoot_sim.__all__ if name not in api] == []
     assert [name for name in bundled("scenarios") if f"`{name}`" not in scenarios] == []

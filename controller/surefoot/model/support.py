@@ -95,9 +95,9 @@ def is_line_foot(robot: Robot, name: str) -> bool:
     return _missing_tilts(robot, name) == ["roll"]
 
 
-def can_stand_on_edge(robot: Robot, name: str) -> bool:
+def can_stand_on_edge(robot: Robot, name: str, usable: Support) -> bool:
     """Whether the sole's heel and toe can bear the robot: the ankle is strong enough, and it has both its tilts."""
-    is_strong = usable_support(robot, name).half_length >= _WHOLE * robot.sole(name).half_length
+    is_strong = usable.half_length >= _WHOLE * robot.sole(name).half_length
     return is_strong and not _missing_tilts(robot, name)
 
 

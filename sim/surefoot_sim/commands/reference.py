@@ -19,8 +19,11 @@ FORMATS: dict[str, type[Schema]] = {"scenario": ScenarioConfig, "gains": Gains, 
 _EXTENDS = {"type": "string", "description": "A bundled name or a path: this file holds only what differs from it."}
 _INTRODUCTION = """# Every key
 
-Written by `python -m surefoot_sim.commands.reference` from the models that validate the files. `N` is an index into
-a list, and `NAME` a name of your choice. Every file also takes `extends`: see [files.md](files.md).
+This page lists the keys of the [scenario](#scenario-file), [gains](#gains-file) and [robot](#robot-file) files. A dot
+means nesting, so `world.friction` is `world: {friction: 0.4}` in a file, and `--set world.friction=0.4` in a command.
+`N` is an index into a list, and `NAME` a name of your choice. Every file also takes [`extends`](files.md#layers).
+
+`python -m surefoot_sim.commands.reference` writes this page, from the models that validate the files.
 """
 
 
@@ -89,7 +92,7 @@ def generated_files() -> dict[str, str]:
     ]
     header = "The default gains. To change a few, write a file with 'version: 1' and those keys alone."
     return files | {
-        "docs/reference.md": "\n".join([_INTRODUCTION, *tables]),
+        "docs/reference/keys.md": "\n".join([_INTRODUCTION, *tables]),
         "configs/gains/default.yaml": commented_yaml(Gains(), header),
     }
 

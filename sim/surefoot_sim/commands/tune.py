@@ -55,7 +55,10 @@ def main(arguments: Namespace) -> int:
 
 def _is_random(scenario: Scenario) -> bool:
     world = scenario.config.world
-    return bool(world.mass_error or world.noise.position or world.noise.velocity or world.sensors.imperfect)
+    model_errors = world.mass_error, world.torso_mass_offset, world.motors.uncertainty, world.motors.torque_error
+    noises = world.noise.position, world.noise.velocity, world.jitter, world.dropped
+    wrench_noise = world.sensors.wrenches and world.sensors.wrench_noise
+    return any((*model_errors, *noises, wrench_noise, world.sensors.imperfect))
 
 
 def _cases(arguments: Namespace, scenarios: list[Scenario], settings: list[Setting]) -> tuple[list[Job], list[Job]]:

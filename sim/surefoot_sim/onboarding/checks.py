@@ -142,7 +142,7 @@ def _moves_on_one_foot(robot: Robot) -> list[Finding]:
         verdict = f"It passes single_support, using {metrics['torque_use']:.0%} of its tightest torque limit."
         return [Finding("ok", verdict), *(Finding("note", change) for change in metrics["fitted"].values())]
     causes = sorted(diagnose(log, metrics), key=lambda cause: "torque limit" not in cause.finding)
-    reasons = [metrics["cannot"]] if metrics["cannot"] else map(str, causes[:1])
+    reasons = [metrics["cannot"]] if metrics["cannot"] else [cause.finding for cause in causes[:1]]
     return [Finding("one foot", " ".join(["It fails single_support.", headline(log, metrics)[1], *reasons]))]
 
 

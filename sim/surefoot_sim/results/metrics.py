@@ -71,7 +71,8 @@ def measure(log: Log) -> dict[str, Any]:
     }
 
 
-def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
+def limits(log: Log, bound: str) -> dict[str, float]:
+    """The `max` or `min` criteria by metric, as they apply to this robot, engine and fitted motion."""
     scenario, scale = log.meta["scenario"], log.meta["scale"]
     kept = log.meta.get("amplitudes", {})  # where fitting scaled the motion down, its criteria scale with it
     factors = {
@@ -86,12 +87,16 @@ def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
         * kept.get("stride", 1),
         "com_outside_mm": scale,
     }
+    written = scenario["criteria"][bound]
+    return {metric: limit * factors.get(metric, 1) for metric, limit in written.items() if limit is not None}
+
+
+def checks(log: Log, figures: dict[str, Any]) -> list[Check]:
     found = []
-    for bound, limits in scenario["criteria"].items():
-        for metric, written in limits.items():
-            if written is not None:
-                value, limit = figures[metric], written * factors.get(metric, 1)
-                found.append(Check(metric, value, bound, limit, value <= limit if bound == "max" else value >= limit))
+    for bound in log.meta["scenario"]["criteria"]:
+        for metric, limit in limits(log, bound).items():
+            value = figures[metric]
+            found.append(Check(metric, value, bound, limit, value <= limit if bound == "max" else value >= limit))
     return found
 
 

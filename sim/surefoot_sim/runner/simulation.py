@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from surefoot import QP
+from surefoot import QP, Controller
 from surefoot.arrays import Array
 from surefoot.motion.player import Player
 from surefoot.motion.scenario import Scenario
@@ -56,6 +56,11 @@ class Simulation:
         self.interventions = Interventions(self.player, self._engine, self.stage.terrain, self.log)
         self._up = scenario.floor[:, 2]
         self._done = 0
+
+    @property
+    def controller(self) -> Controller:
+        """The one that drives the robot: a supervisor's, or else the player's."""
+        return self._computer.controller
 
     @property
     def log(self) -> Log:

@@ -70,7 +70,7 @@ class Window:
             for _ in player.plan.soles
         ]
         self._sliders = {}  # their labels start with spaces, as the panel cuts off the first letter
-        for key in MAIN_GAINS:
+        for key in () if scenario.config.supervisor else MAIN_GAINS:  # a supervisor sets its own gains
             size, top = gain_size(self._gains, key), slider_top(self._gains, key)
             self._sliders[key] = call("addUserDebugParameter", "  " + key.removeprefix("tasks."), 0, top, size)
         self._save_button = call("addUserDebugParameter", "  Save gains", 1, 0, 0)

@@ -87,7 +87,7 @@ class Live:
         wrenches = np.array(
             [p.actInv(pin.Force(np.array(w))).vector for p, w in zip(poses, snapshot.wrenches, strict=True)]
         )
-        contacts = simulation.player.controller.contacts
+        contacts = simulation.controller.contacts
         panel.plot.add(snapshot.time, wrenches, [contacts[name].cone for name in simulation.plan.soles])
         if now > self._drawn + _FRAME or panel.paused.value:
             ghost = None

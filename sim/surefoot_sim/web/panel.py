@@ -28,17 +28,18 @@ class Panel:
         self.plot = YawPlot(server)
         friction = config.world.friction
         self.friction = gui.add_slider("floor friction", min(0.02, friction), max(1.5, friction), 0.01, friction)
-        self._rows = gui.add_checkbox("yaw rows", config.gains.cone.rows == "full")
-        self._law = gui.add_checkbox("yaw law", config.gains.yaw_law.weight > 0)
-        self._learn = gui.add_checkbox("learn grip", config.gains.grip.learn)
-        hands = [name for name in ("left_hand", "right_hand") if name in scenario.robot.roles]
+        tunable = not config.supervisor  # a supervisor sets its own gains and targets
+        self._rows = gui.add_checkbox("yaw rows", config.gains.cone.rows == "full", visible=tunable)
+        self._law = gui.add_checkbox("yaw law", config.gains.yaw_law.weight > 0, visible=tunable)
+        self._learn = gui.add_checkbox("learn grip", config.gains.grip.learn, visible=tunable)
+        hands = [name for name in ("left_hand", "right_hand") if tunable and name in scenario.robot.roles]
         self.hands = {name: gui.add_checkbox(f"drag {name.replace('_', ' ')}", False) for name in hands}
         steerable = config.walk is not None and config.walk.velocities is not None
         with gui.add_folder("steering", visible=steerable):
             self._steering: list[Any] = [
                 gui.add_slider(label, -most, most, 0.01, 0.0) for label, most in _STEERING.items()
             ]
-        with gui.add_folder("gains", expand_by_default=not steerable):
+        with gui.add_folder("gains", expand_by_default=not steerable, visible=tunable):
             self._sliders = {}
             for key in MAIN_GAINS:
                 size = gain_size(config.gains, key) or gain_size(Gains(), key) * (key == "yaw_law.weight")

@@ -154,3 +154,14 @@ def test_in_files_joints_that_are_not_named_keep_the_layer_below(robot, tmp_path
     gains.write_text("version: 1\ntasks:\n  posture:\n    kp: {chest: 5}\n")
     with pytest.raises(surefoot.ConfigError, match=r"gains.yaml:4: tasks.posture.kp.chest: .*Did you mean 'chest_"):
         Controller.load(robot, gains)
+
+
+@pytest.mark.parametrize("name", ["com", "posture"])
+def test_a_position_of_none_stays_as_it_was(robot, name):
+    task = surefoot.Controller.load(robot).tasks[name]
+    before = task.packed_target.reshape(3, -1)[0]
+    task.set_target(None, np.full(len(before), 0.1))
+    position, velocity, _ = task.packed_target.reshape(3, -1)
+    assert before.any()
+    assert np.array_equal(position, before)
+    assert velocity == pytest.approx(0.1)

@@ -67,7 +67,7 @@ def test_the_quaternion_the_joints_order_and_the_units_are_worked_out_and_said(r
     joints = ROWS[:, 7:][:, np.argsort(depths, kind="stable")]
     rows = np.hstack([1000 * ROWS[:, :3], ROWS[:, [6, 3, 4, 5]], np.degrees(joints)])
     assert_is_the_dance(robot, clip := read(robot, written(folder, text(rows))))
-    assert all(words in clip.notes[0] for words in ("wxyz", "degrees", "millimetres", "breadth first"))
+    assert all(words in clip.notes["reading"] for words in ("wxyz", "degrees", "millimetres", "breadth first"))
 
 
 def test_a_headers_names_and_times_count(robot, folder):

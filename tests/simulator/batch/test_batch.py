@@ -17,6 +17,7 @@ from helpers import load
 from surefoot_sim.batch.cluster import RobotFiles
 from surefoot_sim.batch.job import Job
 from surefoot_sim.batch.local import LocalWorkers
+from surefoot_sim.commands.tune import _is_random
 from surefoot_sim.tuning.objective import run_cost
 
 SHORT = ("--set", "duration=0.3", "--set", "motion={}")
@@ -176,3 +177,9 @@ def test_results_are_not_reused_across_meshes_or_versions(cli, tmp_path, monkeyp
     keys.append(Job.of(load("stand", "robot=robot.yaml")).key)
     assert keys[0] == keys[1]
     assert len(set(keys)) == 3
+
+
+@pytest.mark.parametrize("key", ["torso_mass_offset", "dropped", "motors.uncertainty", "motors.torque_error"])
+def test_tune_uses_several_seeds_whatever_is_random(key):
+    assert _is_random(load("stand", f"world.{key}=0.02"))
+    assert not _is_random(load("stand"))

@@ -127,5 +127,15 @@ wire.close()
 
 
 @needs("rclpy")
+def test_ros2_names_a_topic_that_is_not_valid(tmp_path):
+    flags = "--driver", "ros2", "--interface", "lo", "--set", "driver.topics.imu=bad topic"
+    command = [*isolated(), sys.executable, "-m", "surefoot.deploy", "hrp4_class", *flags]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert ended.returncode
+    assert "bad topic" in ended.stdout + ended.stderr
+    assert "_publishers" not in ended.stdout + ended.stderr
+
+
+@needs("rclpy")
 def test_ros2_takes_joints_by_name_forgets_cmd_vel_and_gives_odometry_and_a_lone_effort():
     subprocess.run([*isolated(), sys.executable, "-c", ROS_TOPICS], check=True)

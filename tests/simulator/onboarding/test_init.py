@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from biped import ARM, FEET, LEG, Biped, turned
-from helpers import JVRC, ROOT, TALOS
+from helpers import JVRC, ROOT, TALOS, load
 from PIL import Image
 from simulated import assert_passes, simulate
 
 from surefoot import Dynamics, Robot
+from surefoot_sim.onboarding import checks
 
 
 def plain(**options):
@@ -224,6 +225,14 @@ def test_check_says_what_to_change(cli, change, message):
     status, printed = cli("check", "mine.yaml")
     assert status == 1
     assert message in " ".join(printed.split())
+
+
+def test_check_says_in_words_why_single_support_fails(robot, monkeypatch):
+    pushed = load("single_support", "duration=3", "world.pushes=[{at: 2, direction_deg: 90, strength: 6}]")
+    monkeypatch.setattr(checks.Scenario, "load", lambda *_, **__: pushed)
+    (finding,) = checks._moves_on_one_foot(robot)
+    assert "It fails single_support." in str(finding)
+    assert "Diagnosis(" not in str(finding)
 
 
 def test_check_doubts_placeholder_and_missing_limits(cli, tmp_path):

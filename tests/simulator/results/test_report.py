@@ -1,3 +1,4 @@
+import copy
 import csv
 import re
 import shutil
@@ -18,6 +19,7 @@ from surefoot_sim.results.log import Log
 from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.charts import thin
 from surefoot_sim.results.report.diagnoses import diagnose
+from surefoot_sim.results.report.log_csv import write_log_csv
 from surefoot_sim.results.report.page import write_report
 from surefoot_sim.results.report.tables import as_text
 
@@ -121,3 +123,23 @@ def test_a_slider_keeps_the_proportions_of_per_axis_gains():
     gains = with_gain_sizes(Gains(), {"tasks.com.kp": 80, "yaw_law.weight": 0})
     assert gains.tasks.com.kp == [80, 80, 300]
     assert gains.yaw_law.weight == 0
+
+
+def test_a_soles_edge_has_its_own_columns(tmp_path):
+    log = simulate("kick")[0]
+    rolled = Log(log.meta, filmstrip=log.filmstrip, **{name: rows[:3] for name, rows in log.channels().items()})
+    rolled.edge = np.arange(18.0).reshape(3, 2, 3)
+    write_log_csv(rolled, tmp_path / "log.csv")
+    first = next(csv.DictReader((tmp_path / "log.csv").read_text().splitlines()))
+    assert None not in first
+    assert float(first["edge/right_foot/y"]) == 4
+
+
+@pytest.mark.parametrize(("engine", "is_beyond"), [("pybullet", True), ("mujoco", False)])
+def test_a_slide_is_reported_just_when_it_misses_its_criterion(engine, is_beyond):
+    log = copy.deepcopy(simulate("kick")[0])
+    log.meta["scenario"]["world"]["engine"] = engine
+    log.position[-100:, 0, 0] += 0.003
+    metrics = measure(log)
+    assert metrics["passed"] != is_beyond
+    assert any("slid" in each.finding for each in diagnose(log, metrics)) == is_beyond

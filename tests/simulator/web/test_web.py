@@ -12,7 +12,7 @@ import sys
 
 import numpy as np
 import pytest
-from helpers import load
+from helpers import ROOT, load
 from playwright.sync_api import expect, sync_playwright
 
 from surefoot import ConfigError
@@ -23,6 +23,7 @@ from surefoot_sim.results.metrics import measure
 from surefoot_sim.results.report.verdict import headline
 from surefoot_sim.runner.simulation import Simulation
 from surefoot_sim.web.live import Live
+from surefoot_sim.web.panel import Panel
 from surefoot_sim.web.server import serve
 
 CALM = "world.pushes=[]", "world.control_rate=250"
@@ -92,6 +93,15 @@ def test_only_our_own_page_may_connect_and_a_forwarded_port_is_ours():
             assert status_of(server.get_port(), own, origin) == 403
         for origin in ("http://example.org:8080", None):  # a name that its owner has pointed at this machine
             assert status_of(server.get_port(), "example.org:8080", origin) == 403
+
+
+def test_a_supervised_run_offers_no_control_that_would_do_nothing(tmp_path):
+    with serve("test") as server:
+        plain, supervised = (
+            Panel(server, load(name), tmp_path / "gains.yaml") for name in ("stand", ROOT / "examples/harness.yaml")
+        )
+        assert plain.hands and plain._law.visible
+        assert not supervised.hands and not supervised._law.visible
 
 
 def test_the_sliders_follow_the_scenario_until_one_is_moved(tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from surefoot.arrays import is_number
 from surefoot.control.limits.state import LimitState, StatedRows
 from surefoot.control.part import Part, Term, label, state_of
 from surefoot.errors import ConfigError, suggest
@@ -67,7 +68,7 @@ class Limit(Part, ABC):
     def weight(self, weight: float | None) -> None:
         if (weight is None) != (limit_state(self).weight is None):
             raise ConfigError(f"{label(self)} stays hard or soft, as it was built. Build another.")
-        if weight is not None and not (np.ndim(weight) == 0 and 0 <= weight < math.inf):
+        if weight is not None and not (is_number(np.asarray(weight)[()]) and weight >= 0):
             raise ConfigError(f"{label(self)}: weight must be one finite number, not negative; got {weight!r}.")
         limit_state(self).weight = weight
         limit_state(self).changes += 1

@@ -37,10 +37,11 @@ class ComTask(TargetedTask):
         self.hold(Dynamics(robot))
 
     def set_target(
-        self, position: ArrayLike, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
+        self, position: ArrayLike | None, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
     ) -> None:
-        """In world axes: m, m/s and m/s². What is left out is zero."""
+        """In world axes: m, m/s and m/s². A rate that is left out is zero, and a position of None stays as it was."""
         if not store_vectors(self, position, velocity, acceleration):
+            position = point_target(task_state(self).target)[0] if position is None else position
             store_derivatives(self, position=position, velocity=velocity, acceleration=acceleration)
 
     def hold(self, dynamics: Dynamics) -> None:

@@ -47,15 +47,18 @@ class PostureTask(TargetedTask):
         self.set_target(robot.home[7:])
 
     def set_target(
-        self, position: ArrayLike, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
+        self, position: ArrayLike | None, velocity: ArrayLike | None = None, acceleration: ArrayLike | None = None
     ) -> None:
-        """One value for each joint: rad, rad/s and rad/s² (m for sliding joints). What is left out is zero."""
+        """One value for each joint: rad, rad/s and rad/s² (m for sliding joints).
+
+        A rate that is left out is zero, and a position of None stays as it was.
+        """
         if store_vectors(self, position, velocity, acceleration):
             return
-        what = label(self)
+        what, present = label(self), point_target(task_state(self).target)[0]
         store_derivatives(
             self,
-            position=by_joint(self.robot, position, point_target(task_state(self).target)[0], what, StateError),
+            position=present if position is None else by_joint(self.robot, position, present, what, StateError),
             velocity=by_joint(self.robot, velocity, 0.0, what, StateError),
             acceleration=by_joint(self.robot, acceleration, 0.0, what, StateError),
         )

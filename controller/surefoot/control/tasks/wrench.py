@@ -40,7 +40,10 @@ class WrenchTask(Task):
         task_state(self).changes += 1
 
     def set_target(self, wrench: ArrayLike) -> None:
-        """(fx, fy, fz, τx, τy, τz) on the robot, at the sole's centre, in the sole's frame: N and N·m."""
+        """(fx, fy, fz, τx, τy, τz) on the robot, at the sole's centre, in the sole's frame: N and N·m.
+
+        While the sole bears on a `ContactArea`, it is at that area's centre instead; on an edge, in the floor's axes.
+        """
         self.feedforward = checked(wrench, (6,), f"{label(self)}: wrench")
 
     @computes("jacobian", "error", "velocity_error", "drift")

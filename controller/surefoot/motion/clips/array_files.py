@@ -51,8 +51,8 @@ def read_pickle(path: Path) -> Table:
         raise too_large(path) from None
     except Exception as error:  # likewise
         raise ConfigError(
-            f"{path}: is not a pickle that can be read safely: {error or type(error).__name__}. Save its arrays as "
-            "NumPy's, or as an npz."
+            f"{path}: is not a pickle that can be read safely: {str(error) or type(error).__name__}. Save its arrays "
+            "as NumPy's, or as an npz."
         ) from None
     if isinstance(content, dict) and content and all(isinstance(value, dict) for value in content.values()):
         if len(content) > 1:
@@ -91,7 +91,7 @@ def _rows(path: Path, key: str, values: Any, width: int | None) -> Array:
         values = values[:, 0] if width else values.reshape(len(values), -1)
     is_table = isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind in "iuf"
     if not (is_table and width in (None, values.shape[1])):
-        raise ConfigError(f"{path}: '{key}' must have a row of {width or 'joints'} numbers for each frame.")
+        raise ConfigError(f"{path}: '{key}' must have a row of {width or 'some'} numbers for each frame.")
     return np.asarray(values, float)
 
 

@@ -44,7 +44,7 @@ class Clip:
     Attributes:
         x: (frames, nv), in the coordinates of kinematics.py.
         columns, quaternion_order, length_unit, angle_unit: the file's layout. The units are in m and rad.
-        notes: what was worked out from the data.
+        notes: by topic, what was worked out from the data.
     """
 
     path: Path
@@ -54,7 +54,7 @@ class Clip:
     quaternion_order: str
     length_unit: float
     angle_unit: float
-    notes: list[str]
+    notes: dict[str, str]
 
     @property
     def length(self) -> float:
@@ -84,11 +84,11 @@ def read_table(path: Path) -> Table:
 
 def read_clip(robot: Robot, config: ClipConfig, error: Callable[[str, str], ConfigError]) -> Clip:
     """`error` makes the error for a key of `clip`, with its message."""
-    table, notes = read_table(Path(config.file)), list[str]()
+    table, notes = read_table(Path(config.file)), dict[str, str]()
     if not (fps := config.fps or table.fps):
         raise error("fps", f"{table.path.name} does not state its frame rate. Give it, as with --set clip.fps=60.")
     if table.fps and abs(fps / table.fps - 1) > 0.01:
-        notes.append(f"The file states {table.fps:g} frames a second, and is played at clip.fps, {fps:g}.")
+        notes["frame rate"] = f"The file states {table.fps:g} frames a second, and is played at clip.fps, {fps:g}."
     in_degrees = np.percentile(np.abs(table.joints), 99) > _TUNING.degrees_from if table.joints.size else False
     angle_unit, (unit_name, length_unit) = math.pi / 180 if in_degrees else 1.0, _length_unit(robot, table)
     found = ["joints in degrees"] * bool(in_degrees) + [f"lengths in {unit_name}"] * (length_unit != 1)
@@ -114,7 +114,8 @@ def read_clip(robot: Robot, config: ClipConfig, error: Callable[[str, str], Conf
     rotations = Rotation.from_quat(table.quaternions[:, layout.ORDERS[order]])
     played = slice(math.floor(config.start * fps), None if config.end is None else math.ceil(config.end * fps) + 1)
     _refuse_jumps(robot, table, (positions, rotations, joints), fps, played)
-    notes += [f"{table.path.name} is read with {'; '.join(found)}."] * bool(found)
+    if found:
+        notes["reading"] = f"{table.path.name} is read with {'; '.join(found)}."
     clip = Clip(
         table.path,
         fps,

@@ -57,8 +57,7 @@ def fit_clip(scenario: Scenario, without: Collection[str] = ()) -> Fit:
     settings = config.clip.start, config.clip.end, config.speed, clip_friction(scenario), without, clip.fps
     inputs = hashlib.sha256(clip.x.tobytes()).digest() + repr(settings).encode() + robot_key(robot)
     motion, changed = cached("clip", inputs, lambda: _Planner(scenario, clip, without).plan())
-    notes = dict(zip(("reading", "frame rate"), clip.notes[::-1], strict=False))
-    return Fit(clip=dataclasses.replace(motion, clip=clip), changes=notes | changed)
+    return Fit(clip=dataclasses.replace(motion, clip=clip), changes=clip.notes | changed)
 
 
 def clip_friction(scenario: Scenario) -> float:

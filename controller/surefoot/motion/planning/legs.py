@@ -82,7 +82,7 @@ class Legs:
         self.splays = [math.atan2(pose.rotation[1, 0], pose.rotation[0, 0]) for pose in poses]
         self.friction = min(robot.contacts[name].friction for name in self.names)
         self.has_line_feet = any(is_line_foot(robot, name) for name in self.names)
-        self.may_roll = all(can_stand_on_edge(robot, name) for name in self.names)
+        self.may_roll = all(can_stand_on_edge(robot, *each) for each in zip(self.names, supports, strict=True))
         half_width = 0.0 if self.has_line_feet else min(s.half_width for s in supports)
         self.support = complex(min(s.half_length for s in supports), half_width)
         positions = [pose.act(np.array([*support[:2], 0.0])) for pose, support in zip(poses, supports, strict=True)]

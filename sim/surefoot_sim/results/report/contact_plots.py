@@ -7,6 +7,7 @@ from matplotlib.patches import Rectangle
 from surefoot.cone import yaw_bounds
 from surefoot_sim.results import signals
 from surefoot_sim.results.log import Log
+from surefoot_sim.results.metrics import limits
 from surefoot_sim.results.report.charts import BLUE, GREEN, GREY, ORANGE, RED, grid, legend, trace
 
 _POINTS = 3000
@@ -99,12 +100,12 @@ def cone_use(log: Log) -> Figure:
 def foot_drift(log: Log) -> Figure:
     """Each held sole's movement since its touchdown, from the engine. Red: the limit that passes."""
     figure, axes = grid(1, 3, 2.0)
-    limits = log.meta["scenario"]["criteria"]["max"]
+    ceilings = limits(log, "max")
     drifts = [signals.drift(log, sole) for sole in range(len(log.meta["soles"]))]
     for index, (ax, field) in enumerate(zip(axes[0], signals.Drift._fields, strict=True)):
         for name, drift in zip(log.meta["soles"], drifts, strict=True):
             trace(ax, log.time, np.abs(drift[index]), label=name)
-        if limit := limits[f"foot_{field}"]:
+        if limit := ceilings.get(f"foot_{field}"):
             ax.axhline(limit, color=RED, lw=0.7)
         ax.set(title="{} ({})".format(*field.split("_")), xlabel="time (s)")
         ax.set_ylim(bottom=0)

@@ -10,6 +10,7 @@ from surefoot.config.gains_schema import Gains
 from surefoot.control.contacts.area import PITCH
 from surefoot_sim.results import signals, walking
 from surefoot_sim.results.log import STATUSES, Log
+from surefoot_sim.results.metrics import limits
 from surefoot_sim.results.report.task_errors import TaskError, task_errors
 
 _SATURATED = 0.995
@@ -113,11 +114,11 @@ def _joints(log: Log, errors: dict[str, TaskError]) -> Iterator[Diagnosis]:
 
 
 def _drift(log: Log) -> Iterator[Diagnosis]:
-    limits = log.meta["scenario"]["criteria"]["max"]
+    ceilings = limits(log, "max")
     wording = {"yaw_deg": ("turned", "°"), "slip_mm": ("slid", " mm"), "tilt_deg": ("tipped", "°")}
     for foot in log.feet:
         for kind, values in signals.drift(log, foot)._asdict().items():
-            if (beyond := np.abs(values) > (limits[f"foot_{kind}"] or np.inf)).any():
+            if (beyond := np.abs(values) > (ceilings.get(f"foot_{kind}") or np.inf)).any():
                 time, worst, (verb, unit) = float(log.time[beyond.argmax()]), np.nanmax(np.abs(values)), wording[kind]
                 name = log.meta["soles"][foot]
                 finding = f"{name} {verb} from {time:.2f} s, by up to {worst:.1f}{unit}."

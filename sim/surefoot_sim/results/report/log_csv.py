@@ -29,6 +29,7 @@ def write_log_csv(log: Log, path: Path) -> None:
         **dict.fromkeys(("held", "friction_believed", "friction_true", "slipping"), soles),
         **dict.fromkeys(("torques", "joint_target"), joints),
         **dict.fromkeys(("wrench_planned", "wrench_measured"), _each(soles, WRENCH_AXES)),
+        "edge": _each(soles, ("x", "y", "free_axis")),
         **dict.fromkeys(("com", "com_target", "push"), _XYZ),
         **dict.fromkeys(("position", "position_target"), _each(frames, _XYZ)),
         **dict.fromkeys(("rotation", "rotation_target"), _each(frames, _QUATERNION)),

@@ -57,6 +57,9 @@ class Ros2Driver(Driver):
         self._node: Node | None = None
 
     def connect(self) -> None:
+        self._publishers: dict[int, Any] = {}  # these first, since `close` needs them even if a topic is refused
+        self._rival, self._closing = "", threading.Event()
+        self._watcher: threading.Thread | None = None
         self._node = node = Node(f"{self._name}_{os.getpid()}", self._link)
         kinds = {"joint_states": JOINT_STATE, "imu": IMU, "cmd_vel": _TWIST}
         self._states, self._imus, self._twists = (
@@ -66,9 +69,6 @@ class Ros2Driver(Driver):
         self._imu, self._imu_time = np.zeros(10), -math.inf
         self._velocity, self._velocity_time = _AT_REST, -math.inf
         self._last: tuple[float, Reading] | None = None
-        self._publishers: dict[int, Any] = {}
-        self._rival, self._closing = "", threading.Event()
-        self._watcher: threading.Thread | None = None
 
     def receive(self, timeout: float) -> Reading | None:
         if (state := take(self._states, timeout)) is None:
