@@ -14,7 +14,7 @@ install: $(VENV)/.installed
 # ROS 2's wheels are not there for every Python. Without them its tests are skipped.
 test: $(VENV)/.installed-test
 	-$(MAKE) $(VENV)/.installed-test-ros2
-	$(BIN)/pytest -n auto -m "not study"
+	$(BIN)/pytest -n auto --dist worksteal -m "not study"
 
 # The library's tests, with only the library installed.
 test-library:

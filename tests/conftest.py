@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 
@@ -10,6 +11,18 @@ import numpy as np
 import pytest
 
 import surefoot
+
+
+def pytest_sessionstart(session):
+    """Compile once, before the workers would each do so."""
+    if "PYTEST_XDIST_WORKER" not in os.environ and session.config.getoption("numprocesses", None):
+        surefoot.Supervisor.load("hrp4_class")
+
+
+def pytest_collection_finish():
+    """The imports leave a million objects, which each full collection would go through again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

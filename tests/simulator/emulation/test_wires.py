@@ -64,7 +64,7 @@ def test_each_fault_ends_in_damping_or_a_refusal_that_names_it(driver, quick, tm
 
 @pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="the robot and its computer need a core each")
 @pytest.mark.parametrize("walk", [0, pytest.param(1, marks=pytest.mark.study)])
-@pytest.mark.parametrize("driver", [UNITREE, ROS2])
+@pytest.mark.parametrize("driver", [UNITREE, pytest.param("ros2", marks=[needs("rclpy"), pytest.mark.study])])
 def test_an_emulated_robot_goes_from_its_harness_to_balance_and_to_damping(driver, walk, robot, tmp_path, cli):
     backward = "--set", f"driver.joints=[{', '.join(robot.joint_names[::-1])}]"
     flags = "--enable", "--auto", "--walk", str(walk), "--timeout", "5", *["--play", "kick"] * walk

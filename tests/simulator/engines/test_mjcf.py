@@ -165,6 +165,7 @@ def test_a_scene_balances_after_init(cli, tmp_path, name, encoding):
     assert cli("run", "first")[0] == 0
 
 
+@pytest.mark.study
 def test_hips_and_ankles_of_several_joints_in_one_body_balance(cli, tmp_path):
     root = geared()
     for side in "ab":

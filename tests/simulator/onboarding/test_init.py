@@ -115,7 +115,7 @@ def test_default_gains_suit_any_size(cli, tmp_path, size):
     assert_passes("single_support", f"robot={tmp_path / 'robot.yaml'}")
 
 
-@pytest.mark.parametrize("known", [TALOS, JVRC], ids=["talos", "jvrc1"])
+@pytest.mark.parametrize("known", [pytest.param(TALOS, marks=pytest.mark.study), JVRC], ids=["talos", "jvrc1"])
 def test_third_party_robots_balance_after_init(cli, tmp_path, known):
     measured = Robot.load(known)
     assert cli("init", measured.description.source)[0] == 0
@@ -199,7 +199,11 @@ def test_what_cannot_balance_is_refused_with_its_cause(cli, tmp_path, build, cau
     assert not Path("robot.yaml").exists()
 
 
-@pytest.mark.parametrize("name", ["hrp4_class", ROOT / "models/hrp4_class.urdf"], ids=["robot file", "URDF"])
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param("hrp4_class", marks=pytest.mark.study), ROOT / "models/hrp4_class.urdf"],
+    ids=["robot file", "URDF"],
+)
 def test_check_passes_the_bundled_robot_and_marks_its_soles(cli, name):
     status, printed = cli("check", name, "--out", "checked")
     assert status == 0

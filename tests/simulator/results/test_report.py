@@ -68,6 +68,7 @@ def test_names_stay_text(cli, tmp_path):
     assert [as_text(cell) for cell in (name, "-0.5", "@x")] == ["'" + name, "-0.5", "'@x"]
 
 
+@pytest.mark.study
 def test_a_long_run_makes_a_small_page(tmp_path):
     log = simulate("kick")[0]
     long = Log(

@@ -56,7 +56,11 @@ def test_soles_roll_in_a_long_stride_with_no_jump_in_the_torques_and_no_loss_of_
     assert np.median(jumps[switches]) < 0.1
 
 
-@pytest.mark.parametrize(("leg", "engine"), [(LEG[:5], "pybullet"), (PITCH_FIRST, "mujoco")], ids=["yaw first", "last"])
+@pytest.mark.parametrize(
+    ("leg", "engine"),
+    [(LEG[:5], "pybullet"), pytest.param(PITCH_FIRST, "mujoco", marks=pytest.mark.study)],
+    ids=["yaw first", "last"],
+)
 def test_line_feet_walk_and_take_a_shove_but_do_not_stand_on_one(leg, engine, cli, tmp_path):
     robot, printed = initialised(cli, tmp_path, Biped(leg=leg))
     assert "it is a line foot" in printed

@@ -100,6 +100,7 @@ def test_pushes_and_the_reflex_count_on_the_usable_support(body):
     assert bounds[0] < bounds[1] - 1  # m/s²: it asks for that much more braking
 
 
+@pytest.mark.study
 def test_a_short_ankle_range_gives_a_shallower_squat(body):
     robot = body(ankle_pitch={"lower": -0.5})
     written, fitted = (run("stand", robot, fit=fit) for fit in (False, True))
@@ -114,6 +115,7 @@ def test_a_weak_hip_makes_the_body_lean_and_keeps_the_lift(body):
     assert not {"sway", "foot swing"} & metrics["fitted"].keys()
 
 
+@pytest.mark.study
 def test_a_slow_hip_reduces_the_kick_only_as_far_as_it_must(body):
     kept = [
         surefoot.Player.load("kick", body(hip_pitch={"velocity": speed}, knee={"velocity": speed})).plan.fit.shares
@@ -168,6 +170,7 @@ def test_a_motion_that_would_topple_any_robot_is_not_blamed_on_the_body(robot):
     assert surefoot.Player.load("single_support", robot, settings={"motion.com.waypoints": []}).notes == []
 
 
+@pytest.mark.study
 def test_check_finds_a_robot_fit_that_must_lean(body, cli):
     body(hip_roll={"effort": 7})
     status, printed = cli("check", "robot.yaml")

@@ -35,7 +35,15 @@ def play(player, q, senses_touch=True, slope=0):
         return engine.state()[0], worst
 
 
-@pytest.mark.parametrize(("name", "senses_touch"), [("kick", False), ("walk", True), ("walk", False), ("paper", True)])
+@pytest.mark.parametrize(
+    ("name", "senses_touch"),
+    [
+        ("kick", False),
+        pytest.param("walk", True, marks=pytest.mark.study),
+        ("walk", False),
+        pytest.param("paper", True, marks=pytest.mark.study),
+    ],
+)
 def test_a_motion_played_elsewhere_ends_where_the_runner_does(robot, name, senses_touch):
     player = Player.load(name, robot)
     end, worst = play(player, moved(player.start), senses_touch)

@@ -25,6 +25,7 @@ def test_ice_holds_with_no_foot_sensors(world):
     assert 0.06 < metrics["least_belief"] <= 0.15
 
 
+@pytest.mark.study
 def test_a_puddle_is_learned_shared_and_forgotten():
     assert_passes("puddle")
     log = simulate("puddle")[0]

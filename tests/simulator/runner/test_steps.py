@@ -39,6 +39,7 @@ def test_a_shove_toward_the_stance_side_is_survived_without_crossing_the_legs(sp
     assert (feet[:, 0] - feet[:, 1]).min() > 0.13
 
 
+@pytest.mark.study
 def test_it_holds_its_top_speeds():
     velocities = "walk.velocities=[{at: 0, forward: 0.6}, {at: 3.6, turn: 0.6}, {at: 7.2, left: -0.15}]"
     settings = velocities, "duration=10.8", ANY_LENGTH, "criteria.max.foot_yaw_deg=0.5", QUICK

@@ -9,7 +9,7 @@ import surefoot_sim
 from surefoot_sim.results import signals
 
 
-@pytest.mark.parametrize("engine", ["pybullet", "mujoco"])
+@pytest.mark.parametrize("engine", [pytest.param("pybullet", marks=pytest.mark.study), "mujoco"])
 @pytest.mark.parametrize("load", [{"mass": 1}, {"force": [3, 0, -9.81], "torque": [0, 0.3, 0]}], ids=["mass", "wrench"])
 def test_a_known_load_leaves_the_hand_as_near_as_none(robot, engine, load):
     def errors(loads):
@@ -31,6 +31,7 @@ def test_a_known_load_leaves_the_hand_as_near_as_none(robot, engine, load):
     assert unknown[0] > none[0] + 5  # the observer takes up the rest
 
 
+@pytest.mark.study
 def test_priorities_from_a_gains_file_carry_a_motion():
     strict = assert_passes("kick", "duration=4.5", "criteria.min={single_support_s: 2}", "gains.tasks.com.priority=1")
     assert (

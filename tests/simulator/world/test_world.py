@@ -20,12 +20,12 @@ IMPERFECT = ("world.mass_error=0.15", "world.delay=0.005", "world.noise.velocity
 TWO_STEPS = ("walk.footsteps=[{foot: right_foot, forward: 0.26}, {foot: left_foot}]", "criteria.min.steps=2")
 
 
-@pytest.mark.parametrize("name", ["push", "slope", "walk"])
+@pytest.mark.parametrize("name", quick_only(["push", "slope", "walk"], "push", "walk"))
 def test_scenario_passes(name):
     assert_passes(name)
 
 
-@pytest.mark.parametrize("name", quick_only(bundled("scenarios"), "stand", "single_support", "ice", "shove", "stairs"))
+@pytest.mark.parametrize("name", quick_only(bundled("scenarios"), "stand", "single_support", "ice", "shove"))
 def test_scenario_passes_in_mujoco(name):
     assert_passes(name, "world.engine=mujoco", "fit=false")
 
@@ -81,6 +81,7 @@ def test_a_slow_controller_holds_its_torques_between_ticks():
     assert np.array_equal(log.torques[4000], log.torques[4003])
 
 
+@pytest.mark.study
 def test_an_unknown_payload_is_real_and_borne():
     assert_passes("single_support", "world.payload.mass=2")
     log = simulate("single_support", "world.payload.mass=2")[0]

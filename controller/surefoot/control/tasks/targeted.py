@@ -62,7 +62,7 @@ def store_packed(task: Task, packed: ArrayLike) -> None:
             raise StateError(f"{label(task)}: rotation must be an orthonormal, right-handed matrix.")
 
 
-def store_vectors(task: Task, value: ArrayLike, rate: ArrayLike | None, second: ArrayLike | None) -> bool:
+def store_vectors(task: Task, value: ArrayLike | None, rate: ArrayLike | None, second: ArrayLike | None) -> bool:
     """As `store_derivatives`, but fast. Returns False, having stored nothing, for anything but plain vectors."""
     try:
         a = np.asarray(value, FLOAT)
