@@ -16,9 +16,9 @@ class Setting(NamedTuple):
     label: str
 
     @classmethod
-    def parse(cls, text: str, flag: str = "--set") -> "Setting":
+    def parse(cls, text: str) -> "Setting":
         key, equals, value = text.partition("=")
-        label = f"{flag} {text}"
+        label = f"--set {text}"
         if not equals or not key.strip() or not value.strip():
             raise ConfigError(f"{label}: expected KEY=VALUE, such as world.friction=0.5.")
         return cls(key.strip(), parse_yaml(value, label)[0], label)

@@ -278,3 +278,8 @@ class Robot(CopiesArrays):
         stance = pin.SE3(mean_rotation, np.mean([sole.translation for sole in soles], axis=0))
         q[:7] = pin.SE3ToXYZQUAT(stance.inverse())
         return q
+
+
+def trunk_role(robot: Robot) -> str:
+    """The role that takes the torso's motion: `torso`, or `pelvis` on a robot that has none."""
+    return "torso" if "torso" in robot.roles else "pelvis"

@@ -11,6 +11,7 @@ from surefoot.arrays import Array
 from surefoot.config.world_schema import Push
 from surefoot.model.description.repair import GRAVITY
 from surefoot.model.description.tree import Description
+from surefoot.model.robot import trunk_role
 from surefoot.model.support import usable_support, whole_sole
 from surefoot.motion.scenario import Scenario
 
@@ -28,7 +29,7 @@ def with_mass_errors(description: Description, error: float, random: np.random.G
 def misplace_torso_mass(true_robot: Description, scenario: Scenario, random: np.random.Generator) -> None:
     robot, direction = scenario.robot, random.normal(size=3)
     if offset := scenario.config.world.torso_mass_offset:
-        frame = robot.model.frames[robot.frame_id("torso" if "torso" in robot.roles else "pelvis")]
+        frame = robot.model.frames[robot.frame_id(trunk_role(robot))]
         link = true_robot.links[robot.link_of(frame.parentJoint)]
         centre = link.inertia.lever + offset * direction / np.linalg.norm(direction)
         link.inertia = pin.Inertia(link.inertia.mass, centre, link.inertia.inertia)

@@ -8,6 +8,7 @@ import pinocchio as pin
 
 from surefoot import Dynamics, Robot
 from surefoot.arrays import Array
+from surefoot.model.robot import trunk_role
 from surefoot.motion.scenario import Scenario
 from surefoot_sim.engines.engine import Engine
 
@@ -29,7 +30,7 @@ class Rope:
 
     def __init__(self, robot: Robot, mass: float) -> None:
         self._model, self._data, self._mass = robot.model, robot.model.createData(), mass
-        self._joint = robot.model.frames[robot.frame_id("torso" if "torso" in robot.roles else "pelvis")].parentJoint
+        self._joint = robot.model.frames[robot.frame_id(trunk_role(robot))].parentJoint
         self.link = robot.link_of(self._joint)
         self._stretch = _ROPE.stretch * robot.com_height
         self._stiffness = robot.weight / robot.mass * mass / self._stretch

@@ -10,6 +10,7 @@ import pinocchio as pin
 from surefoot.arrays import Array
 from surefoot.config.gains_schema import Gains
 from surefoot.control.output import Output
+from surefoot.model.robot import trunk_role
 from surefoot.motion.fitting.wording import JOINT_ROWS
 from surefoot.motion.playback import Playback
 from surefoot.motion.scenario import Scenario
@@ -127,7 +128,7 @@ class _Watch:
 
     def __init__(self, playback: Playback) -> None:
         self.playback, robot, tasks = playback, playback.robot, playback.controller.tasks
-        self._com, self._torso = tasks["com"], tasks["torso" if "torso" in robot.roles else "pelvis"]
+        self._com, self._torso = tasks["com"], tasks[trunk_role(robot)]
         self._start = robot.frame_pose(self._torso.frame, playback.start).rotation
         self._limbs = playback.plan.poses(np.zeros(1)).frames.keys() - {"pelvis", "torso"}
         self._rows: Counter[str] = Counter()

@@ -11,7 +11,7 @@ from surefoot.cache import cached
 from surefoot.config.gains_schema import ContactGains, Gains
 from surefoot.control.controller import Controller, core_of
 from surefoot.control.standard import retune
-from surefoot.model.robot import Robot
+from surefoot.model.robot import Robot, trunk_role
 from surefoot.motion.driver import Driver
 from surefoot.motion.planning.legs import Legs
 from surefoot.motion.robot_key import robot_key
@@ -97,7 +97,7 @@ class _Rehearsal:
         core.sense(q, v, None)
         driver.begin()
         landings, held, steps = list[tuple[float, complex, float]](), 2, _TUNING.settling_steps + _TUNING.measured_steps
-        trunk = controller.tasks["torso" if "torso" in self._robot.roles else "pelvis"]
+        trunk = controller.tasks[trunk_role(self._robot)]
         patience = (steps + 15) * (gait.single_support + gait.double_support) + 5 / legs.omega
         for tick in range(round(patience / period)):
             core.sense(q, v, None)

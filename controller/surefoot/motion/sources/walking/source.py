@@ -27,6 +27,7 @@ from surefoot.control.tasks.packing import POINT_SIZE, POSE_SIZE
 from surefoot.errors import ConfigError
 from surefoot.kernels import compile_kernels
 from surefoot.model.dynamics import Dynamics
+from surefoot.model.robot import trunk_role
 from surefoot.motion.planning.dcm import DcmPlan, cop_knots
 from surefoot.motion.planning.footsteps import Foothold, Step, planar_dot
 from surefoot.motion.planning.knees import bent_range
@@ -81,7 +82,7 @@ class WalkingSource(MotionSource):
         self._core, self._legs, self._gait, self.route = core, legs, gait, route
         self._body, self._nominal, self._swing = Body(), NominalStep(), Swing()
         robot = core.robot
-        trunk = "pelvis", "torso" if "torso" in robot.roles else "pelvis"
+        trunk = "pelvis", trunk_role(robot)
         poses, targets = [robot.frame_pose(name) for name in trunk], [np.zeros(POSE_SIZE) for _ in range(4)]
         for pose, target in zip(poses, targets, strict=False):
             target[:3] = pose.translation
