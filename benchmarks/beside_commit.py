@@ -1,4 +1,4 @@
-"""The loop and the whole stack, as shipped, beside those of an earlier commit in one run.
+"""The loop as shipped, beside that of an earlier commit in one run.
 
 Run `python benchmarks/beside_commit.py COMMIT` in a clone. Both get the same inputs, and take turns on one core.
 """
@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from onboard_stack import VELOCITY, Stack
 from study import check_out, print_markdown
 from tick import interleave, peer
 from tick_cases import ROBOTS, Case
@@ -29,9 +28,6 @@ def _cases(folder: Path) -> Iterator[tuple[str, dict[str, Any], int]]:
             case = Case.record(robot, feet)
             given = case.for_peers(folder) | {"robot": robot, "free": list(case.robot.contacts)[feet:]}
             yield f"{label}, the loop on {'one foot' if feet == 1 else 'two feet'}", given, len(case.targets)
-        stack = Stack(robot)
-        given = {"robot": robot, "readings": stack.readings, "period": stack.period, "velocity": VELOCITY}
-        yield f"{label}, the whole stack", given, len(stack.readings)
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from peers.protocol import REPLY, Moment, moments, time_pass
 
-from surefoot import Controller, Estimator, Robot, Servo, Walker, build_state
+from surefoot import Controller, Robot, build_state
 
 
 def user_loop(controller: Controller) -> Callable[[Moment], Any]:
@@ -29,29 +29,13 @@ def user_loop(controller: Controller) -> Callable[[Moment], Any]:
     return loop
 
 
-def whole_stack(robot: Robot, period: float, velocity: dict[str, float]) -> Callable[[Any], Any]:
-    walker = Walker.load(robot, period=period)
-    walker.set_velocity(**velocity)
-    estimator, servo = Estimator(walker.controller), Servo(walker.controller)
-
-    def loop(reading: Any) -> None:
-        state = estimator.update(*reading[0], **reading[1])
-        servo.command(walker.step(state.q, state.v, state.touching))
-        assert servo.mode != "damping", servo.reason
-
-    return loop
-
-
 def main() -> None:
     case = pickle.loads(Path(sys.argv[1]).read_bytes())
     robot = Robot.load(case["robot"])
-    if "readings" in case:
-        loop, inputs = whole_stack(robot, case["period"], case["velocity"]), case["readings"]
-    else:
-        controller = Controller.load(robot)
-        for name in case["free"]:
-            controller.contacts[name].release(0)
-        loop, inputs = user_loop(controller), moments(case)
+    controller = Controller.load(robot)
+    for name in case["free"]:
+        controller.contacts[name].release(0)
+    loop, inputs = user_loop(controller), moments(case)
     for line in sys.stdin:
         times = time_pass(loop, [inputs[index] for index in json.loads(line)[0]])[0]
         print(REPLY + json.dumps([times, []]), flush=True)
