@@ -4,7 +4,7 @@ VENV := .venv
 CONSTRAINTS := constraints.txt
 BIN := $(VENV)/bin
 
-.PHONY: demo install test test-library studies oldest lint bench interop constraints
+.PHONY: demo install test test-slow test-library studies oldest lint bench interop constraints
 
 demo: install
 	$(BIN)/surefoot run tour
@@ -14,7 +14,11 @@ install: $(VENV)/.installed
 # ROS 2's wheels are not there for every Python. Without them its tests are skipped.
 test: $(VENV)/.installed-test
 	-$(MAKE) $(VENV)/.installed-test-ros2
-	$(BIN)/pytest -n auto --dist worksteal -m "not study"
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow and not study"
+
+test-slow: $(VENV)/.installed-test
+	-$(MAKE) $(VENV)/.installed-test-ros2
+	$(BIN)/pytest -n auto --dist worksteal -m "slow and not study"
 
 # The library's tests, with only the library installed.
 test-library:
@@ -30,7 +34,7 @@ studies: $(VENV)/.installed-test
 oldest:
 	mkdir -p .venv-oldest
 	sed -n 's/^ *"\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > .venv-oldest/constraints.txt
-	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/numba $(MAKE) test VENV=.venv-oldest CONSTRAINTS=.venv-oldest/constraints.txt
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-oldest/numba $(MAKE) test test-slow VENV=.venv-oldest CONSTRAINTS=.venv-oldest/constraints.txt
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

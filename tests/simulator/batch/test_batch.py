@@ -20,6 +20,8 @@ from surefoot_sim.batch.local import LocalWorkers
 from surefoot_sim.commands.tune import _is_random
 from surefoot_sim.tuning.objective import run_cost
 
+pytestmark = pytest.mark.slow
+
 SHORT = ("--set", "duration=0.3", "--set", "motion={}")
 
 

@@ -13,6 +13,8 @@ from simulated import isolated
 
 from surefoot.deploy.log import Deployment
 
+pytestmark = pytest.mark.slow
+
 UNITREE, ROS2 = pytest.param("unitree", marks=needs("cyclonedds")), pytest.param("ros2", marks=needs("rclpy"))
 # What must be said: by either driver, or by unitree's and by ros2's. None is a case that the second has not.
 DAMPED = {

@@ -11,6 +11,8 @@ from steps import SHORT_ANKLES, standing_shove
 from surefoot import ConfigError, Robot
 from surefoot.motion.planning.legs import Legs
 
+pytestmark = pytest.mark.slow
+
 QUICK = "world.control_rate=500", "criteria.min.steps=null"
 FLAT_SOLES = "gains.contact.edges=false"
 ANY_FEET = "criteria.max={foot_yaw_deg: null, foot_slip_mm: null, foot_tilt_deg: null, com_rms_mm: null, stubs: null}"

@@ -17,6 +17,8 @@ from surefoot.motion.fitting.search import fitted_plan
 from surefoot.motion.scenario import Scenario
 from surefoot.motion.sources.fit import AS_WRITTEN
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def body(cli, tmp_path):

@@ -17,6 +17,8 @@ from surefoot import ConfigError, Player, Walker
 from surefoot_sim.engines import make_engine
 from surefoot_sim.runner.simulation import Simulation
 
+pytestmark = pytest.mark.slow
+
 
 def play(player, q, senses_touch=True, slope=0):
     """Play to the end in PyBullet. Returns the last state and the CoM's worst error."""

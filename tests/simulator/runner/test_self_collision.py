@@ -1,6 +1,7 @@
 """Self-collision avoidance, judged by the engine."""
 
 import numpy as np
+import pytest
 from biped import Biped
 from helpers import TALOS
 from simulated import assert_passes, simulate
@@ -8,6 +9,8 @@ from simulated import assert_passes, simulate
 import surefoot
 from surefoot import Controller
 from surefoot.model.collision.body_shapes import body_shapes
+
+pytestmark = pytest.mark.slow
 
 ACROSS_THE_BELLY = (
     "duration=2.5",

@@ -8,6 +8,8 @@ from surefoot_sim.results import signals
 from surefoot_sim.results.log import Log
 from surefoot_sim.scene.terrain import Terrain
 
+pytestmark = pytest.mark.slow
+
 FIRST_TWISTS = ("duration=4.5", "criteria.min.single_support_s=2", "criteria.max.twist_error=null", "fit=false")
 NOISY = tuple(f"{key}={value}" for key, value in IMPERFECT.items())
 

@@ -12,6 +12,8 @@ from surefoot import ConfigError
 from surefoot_sim.results import walking
 from surefoot_sim.results.report.diagnoses import diagnose
 
+pytestmark = pytest.mark.slow
+
 QUICK = "world.control_rate=500"
 ANY_LENGTH = "criteria.min.steps=null"
 TWO_STEPS = "walk.footsteps=[{foot: right_foot, forward: 0.27, up: %s}, {foot: left_foot}]"

@@ -8,6 +8,8 @@ from simulated import assert_passes, simulate
 import surefoot_sim
 from surefoot_sim.results import signals
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("engine", [pytest.param("pybullet", marks=pytest.mark.study), "mujoco"])
 @pytest.mark.parametrize("load", [{"mass": 1}, {"force": [3, 0, -9.81], "torque": [0, 0.3, 0]}], ids=["mass", "wrench"])

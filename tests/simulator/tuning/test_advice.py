@@ -8,6 +8,8 @@ import pytest
 
 from surefoot_sim.tuning.advice import has_helped
 
+pytestmark = pytest.mark.slow
+
 STILL = "motion.com={waypoints: [], oscillations: []}"
 SQUAT = ("stand", "duration=3", "fit=false", "motion.com={oscillations: [], waypoints: [{at: 2, xyz: [0, 0, -0.15]}]}")
 TWIST = ("yaw_twist", "duration=4.5", "criteria.min.single_support_s=null")

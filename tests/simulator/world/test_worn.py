@@ -15,6 +15,8 @@ from surefoot_sim.world.backlash import Backlash
 from surefoot_sim.world.bus import Bus
 from surefoot_sim.world.sensors import Sensors
 
+pytestmark = pytest.mark.slow
+
 WORN = ("fit=false", "world.hardware=worn", "world.engine=mujoco")
 STILL = ("motion.com.waypoints=[]", "motion.com.oscillations=[]")
 
